@@ -1,0 +1,124 @@
+"""From a picture to boxes with a score for each of our classes."""
+
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from counter import bundled
+from counter.boxes import anchors, areas, extents, overlaps, shares_inside
+from counter.detection.network import Network, load_network
+from counter.errors import InputError
+from counter.vehicles import CLASSES, MC, PERSON, UM, class_of
+
+STRIDE_PX = 32
+PADDING_GREY = 114
+MIN_SCORE = 0.1
+SAME_OBJECT_OVERLAP = 0.6
+MAX_CANDIDATES = 1500
+
+Found = tuple[np.ndarray, np.ndarray]  # boxes, and a row of class scores for each
+
+
+class Detector:
+    """Finds vehicles in a BGR picture at the picture's own scale. Threads may share one."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        ours = [class_of(name) for name in network.class_names]
+        self._columns = [[i for i, found in enumerate(ours) if found == wanted] for wanted in range(PERSON + 1)]
+
+    @classmethod
+    def load(cls, path: Path = bundled.MODEL, device: str = "auto") -> "Detector":
+        detector = cls(load_network(path, device))
+        if not any(detector._columns[:PERSON]):
+            raise InputError(f"{path}: the model has no vehicle class ({', '.join(CLASSES)}, or COCO's names).")
+        return detector
+
+    def __call__(self, picture: np.ndarray) -> Found:
+        vehicles, people = self.vehicles_and_people(picture)
+        return take_in_riders(*vehicles, people[0]), vehicles[1]
+
+    def vehicles_and_people(self, picture: np.ndarray) -> tuple[Found, Found]:
+        pixels, zoom = self._fit(picture)
+        boxes, scores = self._read(self._network.run(pixels)[0].astype(np.float32, copy=False))
+        height, width = picture.shape[:2]
+        boxes = np.clip(boxes / zoom, 0, np.array([width, height, width, height], np.float32))
+        whole = extents(boxes).min(axis=1) >= 2
+        boxes, scores = boxes[whole], scores[whole]
+        return merge_overlapping(boxes, scores[:, :PERSON]), merge_overlapping(boxes, scores[:, PERSON:])
+
+    def _fit(self, picture: np.ndarray) -> tuple[np.ndarray, float]:
+        height, width = picture.shape[:2]
+        zoom = 1.0
+        if size := self._network.fixed_size:
+            zoom = min(size[0] / width, size[1] / height)
+            width, height = max(1, round(width * zoom)), max(1, round(height * zoom))
+            picture = cv2.resize(picture, (width, height))
+        else:
+            size = (width + -width % STRIDE_PX, height + -height % STRIDE_PX)
+        pixels = np.full((1, 3, size[1], size[0]), PADDING_GREY, np.float32)
+        pixels[0, :, :height, :width] = cv2.split(picture)[::-1]
+        pixels *= 1 / 255
+        return pixels, zoom
+
+    def _read(self, output: np.ndarray) -> Found:
+        class_count = len(self._network.class_names)
+        if output.shape[0] == 4 + class_count and output.shape[1] != 6:  # a column for every anchor
+            rows = output[:, output[4:].max(axis=0) >= MIN_SCORE].T
+            boxes = np.hstack([rows[:, :2] - rows[:, 2:4] / 2, rows[:, :2] + rows[:, 2:4] / 2])
+            scores = rows[:, 4:]
+        else:  # an end-to-end head: rows of box, score and class
+            boxes = output[:, :4]
+            scores = output[:, 4:5] * (output[:, 5:6] == np.arange(class_count))
+        return boxes, np.stack([scores[:, columns].max(axis=1, initial=0) for columns in self._columns], axis=1)
+
+
+def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
+    """One box for each object, whatever classes were proposed for it; the proposals vote on its edges."""
+    best = scores.max(axis=1)
+    order = np.argsort(-best, kind="stable")[:MAX_CANDIDATES]
+    order = order[best[order] >= MIN_SCORE]
+    boxes, scores, best = boxes[order], scores[order], best[order]
+    overlap = overlaps(boxes, boxes)
+    same = overlap > SAME_OBJECT_OVERLAP
+    free = np.ones(len(boxes), bool)
+    leaders = []
+    for index in range(len(boxes)):
+        if free[index]:
+            leaders.append(index)
+            same[index] &= free
+            free &= ~same[index]
+    members = same[leaders]
+    votes = members * best * overlap[leaders] ** 4
+    merged = votes @ boxes / votes.sum(axis=1, keepdims=True)
+    return merged.astype(np.float32), (members[:, :, None] * scores).max(axis=1, initial=0)
+
+
+def take_in_riders(boxes: np.ndarray, scores: np.ndarray, people: np.ndarray) -> np.ndarray:
+    """Extend each two-wheeler's box up to its rider's head, which a COCO model leaves out."""
+    if not len(people):
+        return boxes
+    boxes = boxes.copy()
+    for index in np.flatnonzero(np.isin(scores.argmax(axis=1), (MC, UM))):
+        rider = rider_of(boxes[index], people)
+        if rider is not None:
+            boxes[index, 1] = min(boxes[index, 1], rider[1])
+    return boxes
+
+
+def rider_of(two_wheeler: np.ndarray, people: np.ndarray) -> np.ndarray | None:
+    """The box of the person who sits on this two-wheeler, if anyone does."""
+    left, top, right, bottom = two_wheeler
+    height = bottom - top
+    seats = anchors(people)
+    inside = shares_inside(people, two_wheeler[None])[:, 0]
+    seated = (
+        (abs(seats[:, 0] - (left + right) / 2) < 0.35 * (right - left))
+        & (seats[:, 1] > top + 0.2 * height)
+        & (seats[:, 1] < bottom + 0.15 * height)
+        & (people[:, 1] > top - height)
+        & (areas(people) > 0.2 * areas(two_wheeler))
+        & (inside > 0.25)
+    )
+    return people[np.argmax(overlaps(people, two_wheeler[None])[:, 0] * seated)] if seated.any() else None
