@@ -1,0 +1,35 @@
+"""Sets of moments, as sorted lists of (start, end) in seconds."""
+
+from collections.abc import Iterable
+
+Span = tuple[float, float]
+
+
+def union(spans: Iterable[Span], bridge_s: float = 0) -> list[Span]:
+    """Join spans that overlap, or lie no more than `bridge_s` apart."""
+    joined: list[Span] = []
+    for start, end in sorted(spans):
+        if joined and start <= joined[-1][1] + bridge_s:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
+        elif end > start:
+            joined.append((start, end))
+    return joined
+
+
+def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    left, cuts = [], union(holes)
+    for start, end in union(spans):
+        for hole_start, hole_end in cuts:
+            if hole_start < end and hole_end > start:
+                left.append((start, hole_start))
+                start = hole_end
+        left.append((start, end))
+    return [(start, end) for start, end in left if end > start]
+
+
+def shifted(spans: Iterable[Span], by_s: float) -> list[Span]:
+    return [(start + by_s, end + by_s) for start, end in spans]
+
+
+def total_s(spans: Iterable[Span]) -> float:
+    return sum(end - start for start, end in spans)

@@ -1,0 +1,31 @@
+"""Writing video that any browser plays."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from pathlib import Path
+
+import av
+import numpy as np
+
+from counter.files import replacing
+
+MILLISECOND = Fraction(1, 1000)
+
+
+def write_mp4(pictures: Iterable[tuple[float, np.ndarray]], size: tuple[int, int], fps: float, path: Path) -> None:
+    """H.264 with its index in front, from BGR pictures and their times in seconds."""
+    with (
+        replacing(path) as partial,
+        av.open(f"file:{partial}", "w", format="mp4", options={"movflags": "+faststart"}) as mp4,
+    ):
+        stream = mp4.add_stream("libx264", Fraction(fps).limit_denominator(1001), {"preset": "veryfast", "crf": "25"})
+        stream.width, stream.height = size
+        stream.pix_fmt, stream.time_base = "yuv420p", MILLISECOND
+        stream.codec_context.time_base = MILLISECOND
+        last_ms = -1
+        for time_s, picture in pictures:
+            frame = av.VideoFrame.from_ndarray(picture, format="bgr24")
+            frame.pts = last_ms = max(round(time_s * 1000), last_ms + 1)
+            frame.time_base = MILLISECOND
+            mp4.mux(stream.encode(frame))
+        mp4.mux(stream.encode())
