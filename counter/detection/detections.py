@@ -1,0 +1,41 @@
+"""What the detector found, as arrays: the one form that every later stage reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from counter.vehicles import CLASSES
+
+COLOUR_VALUES = 6
+
+
+@dataclass(frozen=True)
+class Detections:
+    """One row for each box, in order of time."""
+
+    times_s: np.ndarray
+    boxes: np.ndarray  # left, top, right, bottom in pixels of the picture
+    scores: np.ndarray  # a column for each class
+    cut: np.ndarray  # for each edge of the box, whether it is only the edge of what the detector saw
+    colours: np.ndarray  # mean BGR of the upper and of the lower half
+
+    @classmethod
+    def empty(cls) -> "Detections":
+        shapes = ((4, np.float32), (len(CLASSES), np.float32), (4, bool), (COLOUR_VALUES, np.uint8))
+        return cls(np.zeros(0), *(np.zeros((0, width), kind) for width, kind in shapes))
+
+    @classmethod
+    def join(cls, pieces: Sequence["Detections"]) -> "Detections":
+        if len(pieces) < 2:
+            return pieces[0] if pieces else cls.empty()
+        return cls(*map(np.concatenate, zip(*(vars(piece).values() for piece in pieces), strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.times_s)
+
+    def __getitem__(self, rows: np.ndarray | slice) -> "Detections":
+        return Detections(self.times_s[rows], self.boxes[rows], self.scores[rows], self.cut[rows], self.colours[rows])
+
+    def shifted(self, by_s: float) -> "Detections":
+        return replace(self, times_s=self.times_s + by_s)

@@ -1,0 +1,159 @@
+"""Where in the picture to detect, how enlarged, and how often.
+
+Only the road round the lines is searched, scaled so that a car there has the same size in 352x288 and in 4K.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibration.geometry import Segment
+from counter.detection.detector import STRIDE_PX
+from counter.detection.perspective import Perspective
+
+Region = tuple[int, int, int, int]
+
+MAX_ZOOM = 3.0  # beyond this there is no more detail to show the detector
+MAX_VIEW_PIXELS = 1280 * 736
+VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
+MAX_CAR_PX = 150
+# Road kept round a line, in cars: left, top, right, bottom. A bus stands far above the point where it crosses.
+ROOM = {"horizontal": np.array([0.8, 3.2, 0.8, 1.4]), "vertical": np.array([3.0, 2.0, 3.0, 0.6])}
+LEAST_ROOM_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Effort:
+    car_px: float  # the size at which the detector is shown a car at the line
+    rate_hz: float
+
+
+USUAL, ACCURATE = Effort(car_px=48, rate_hz=8), Effort(car_px=64, rate_hz=13)
+
+
+@dataclass(frozen=True)
+class View:
+    region: Region
+    size: tuple[int, int]  # as the detector sees it
+
+    @property
+    def zoom(self) -> float:
+        return self.size[0] / (self.region[2] - self.region[0])
+
+
+@dataclass(frozen=True)
+class Plan:
+    picture_size: tuple[int, int]
+    effort: Effort
+    perspective: Perspective
+    views: tuple[View, ...]
+
+    def serves(self, lines: Sequence[Segment], passages: Sequence[tuple[Segment, Segment]]) -> bool:
+        """Whether detections made by this plan are good enough for other lines."""
+        needs = _needs(lines, passages, self.perspective, self.effort, self.picture_size, LEAST_ROOM_SHARE)
+        return all(any(need.is_met_by(view) for view in self.views) for need in needs)
+
+
+@dataclass(frozen=True)
+class _Need:
+    region: np.ndarray
+    zoom: float
+    largest_car_px: float
+
+    @property
+    def pixels(self) -> float:
+        return float(np.prod(self.region[2:] - self.region[:2])) * self.zoom**2
+
+    def joined(self, other: "_Need") -> "_Need":
+        region = np.append(np.minimum(self.region, other.region)[:2], np.maximum(self.region, other.region)[2:])
+        return _Need(region, max(self.zoom, other.zoom), max(self.largest_car_px, other.largest_car_px))
+
+    def is_met_by(self, view: View) -> bool:
+        inside = (self.region[:2] >= view.region[:2]).all() and (self.region[2:] <= view.region[2:]).all()
+        return bool(inside) and (view.zoom >= 0.6 * self.zoom or math.prod(view.size) > 0.8 * MAX_VIEW_PIXELS)
+
+
+def plan_views(
+    lines: Sequence[Segment],
+    passages: Sequence[tuple[Segment, Segment]],
+    perspective: Perspective,
+    effort: Effort,
+    picture_size: tuple[int, int],
+) -> Plan:
+    """`passages` are pairs of lines between which vehicles must be followed all the way."""
+    needs = _needs(lines, passages, perspective, effort, picture_size, 1)
+    while len(needs) > 1:
+        first, second = max(
+            itertools.combinations(range(len(needs)), 2), key=lambda p: _saving(needs[p[0]], needs[p[1]])
+        )
+        if _saving(needs[first], needs[second]) < 0:
+            break
+        needs[first] = needs[first].joined(needs.pop(second))
+    return Plan(picture_size, effort, perspective, tuple(_view(need, picture_size) for need in needs))
+
+
+def whole_picture(picture_size: tuple[int, int], long_side_px: int = 640) -> View:
+    zoom = min(long_side_px / max(picture_size), MAX_ZOOM / 2)
+    return _view(_Need(np.array([0, 0, *picture_size]), zoom, 0), picture_size)
+
+
+def _saving(first: _Need, second: _Need) -> float:
+    both = first.joined(second)
+    if both.largest_car_px * both.zoom > MAX_CAR_PX and both.zoom > 1.2 * min(first.zoom, second.zoom):
+        return -1
+    return first.pixels + second.pixels + VIEW_OVERHEAD_PIXELS - both.pixels
+
+
+def _needs(
+    lines: Sequence[Segment],
+    passages: Sequence[tuple[Segment, Segment]],
+    perspective: Perspective,
+    effort: Effort,
+    picture_size: tuple[int, int],
+    room_share: float,
+) -> list[_Need]:
+    def need(line: Segment, car_px: float) -> _Need:
+        ends = np.array([line.start, line.end])
+        cars_px = perspective.car_px(ends[:, 1])
+        room = ROOM["horizontal" if line.is_horizontal else "vertical"] * (-1, -1, 1, 1) * room_share
+        corners = np.tile(ends, 2) + room * cars_px[:, None]
+        region = np.append(corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)).clip(0, picture_size * 2)
+        smallest_px = max(0.75 * cars_px.min() + 0.25 * cars_px.max(), cars_px.max() / 2.5)
+        return _Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())
+
+    # Between the lines a vehicle need only be kept in sight, which takes fewer pixels than timing and classing it.
+    on_the_way = [need(stop, 0.7 * effort.car_px) for pair in passages for stop in _stops(*pair, perspective)]
+    return [need(line, effort.car_px) for line in lines] + on_the_way
+
+
+def _stops(first: Segment, second: Segment, perspective: Perspective) -> list[Segment]:
+    """Lines across the road between two others, near enough together for the room round them to overlap."""
+    start, end = np.array([first.start, first.end]), np.array([second.start, second.end])
+    if np.linalg.norm(start - end[::-1], axis=1).sum() < np.linalg.norm(start - end, axis=1).sum():
+        end = end[::-1]
+    distance_px, share, stops = max(math.dist(first.middle, second.middle), 1), 0.0, []
+    while (
+        share := share + 1.5 * float(perspective.car_px((start + share * (end - start))[:, 1].mean())) / distance_px
+    ) < 1:
+        (x0, y0), (x1, y1) = start + share * (end - start)
+        stops.append(Segment((x0, y0), (x1, y1)))
+    return stops[:: len(stops) // 24 + 1]
+
+
+def _view(need: _Need, picture_size: tuple[int, int]) -> View:
+    """The network works in whole strides, so the region grows, or the zoom shrinks a little, to fill them."""
+    zoom = need.zoom * min(1, math.sqrt(MAX_VIEW_PIXELS / max(need.pixels, 1)))
+    starts, ends, size = [], [], []
+    wanted_px = (need.region[2:] - need.region[:2]) * zoom
+    strides = np.maximum(np.ceil(wanted_px / STRIDE_PX - 0.25), 2).astype(int)
+    zoom *= min(1, *(strides * STRIDE_PX / np.maximum(wanted_px, 1)))
+    for axis, limit in enumerate(picture_size):
+        length = min(round(strides[axis] * STRIDE_PX / zoom), limit)
+        start = int(np.clip(round((need.region[axis] + need.region[axis + 2] - length) / 2), 0, limit - length))
+        starts.append(start)
+        ends.append(start + length)
+        size.append(min(round(length * zoom), int(strides[axis]) * STRIDE_PX))
+    return View((starts[0], starts[1], ends[0], ends[1]), (size[0], size[1]))

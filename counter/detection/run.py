@@ -1,0 +1,88 @@
+"""Choosing a plan, and detecting whatever of it is not stored yet."""
+
+import hashlib
+import os
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import cached_property
+from pathlib import Path
+
+from counter import bundled
+from counter.detection.detector import Detector
+from counter.detection.plan import Effort, Plan, plan_views, whole_picture
+from counter.detection.scout import Source, scout
+from counter.detection.store import Store, existing_stores
+from counter.errors import InputError
+from counter.progress import Progress
+from counter.site import Site
+
+MAX_MODEL_BYTES = 2**30
+
+
+class Model:
+    """A model file, which is loaded only if there is something to detect."""
+
+    def __init__(self, path: Path | None = None, device: str = "auto") -> None:
+        self.path, self.device = path or bundled.MODEL, device
+        try:
+            if self.path.stat().st_size > MAX_MODEL_BYTES:
+                raise InputError(f"{self.path}: it is larger than the limit of 1 GB for a model.")
+            with self.path.open("rb") as file:
+                self.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(f"{self.path}: the model cannot be read: {error.strerror}.") from error
+
+    @cached_property
+    def detector(self) -> Detector:
+        return Detector.load(self.path, self.device)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def choose_store(root: Path, sources: Sequence[Source], site: Site, model: Model, effort: Effort) -> Store:
+    """Stored detections of this footage whose plan still serves the site, or else a store with a new plan."""
+
+    def stored_parts(store: Store) -> int:
+        return sum(store.path_of(part).exists() for _, part in sources)
+
+    fitting = [
+        store
+        for store in existing_stores(root, model.sha256)
+        if (store.plan.picture_size, store.plan.effort) == (site.picture_size, effort)
+        and store.plan.serves(site.segments, site.passages)
+    ]
+    if fitting and stored_parts(best := max(fitting, key=stored_parts)):
+        return best
+    perspective = scout(sources, site.segments, site.picture_size, model.detector)
+    plan = plan_views(site.segments, site.passages, perspective, effort, site.picture_size)
+    if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
+        plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))
+    store = Store(root, model.sha256, plan)
+    store.save_plan()
+    return store
+
+
+def detect_missing(store: Store, sources: Sequence[Source], model: Model, workers: int, progress: Progress) -> None:
+    """A part to each thread. Decoding and inference both run outside Python's lock."""
+    missing = [(video, part) for video, part in sources if not store.has(part)]
+    if not missing:
+        progress.tell("Using the stored detections.")
+        return
+    progress.begin("Detecting", sum(part.end_s - part.start_s for _, part in missing))
+    detector, stopped = model.detector, threading.Event()
+
+    def advance(footage_s: float) -> None:
+        if stopped.is_set():
+            raise InterruptedError
+        progress.advance(footage_s)
+
+    with ThreadPoolExecutor(workers) as threads:
+        try:
+            for done in as_completed([threads.submit(store.detect, *source, detector, advance) for source in missing]):
+                done.result()
+        finally:
+            stopped.set()
+            threads.shutdown(cancel_futures=True)

@@ -1,0 +1,86 @@
+"""A first look at a few frames, to learn how large vehicles are at the lines."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from calibration.geometry import Segment
+from counter.boxes import anchors, sizes
+from counter.detection.detections import Detections
+from counter.detection.detector import Detector
+from counter.detection.perspective import Perspective, fit_perspective
+from counter.detection.plan import USUAL, View, plan_views, whole_picture
+from counter.detection.search import search_view
+from counter.video.index import Part
+from counter.video.probe import Video
+from counter.video.reader import PartReader
+
+Source = tuple[Video, Part]
+Item = TypeVar("Item")
+
+FIRST_LOOKS, MOST_LOOKS = 8, 32
+ENOUGH_VEHICLES = 20
+SURE_SCORE = 0.35
+SMALL_CAR_PX = 26  # as the detector sees it; below this it misses the smaller vehicles, and sizes come out too large
+LOOK_EVERY_S = 1.0
+
+
+def scout(
+    sources: Sequence[Source], lines: Sequence[Segment], picture_size: tuple[int, int], detector: Detector
+) -> Perspective:
+    whole = whole_picture(picture_size)
+    found = _look(sources, [whole], lines, picture_size, detector)
+    perspective = _fit(found, lines, picture_size)
+    far = [line for line in lines if perspective.car_px(line.middle[1]) * whole.zoom < SMALL_CAR_PX]
+    if lines and (far or not perspective.measured):
+        views = plan_views(far or lines, [], perspective, USUAL, picture_size).views
+        found = Detections.join([found, _look(sources, views, far or lines, picture_size, detector)])
+        perspective = _fit(found, lines, picture_size)
+    return perspective
+
+
+def spread(sources: Sequence[Item]) -> Iterator[Item]:
+    """The sources in an order of which any beginning is spread over the whole footage."""
+    for number in sorted(range(len(sources)), key=lambda number: f"{number:024b}"[::-1]):
+        yield sources[number]
+
+
+def _look(
+    sources: Sequence[Source],
+    views: Sequence[View],
+    lines: Sequence[Segment],
+    picture_size: tuple[int, int],
+    detector: Detector,
+) -> Detections:
+    """Mostly at keyframes, which cost nothing to reach, until enough vehicles have been seen near the lines."""
+    frames_each = -(-FIRST_LOOKS // len(sources))
+
+    def look_at(source: Source) -> list[Detections]:
+        frames = itertools.islice(PartReader(*source, 1 / LOOK_EVERY_S), frames_each)
+        return [search_view(detector, frame, view, picture_size) for frame in frames for view in views]
+
+    found = Detections.empty()
+    waiting = itertools.islice(spread(sources), MOST_LOOKS)
+    with ThreadPoolExecutor(4) as threads:
+        while _nearness(found, lines).sum() < ENOUGH_VEHICLES and (
+            batch := list(itertools.islice(waiting, FIRST_LOOKS))
+        ):
+            found = Detections.join([found, *itertools.chain.from_iterable(threads.map(look_at, batch))])
+            found = found[(found.scores.max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
+    return found
+
+
+def _nearness(found: Detections, lines: Sequence[Segment]) -> np.ndarray:
+    """1 for a vehicle on a line, falling off over a few of its own lengths."""
+    if not lines:
+        return np.ones(len(found))
+    distance_px = np.min([line.distance_px(anchors(found.boxes)) for line in lines], axis=0)
+    return 1 / (1 + (distance_px / sizes(found.boxes) / 3) ** 2)
+
+
+def _fit(found: Detections, lines: Sequence[Segment], picture_size: tuple[int, int]) -> Perspective:
+    weights = _nearness(found, lines) * found.scores.max(axis=1)
+    return fit_perspective(found.boxes, found.scores.argmax(axis=1), weights, picture_size[0])

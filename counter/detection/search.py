@@ -1,0 +1,83 @@
+"""Searching the views of a frame, and skipping those in which nothing has changed."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from counter.boxes import overlaps, shares_inside
+from counter.detection.detections import Detections
+from counter.detection.detector import Detector
+from counter.detection.plan import View
+from counter.video.frame import Frame, Shares
+
+EDGE_PX = 3  # a box this near the edge of a view is taken to be cut off by it
+CHANGE_LEVEL = 10  # of 255, in a picture a quarter the size of the view
+CHANGED_PIXELS = 3
+STILL_REPEAT_S = 0.5
+
+
+class Search:
+    """Finds the vehicles in the successive frames of one part of a video."""
+
+    def __init__(self, detector: Detector, views: Sequence[View], picture_size: tuple[int, int]) -> None:
+        self._detector, self._views, self._picture_size = detector, views, picture_size
+        self._searched: dict[View, tuple[np.ndarray, Detections]] = {}
+        self._reported_s = -float("inf")
+
+    def __call__(self, frame: Frame) -> Detections | None:
+        """None for a frame that only repeats the last: its boxes would say that moving vehicles had stopped."""
+        changed = [self._refresh(frame, view) for view in self._views]
+        if not any(changed) and frame.time_s - self._reported_s < STILL_REPEAT_S:
+            return None
+        self._reported_s = frame.time_s
+        found = merge_views([self._searched[view][1] for view in self._views])
+        return Detections(np.full(len(found), frame.time_s), found.boxes, found.scores, found.cut, found.colours)
+
+    def _refresh(self, frame: Frame, view: View) -> bool:
+        glance = frame.luma((view.size[0] // 4, view.size[1] // 4), _shares(view, self._picture_size))
+        if view in self._searched:
+            difference = cv2.absdiff(glance, self._searched[view][0])
+            level = CHANGE_LEVEL * min(1, max(0.4, float(cv2.mean(glance)[0]) / 100))  # dark pictures change less
+            if np.count_nonzero(difference > level) < CHANGED_PIXELS:
+                return False
+        self._searched[view] = glance, search_view(self._detector, frame, view, self._picture_size)
+        return True
+
+
+def _shares(view: View, picture_size: tuple[int, int]) -> Shares:
+    (left, top, right, bottom), (width, height) = view.region, picture_size
+    return left / width, top / height, right / width, bottom / height
+
+
+def search_view(detector: Detector, frame: Frame, view: View, picture_size: tuple[int, int]) -> Detections:
+    picture = frame.bgr(view.size, _shares(view, picture_size))
+    boxes, scores = detector(picture)
+    cut = np.hstack([boxes[:, :2] < EDGE_PX, boxes[:, 2:] > np.subtract(view.size, EDGE_PX)])
+    corner, extent = view.region[:2], np.subtract(view.region[2:], view.region[:2])
+    placed = (boxes * np.tile(extent / view.size, 2) + np.tile(corner, 2)).astype(np.float32)
+    return Detections(np.full(len(boxes), frame.time_s), placed, scores, cut, _colours(picture, boxes))
+
+
+def _colours(picture: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    """Sampled on a grid in the middle of each box, where there is least background."""
+    across, down = np.linspace(0.3, 0.7, 5), np.linspace(0.15, 0.85, 10)
+    xs = (boxes[:, :1] + across * (boxes[:, 2:3] - boxes[:, :1])).astype(int)
+    ys = (boxes[:, 1:2] + down * (boxes[:, 3:4] - boxes[:, 1:2])).astype(int)
+    samples = picture[ys[:, :, None], xs[:, None, :]].reshape(len(boxes), 2, 25, 3)
+    return samples.mean(axis=2).reshape(len(boxes), 6).astype(np.uint8)
+
+
+def merge_views(views: Sequence[Detections]) -> Detections:
+    """Where views overlap, keep each vehicle's best box: a whole one before a cut one, then the surer."""
+    found = Detections.join(views)
+    if len(views) < 2:
+        return found
+    view_of = np.repeat(np.arange(len(views)), [len(view) for view in views])
+    is_cut = found.cut.any(axis=1)
+    piece_of = (shares_inside(found.boxes, found.boxes) > 0.7) & is_cut[:, None]
+    same = ((overlaps(found.boxes, found.boxes) > 0.45) | piece_of) & (view_of[:, None] != view_of)
+    kept = np.zeros(len(found), bool)
+    for index in np.argsort(found.cut.sum(axis=1) - found.scores.max(axis=1), kind="stable"):
+        kept[index] = not (same[index] & kept).any()
+    return found[kept]

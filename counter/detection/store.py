@@ -1,0 +1,141 @@
+"""Stored detections: one immutable Parquet file for each part of a video, named by all that it depends on."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from counter.detection.detections import Detections
+from counter.detection.detector import Detector
+from counter.detection.perspective import Perspective
+from counter.detection.plan import Effort, Plan, View
+from counter.detection.search import Search
+from counter.files import replacing, write_atomically
+from counter.spans import Span
+from counter.vehicles import CLASSES
+from counter.video.index import Part
+from counter.video.probe import Video
+from counter.video.reader import PartReader
+
+FORMAT = 1  # part of every key: raise it when the same frames would give other detections
+STEPS_PER_PX = 16
+EDGES = ("left", "top", "right", "bottom")
+COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
+
+
+@dataclass(frozen=True)
+class StoredPart:
+    """Times are seconds from the video's first frame."""
+
+    detections: Detections
+    frame_times_s: np.ndarray  # of every frame searched, with or without vehicles
+    footage: list[Span]
+    damage: list[Span]
+
+
+@dataclass(frozen=True)
+class Store:
+    """The detections of one model and plan, in a folder of their own under `root`."""
+
+    root: Path
+    model_sha256: str
+    plan: Plan
+
+    @property
+    def folder(self) -> Path:
+        return self.root / hashlib.sha256(self._description().encode()).hexdigest()[:16]
+
+    def path_of(self, part: Part) -> Path:
+        return self.folder / f"{part.digest}.parquet"
+
+    def has(self, part: Part) -> bool:
+        """A file that the disk has damaged counts as missing, and is made again."""
+        try:
+            pq.read_table(self.path_of(part), use_threads=False, page_checksum_verification=True)
+        except (OSError, pa.ArrowException):
+            return False
+        return True
+
+    def save_plan(self) -> None:
+        write_atomically(self.folder / "plan.json", self._description())
+
+    def load(self, part: Part) -> StoredPart:
+        with pq.ParquetFile(self.path_of(part)) as file:
+            table = file.read(use_threads=False)
+        facts = json.loads(table.schema.metadata[b"part"])
+        frame_times_s = np.cumsum(facts["frame_steps_us"], dtype=np.int64) / 1e6
+
+        def columns(names: tuple[str, ...]) -> np.ndarray:
+            return np.column_stack([table[name].to_numpy() for name in names])
+
+        detections = Detections(
+            frame_times_s[table["frame"].to_numpy()],
+            columns(EDGES).astype(np.float32) / STEPS_PER_PX,
+            columns(CLASSES).astype(np.float32) / 100,
+            columns(tuple(f"{edge}_cut" for edge in EDGES)).astype(bool),
+            columns(COLOURS),
+        )
+        footage, damage = ([(start, end) for start, end in facts[name]] for name in ("footage", "damage"))
+        return StoredPart(detections, frame_times_s, footage, damage)
+
+    def save(self, part: Part, stored: StoredPart) -> None:
+        found = stored.detections
+        groups = {
+            ("frame",): np.searchsorted(stored.frame_times_s, found.times_s).astype(np.int32)[:, None],
+            EDGES: np.round(found.boxes * STEPS_PER_PX).astype(np.int32),
+            CLASSES: np.round(found.scores * 100).astype(np.uint8),
+            tuple(f"{edge}_cut" for edge in EDGES): found.cut.astype(np.uint8),
+            COLOURS: found.colours,
+        }
+        columns = {name: values[:, i] for names, values in groups.items() for i, name in enumerate(names)}
+        steps_us = np.diff(np.round(stored.frame_times_s * 1e6).astype(np.int64), prepend=0).tolist()
+        facts = {"format": FORMAT, "frame_steps_us": steps_us, "footage": stored.footage, "damage": stored.damage}
+        table = pa.table(columns, metadata={"part": json.dumps(facts)})
+        with replacing(self.path_of(part)) as partial:
+            pq.write_table(table, partial, compression="zstd", use_dictionary=False, write_page_checksum=True)
+
+    def detect(
+        self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
+    ) -> None:
+        """Search one part and store the result. `on_footage` hears of each further stretch searched, in seconds."""
+        reader = PartReader(video, part, self.plan.effort.rate_hz)
+        search = Search(detector, self.plan.views, self.plan.picture_size)
+        frames: dict[float, Detections] = {}
+        reached_s = part.start_s
+        for frame in reader:
+            if (found := search(frame)) is not None:
+                frames[frame.time_s] = found
+            if on_footage:
+                on_footage(frame.time_s - reached_s)
+            reached_s = frame.time_s
+        times_s = sorted(frames)
+        detections = Detections.join([frames[time_s] for time_s in times_s])
+        self.save(part, StoredPart(detections, np.array(times_s), reader.footage, reader.damage))
+        if on_footage:
+            on_footage(part.end_s - reached_s)
+
+    def _description(self) -> str:
+        return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **asdict(self.plan)}, indent=1)
+
+
+def existing_stores(root: Path, model_sha256: str) -> list[Store]:
+    """The stores under `root` that this model made, in an order that never changes."""
+    stores = []
+    for path in sorted(root.glob("*/plan.json")):
+        try:
+            saved = json.loads(path.read_bytes())
+            views = tuple(View(tuple(view["region"]), tuple(view["size"])) for view in saved["views"])
+            plan = Plan(
+                tuple(saved["picture_size"]), Effort(**saved["effort"]), Perspective(**saved["perspective"]), views
+            )
+        except (OSError, ValueError, KeyError, TypeError):
+            continue
+        store = Store(root, model_sha256, plan)
+        if store.folder == path.parent:  # not so for another model or format
+            stores.append(store)
+    return stores

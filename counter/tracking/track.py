@@ -1,0 +1,68 @@
+"""One vehicle's passage through the picture."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from counter.boxes import anchors, sizes
+from counter.detection.detections import Detections
+
+MAX_DETECTIONS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    detections: Detections
+    mends_s: tuple[float, ...] = ()  # times at which broken pieces were joined
+
+    @cached_property
+    def start_s(self) -> float:
+        return float(self.detections.times_s[0])
+
+    @cached_property
+    def end_s(self) -> float:
+        return float(self.detections.times_s[-1])
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        """Where it stands. A box cut off by the edge of the view is given the size of the nearest whole one."""
+        boxes, cut = self.detections.boxes.astype(float), self.detections.cut
+        for low, high in ((0, 2), (1, 3)):
+            whole = ~(cut[:, low] | cut[:, high])
+            if whole.any() and not whole.all():
+                times_s = self.detections.times_s
+                lengths = boxes[:, high] - boxes[:, low]
+                lacking = np.maximum(np.interp(times_s, times_s[whole], lengths[whole]) - lengths, 0)
+                boxes[:, high] += lacking * (cut[:, high] & ~cut[:, low])
+                boxes[:, low] -= lacking * (cut[:, low] & ~cut[:, high])
+        return anchors(boxes)
+
+    @cached_property
+    def sizes_px(self) -> np.ndarray:
+        return sizes(self.detections.boxes)
+
+    @cached_property
+    def evidence(self) -> float:
+        """The sum of its scores: a ghost has little."""
+        return float(self.detections.scores.max(axis=1).sum())
+
+    @cached_property
+    def votes(self) -> np.ndarray:
+        """Each class's share of the vote, in which large, whole boxes count most."""
+        votes = (self.sizes_px * np.where(self.detections.cut.any(axis=1), 0.25, 1)) @ self.detections.scores
+        return votes / votes.sum()
+
+    def box_at(self, time_s: float) -> np.ndarray:
+        return np.array([np.interp(time_s, self.detections.times_s, edge) for edge in self.detections.boxes.T])
+
+
+def thinned(detections: Detections) -> Detections:
+    """Keep memory flat for a vehicle that stays for hours, by dropping the rows in which it moved least."""
+    if len(detections) <= MAX_DETECTIONS:
+        return detections
+    points, reach = anchors(detections.boxes), 8
+    moved_px = np.linalg.norm(points[2 * reach :] - points[: -2 * reach], axis=1)
+    moved_px[::2] = np.inf  # never two in a row, so that no hole opens at once
+    dropped = reach + np.argsort(moved_px, kind="stable")[: len(moved_px) // 3]
+    return thinned(detections[np.delete(np.arange(len(detections)), dropped)])
