@@ -1,0 +1,100 @@
+"""Labelled pictures, read from a folder in YOLO's format."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from counter.errors import InputError
+from counter.text import read_text
+from counter.vehicles import CLASSES, PERSON, class_of
+
+PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp")
+NAME_FILES = ("classes.txt", "obj.names", "data.yaml", "data.yml", "dataset.yaml")
+MAX_PICTURES = 100_000
+ANY_CLASS = -1
+
+
+@dataclass(frozen=True)
+class Still:
+    """Boxes are in shares of the picture's width and height, so they survive any resizing."""
+
+    path: Path
+    boxes: np.ndarray
+    classes: np.ndarray
+    # Rows of box and class (or ANY_CLASS): places where the labels may be wrong, so that a find there costs nothing.
+    doubts: np.ndarray = field(default_factory=lambda: np.zeros((0, 5)))
+
+    def picture(self) -> np.ndarray:
+        content = np.fromfile(self.path, np.uint8)
+        picture = cv2.imdecode(content, cv2.IMREAD_COLOR) if content.size else None
+        if picture is None:
+            raise InputError(f"{self.path}: this picture cannot be read.")
+        return picture
+
+
+def in_pixels(boxes: np.ndarray, picture: np.ndarray) -> np.ndarray:
+    return boxes * np.tile(picture.shape[1::-1], 2)
+
+
+def read_dataset(folder: Path) -> list[Still]:
+    """Every picture under `folder` with a label file beside it, or in a `labels` folder that mirrors `images`."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder.")
+    pictures = sorted(p for p in folder.rglob("*") if p.suffix.lower() in PICTURE_SUFFIXES and p.name[0] != ".")
+    if len(pictures) > MAX_PICTURES:
+        raise InputError(f"{folder}: {len(pictures):,} pictures are more than the limit of {MAX_PICTURES:,}.")
+    labelled = [(picture, labels) for picture in pictures if (labels := _label_file(folder, picture))]
+    if not labelled:
+        raise InputError(f"{folder}: no labelled pictures. Expected images/NAME.jpg with labels/NAME.txt.")
+    classes = _classes(folder)
+    return [Still(picture, *_read_labels(labels, classes)) for picture, labels in labelled]
+
+
+def _label_file(folder: Path, picture: Path) -> Path | None:
+    parts = picture.relative_to(folder).with_suffix(".txt").parts
+    mirrored = folder.joinpath(*("labels" if part.lower() == "images" else part for part in parts))
+    return next((path for path in (mirrored, picture.with_suffix(".txt")) if path.is_file()), None)
+
+
+def _classes(folder: Path) -> list[int]:
+    source = next((folder / name for name in NAME_FILES if (folder / name).is_file()), None)
+    if source is None:
+        raise InputError(f"{folder}: add a classes.txt with one class name on each line, such as {', '.join(CLASSES)}.")
+    names = _yaml_names(source) if source.suffix in (".yaml", ".yml") else read_text(source).splitlines()
+    classes = []
+    for name in filter(str.strip, names):
+        if (ours := class_of(name)) is None:
+            raise InputError(f"{source}: the class {name.strip()!r} is unknown. Rename it to {', '.join(CLASSES)}.")
+        classes.append(ours)
+    return classes
+
+
+def _yaml_names(source: Path) -> list[str]:
+    import yaml
+
+    try:
+        names = yaml.safe_load(read_text(source))["names"]
+        return [str(names[index]) for index in range(len(names))]
+    except (yaml.YAMLError, KeyError, TypeError) as error:
+        raise InputError(f"{source}: it has no readable list of `names`.") from error
+
+
+def _read_labels(path: Path, classes: list[int]) -> tuple[np.ndarray, np.ndarray]:
+    boxes, found = [], []
+    for number, row in enumerate(read_text(path).splitlines(), start=1):
+        if not row.strip():
+            continue
+        try:
+            index, x, y, width, height = (float(word.replace(",", ".")) for word in row.split())
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: expected five numbers: class x y width height.") from error
+        if index not in range(len(classes)):
+            raise InputError(f"{path}, line {number}: class {index:g} is not among the {len(classes)} named classes.")
+        if not all(0 <= value <= 1.01 for value in (x, y, width, height)):
+            raise InputError(f"{path}, line {number}: positions must be shares of the picture, from 0 to 1.")
+        if classes[int(index)] != PERSON and width and height:
+            boxes.append((x - width / 2, y - height / 2, x + width / 2, y + height / 2))
+            found.append(classes[int(index)])
+    return np.array(boxes).reshape(-1, 4).clip(0, 1), np.array(found, int)

@@ -1,0 +1,140 @@
+"""Training pictures: mosaics of crops in which vehicles have the sizes that counting really shows the detector."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from counter.boxes import areas, extents, intersections, sizes
+from counter.detection.detector import PADDING_GREY
+from counter.training.dataset import ANY_CLASS, Still, in_pixels
+from counter.training.weather import degrade
+from counter.vehicles import HV, MC, UM
+
+MOSAIC_WIDTH_PX, MOSAIC_HEIGHT_PX = 384, 256
+SIZE_RANGE_PX = np.array([(22, 105), (36, 170), (13, 60), (15, 60)])  # by class
+CLASS_APPEAL = np.array([1.0, 5.0, 1.5, 8.0])  # rare classes are put in the middle of a crop more often
+ZOOM_RANGE = (0.12, 2.2)
+MIN_LABEL_PX = 7
+MIN_VISIBLE_SHARE = 0.35
+PASTE_CHANCE = 0.25
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`labels` and `doubts` are rows of box, in pixels, and class."""
+
+    picture: np.ndarray
+    labels: np.ndarray
+    doubts: np.ndarray
+
+
+class Mosaics:
+    def __init__(self, stills: Sequence[Still], weights: np.ndarray | None = None) -> None:
+        self._stills = stills
+        weights = np.ones(len(stills)) if weights is None else weights
+        self._chances = weights / weights.sum()
+        # Motorcycles are pasted too, or the seam would give the rare classes away.
+        self._donors = [found for rare in (UM, UM, HV, MC) if (found := self._holding(rare))]
+
+    def draw(self, random: np.random.Generator) -> Sample:
+        split_x = int(random.uniform(0.35, 0.65) * MOSAIC_WIDTH_PX) if random.random() < 0.75 else MOSAIC_WIDTH_PX
+        picture = np.empty((MOSAIC_HEIGHT_PX, MOSAIC_WIDTH_PX, 3), np.uint8)
+        labels, doubts = [], []
+        for left, right in _spans(split_x, MOSAIC_WIDTH_PX):
+            split_y = int(random.uniform(0.35, 0.65) * MOSAIC_HEIGHT_PX) if random.random() < 0.4 else MOSAIC_HEIGHT_PX
+            for top, bottom in _spans(split_y, MOSAIC_HEIGHT_PX):
+                tile = self._tile(right - left, bottom - top, random)
+                picture[top:bottom, left:right] = degrade(tile.picture, random)
+                shift = np.array([left, top, left, top, 0])
+                labels.append(tile.labels + shift)
+                doubts.append(tile.doubts + shift)
+        return Sample(picture, np.vstack(labels), np.vstack(doubts))
+
+    def _holding(self, vehicle_class: int) -> list[Still]:
+        return [still for still in self._stills if vehicle_class in still.classes]
+
+    def _tile(self, width: int, height: int, random: np.random.Generator) -> Sample:
+        tile = _crop(self._stills[random.choice(len(self._stills), p=self._chances)], width, height, random)
+        if self._donors and random.random() < PASTE_CHANCE:
+            donors = self._donors[random.integers(len(self._donors))]
+            return _paste(tile, donors[random.integers(len(donors))], random)
+        return tile
+
+
+def _spans(split: int, end: int) -> list[tuple[int, int]]:
+    return [(0, split), (split, end)] if split < end else [(0, end)]
+
+
+def _pick(still: Still, picture: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, int, float]:
+    """One vehicle of the still: its box, its class, and a zoom that gives it a useful size."""
+    boxes = in_pixels(still.boxes, picture)
+    _, members, counts = np.unique(still.classes, return_inverse=True, return_counts=True)
+    appeal = CLASS_APPEAL[still.classes] * np.minimum(sizes(boxes), 40) ** 2 / np.sqrt(counts[members])
+    index = random.choice(len(boxes), p=appeal / appeal.sum())
+    size_px = np.exp(random.uniform(*np.log(SIZE_RANGE_PX[still.classes[index]])))
+    return boxes[index], still.classes[index], float(np.clip(size_px / sizes(boxes[index]), *ZOOM_RANGE))
+
+
+def _crop(still: Still, width: int, height: int, random: np.random.Generator) -> Sample:
+    picture = still.picture()
+    centre, zoom = random.random(2), random.uniform(300, 900) / picture.shape[1]
+    if len(still.boxes) and random.random() < 0.9:
+        box, _, zoom = _pick(still, picture, random)
+        centre = (box[:2] + box[2:]) / 2 / picture.shape[1::-1]
+    zoom = max(zoom, 0.8 * min(width / picture.shape[1], height / picture.shape[0]))
+    stretch = np.exp(random.uniform(-0.15, 0.15))
+    scaled = np.ceil(np.multiply(picture.shape[1::-1], (zoom * stretch, zoom / stretch))).astype(int)
+    picture = cv2.resize(picture, scaled.tolist(), interpolation=cv2.INTER_AREA if zoom < 0.6 else cv2.INTER_LINEAR)
+    half = np.array([width, height]) / 2
+    centre = centre * scaled + random.uniform(-0.7, 0.7, 2) * half
+    centre = centre.clip(np.minimum(half, scaled - half), np.maximum(half, scaled - half))
+    degrees = random.normal(0, 7) if random.random() < 0.4 else 0
+    turn = cv2.getRotationMatrix2D((0, 0), degrees, 1)[:, :2] * [[random.choice([-1, 1])], [1]]
+    shift = np.round(half - turn @ centre)
+    # OpenCV places a pixel at its centre, and a box at its corner.
+    warp = np.column_stack([turn, shift + turn @ (0.5, 0.5) - 0.5])
+    tile = cv2.warpAffine(picture, warp, (width, height), borderValue=(PADDING_GREY,) * 3)
+
+    def moved(boxes: np.ndarray) -> np.ndarray:
+        boxes = in_pixels(boxes, picture)
+        middles = (boxes[:, :2] + boxes[:, 2:]) / 2 @ turn.T + shift
+        reach = np.sqrt(extents(boxes) ** 2 @ turn.T**2) / 2  # as an ellipse turns: corners would loosen the box
+        return np.hstack([middles - reach, middles + reach])
+
+    whole = moved(still.boxes)
+    boxes = whole.clip(0, [width, height] * 2)
+    clear = (areas(boxes) > MIN_VISIBLE_SHARE * areas(whole)) & (sizes(boxes) >= MIN_LABEL_PX)
+    doubts = [
+        np.column_stack([moved(still.doubts[:, :4]).clip(0, [width, height] * 2), still.doubts[:, 4]]),
+        np.column_stack([boxes, np.full(len(boxes), ANY_CLASS)])[~clear],
+    ]
+    return Sample(tile, np.column_stack([boxes, still.classes])[clear], np.vstack(doubts))
+
+
+def _paste(tile: Sample, donor: Still, random: np.random.Generator) -> Sample:
+    """Blend one unobstructed vehicle of another still into a free place of the tile, if there is one."""
+    source = donor.picture()
+    box, vehicle_class, zoom = _pick(donor, source, random)
+    margin = 0.15 * sizes(box)
+    patch_box = np.round(box + margin * np.array([-1, -1, 1, 1])).astype(int)
+    size = np.round(extents(patch_box) * zoom).astype(int)
+    room = np.subtract(tile.picture.shape[1::-1], size)
+    crowded = intersections(patch_box[None], in_pixels(donor.boxes, source)).sum() > 1.15 * areas(box)
+    cut_off = patch_box.min() < 0 or (patch_box[2:] > source.shape[1::-1]).any()
+    if crowded or cut_off or room.min() <= 0 or size.min() < MIN_LABEL_PX:
+        return tile
+    corners = random.integers(0, room, (8, 2))
+    places = np.hstack([corners, corners + size])
+    free = places[~intersections(places, np.vstack([tile.labels, tile.doubts])[:, :4]).any(axis=1)]
+    if not len(free):
+        return tile
+    left, top, right, bottom = free[0]
+    patch = cv2.resize(source[patch_box[1] : patch_box[3], patch_box[0] : patch_box[2]], size.tolist())
+    ramps = [np.minimum(np.arange(n), np.arange(n)[::-1]) / (margin * zoom) for n in size]
+    opacity = np.minimum(ramps[1][:, None], ramps[0]).clip(0, 1)[..., None]
+    picture = tile.picture.copy()
+    picture[top:bottom, left:right] = patch * opacity + picture[top:bottom, left:right] * (1 - opacity)
+    pasted = (box - np.tile(patch_box[:2], 2)) * zoom + (left, top, left, top)
+    return Sample(picture, np.vstack([tile.labels, [*pasted, vehicle_class]]), tile.doubts)

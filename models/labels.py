@@ -1,0 +1,120 @@
+"""Completing the public labels with two teachers, and putting the rider into every two-wheeler's box.
+
+An unlabelled motorcycle teaches a model to ignore motorcycles. What the teachers are sure of becomes a label; what
+they only suspect becomes a doubt, where the loss neither rewards nor punishes a find.
+"""
+
+import csv
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from counter.boxes import extents, overlaps, shares_inside
+from counter.detection.detector import Detector, Found, rider_of, take_in_riders
+from counter.training.dataset import Still, in_pixels
+from counter.vehicles import CLASSES, HV, LV, MC, UM
+
+CORRECTIONS = Path(__file__).with_name("class-corrections.csv")
+SETS_WITHOUT_RIDERS = ("id-bandung", "id-yogyakarta", "vn-hanoi")
+USUAL_RIDER_SHARE = 0.4  # near the median of the boxes whose rider was found
+SETS_WITH_UNLABELLED_RIDERS = (*SETS_WITHOUT_RIDERS, "ph-manila", "th-highway")
+STOCK_ZOOM, TUNED_ZOOM = 1.5, 1.2
+
+
+@dataclass(frozen=True)
+class Opinions:
+    """What the teachers found in one still, in its pixels."""
+
+    stock: Found
+    people: Found
+    tuned: Found
+
+
+def ask_teachers(picture: np.ndarray, stock: Detector, tuned: Detector) -> Opinions:
+    def enlarged(zoom: float) -> np.ndarray:
+        return cv2.resize(picture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
+
+    vehicles, people = (
+        (boxes / STOCK_ZOOM, scores) for boxes, scores in stock.vehicles_and_people(enlarged(STOCK_ZOOM))
+    )
+    boxes, scores = tuned(enlarged(TUNED_ZOOM))
+    return Opinions(vehicles, people, (boxes / TUNED_ZOOM, scores))
+
+
+def correct_classes(set_name: str, stills: list[Still]) -> list[Still]:
+    """Apply the model-labelled class corrections. `LV|HV` keeps the first class and leaves the second in doubt."""
+    by_name = {still.path.stem: replace(still, classes=still.classes.copy()) for still in stills}
+    with CORRECTIONS.open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["set"] == set_name and row["still"] in by_name]
+    for row in rows:
+        still, index = by_name[row["still"]], int(row["box"])
+        still.classes[index], *others = (CLASSES.index(name) for name in row["class"].split("|"))
+        doubts = [[*still.boxes[index], other] for other in others]
+        by_name[row["still"]] = replace(still, doubts=np.vstack([still.doubts, *doubts]))
+    return list(by_name.values())
+
+
+def with_riders(still: Still, picture: np.ndarray, people: np.ndarray) -> Still:
+    """Raise each motorcycle's box to its rider's head, or where no rider was found, by the usual share."""
+    boxes = in_pixels(still.boxes, picture)
+    for index in np.flatnonzero(still.classes == MC):
+        width, height = extents(boxes[index])
+        rider = rider_of(boxes[index], people)
+        # A box that is already much taller than wide holds its rider.
+        usual = np.interp(height / width, (2.4, 2.8), (USUAL_RIDER_SHARE, 0)) * height
+        boxes[index, 1] = max(0, boxes[index, 1] - usual if rider is None else min(boxes[index, 1], rider[1]))
+    return replace(still, boxes=boxes / in_pixels(np.ones(4), picture))
+
+
+def completed(set_name: str, still: Still, picture: np.ndarray, opinions: Opinions) -> Still:
+    boxes, classes = in_pixels(still.boxes, picture), still.classes
+    stock = take_in_riders(*opinions.stock, opinions.people[0]), opinions.stock[1]
+    doubts = []
+    for (theirs, scores), other in ((opinions.tuned, stock), (stock, opinions.tuned)):
+        for box, score, seconded in zip(theirs, scores, _scores_at(theirs, other), strict=True):
+            if overlaps(box[None], boxes).max(initial=0) > 0.45:
+                continue
+            if _is_certain(box, score, seconded, boxes, classes):
+                boxes, classes = np.vstack([boxes, box]), np.append(classes, (score + seconded).argmax())
+                if (
+                    classes[-1] in (LV, HV)
+                    and max(score[LV + HV - classes[-1]], seconded[LV + HV - classes[-1]]) > 0.25
+                ):
+                    doubts.append([*box, LV + HV - classes[-1]])
+            elif (score + seconded).max() > 0.2 and not _is_part_of_label(box, score.argmax(), boxes, classes):
+                kin = (LV, HV) if score.argmax() in (LV, HV) else (MC, UM)
+                doubts += [[*box, member] for member in kin]
+    if set_name in SETS_WITH_UNLABELLED_RIDERS:  # the stock model often sees only the rider
+        people = opinions.people[0][shares_inside(opinions.people[0], boxes).max(axis=1, initial=0) < 0.7]
+        people = people + np.tile(extents(people), 2) * (-0.25, 0, 0.25, 0.5)
+        doubts += [[*box, member] for box in people for member in (MC, UM)]
+    if (set_name, still.path.stem[:4]) == ("ph-manila", "cam1"):  # tricycles everywhere, which no teacher knows
+        doubts.append([0, 0, *picture.shape[1::-1], MC])
+    to_shares = 1 / in_pixels(np.ones(4), picture)
+    new_doubts = np.reshape(doubts, (-1, 5)) * np.append(to_shares, 1)
+    return Still(still.path, boxes * to_shares, classes, np.vstack([still.doubts, new_doubts]))
+
+
+def _scores_at(boxes: np.ndarray, found: Found) -> np.ndarray:
+    return ((overlaps(boxes, found[0]) > 0.5)[:, :, None] * found[1]).max(axis=1, initial=0)
+
+
+def _is_part_of_label(box: np.ndarray, found_class: int, boxes: np.ndarray, classes: np.ndarray) -> bool:
+    """A lorry's cab or a wheel, found as a vehicle of its own: a mistake that the loss should punish."""
+    kin = np.isin(classes, (LV, HV) if found_class in (LV, HV) else (MC, UM))
+    return bool(shares_inside(box[None], boxes[kin]).max(initial=0) > 0.85)
+
+
+def _is_certain(
+    box: np.ndarray, score: np.ndarray, seconded: np.ndarray, boxes: np.ndarray, classes: np.ndarray
+) -> bool:
+    found = int((score + seconded).argmax())
+    agreed = min(score[found], seconded[found]) > 0.15 and score[found] + seconded[found] > 0.65
+    if found == HV and min(score[HV], seconded[HV]) < 0.3:  # to the stock model every van is a truck
+        return False
+    holds_labels = shares_inside(boxes[classes == found], box[None]).max(initial=0) > 0.7
+    return bool(
+        (agreed or score[found] > 0.55) and not holds_labels and not _is_part_of_label(box, found, boxes, classes)
+    )
