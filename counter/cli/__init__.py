@@ -1,6 +1,7 @@
 """The `count` command. Commands import what they need when they run, so that `--help` answers at once."""
 
 import importlib
+import os
 import sys
 
 import click
@@ -43,6 +44,8 @@ def count() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    for library in ("OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):  # the cores are shared out part by part
+        os.environ.setdefault(library, "1")
     try:
         sys.exit(count.main(arguments, prog_name="count", standalone_mode=False) or 0)
     except InputError as error:

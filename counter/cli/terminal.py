@@ -1,0 +1,124 @@
+"""Progress and results as the terminal shows them."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from rich import box
+from rich import progress as bars
+from rich.console import Console
+from rich.table import Table
+
+from counter.clock import clock_text
+from counter.output.publish import Survey
+from counter.output.tables import space_mean_speed_kmh
+from counter.progress import Progress
+from counter.site import Site
+from counter.vehicles import CLASSES
+
+LOG_EVERY_S = 30
+
+
+def console(stderr: bool = False) -> Console:
+    """Names are the user's text, never markup."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+class _Bar(Progress):
+    def __init__(self, display: bars.Progress) -> None:
+        self._display = display
+        self._task = display.add_task("Starting", total=None)
+
+    def begin(self, stage: str, total_s: float) -> None:
+        self._display.remove_task(self._task)
+        self._task = self._display.add_task(stage, total=total_s or None)
+
+    def advance(self, footage_s: float) -> None:
+        self._display.advance(self._task, footage_s)
+
+    def tell(self, news: str) -> None:
+        console().print(news)
+
+
+class _Log(Progress):
+    """Plain lines, for a log file."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self.begin("", 0)
+
+    def begin(self, stage: str, total_s: float) -> None:
+        self._stage, self._total_s, self._done_s = stage, total_s, 0.0
+        self._began = self._logged = time.monotonic()
+        if total_s:
+            console(stderr=True).print(f"{stage}: {clock_text(total_s)} of footage")
+
+    def advance(self, footage_s: float) -> None:
+        with self._lock:
+            self._done_s, now = self._done_s + footage_s, time.monotonic()
+            if now - self._logged >= LOG_EVERY_S and 0 < self._done_s <= self._total_s:
+                self._logged, share = now, self._done_s / self._total_s
+                left = clock_text((now - self._began) * (1 - share) / share)
+                console(stderr=True).print(f"{self._stage}: {share:.0%}, {left} left")
+
+    def tell(self, news: str) -> None:
+        console().print(news)
+
+
+@contextmanager
+def shown_progress() -> Iterator[Progress]:
+    screen = console(stderr=True)
+    if not screen.is_terminal:
+        yield _Log()
+        return
+    columns = (bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn())
+    left = (bars.TimeRemainingColumn(), bars.TextColumn("left"))
+    with bars.Progress(
+        *columns, *left, console=screen, transient=True, redirect_stdout=console().is_terminal
+    ) as display:
+        yield _Bar(display)
+
+
+def show_survey(survey: Survey) -> None:
+    screen = console()
+    screen.print(_totals(survey))
+    for remark in (*_calibration_remarks(survey.site), *_turning_remarks(survey)):
+        screen.print(remark)
+    for caution in survey.warnings:
+        console(stderr=True).print(f"Warning: {caution.text}", style="yellow")
+    screen.print(f"The tables are in {survey.folder}. Check the lines in {survey.folder / 'preview.jpg'}.")
+
+
+def _totals(survey: Survey) -> Table:
+    table = Table("line", "direction", box=box.SIMPLE_HEAD)
+    timed = [(line.name, direction) for line, direction in survey.site.timed_streams]
+    for heading in (*CLASSES, "all", *(("timed", "space-mean km/h") if timed else ())):
+        table.add_column(heading, justify="right")
+    for (line, direction), rows in survey.counts.groupby(["line", "direction"], sort=False):
+        totals = [rows[name].sum() for name in CLASSES]
+        cells = [f"{total:,}" if rows["coverage"].any() else "" for total in (*totals, sum(totals))]
+        if (line, direction) in timed:
+            ours = survey.vehicles[(survey.vehicles["line"] == line) & (survey.vehicles["direction"] == direction)]
+            speeds_kmh = ours["speed_kmh"].dropna().to_numpy()
+            cells += [f"{len(speeds_kmh):,}", f"{space_mean_speed_kmh(speeds_kmh):.1f}" if len(speeds_kmh) else ""]
+        table.add_row(line, direction, *cells)
+    return table
+
+
+def _calibration_remarks(site: Site) -> Iterator[str]:
+    if site.ground:
+        residual_m = site.ground.residual_m
+        exact = "these points fit exactly, so they cannot check each other; look at calibration.jpg"
+        yield f"Calibration: {exact if residual_m is None else f'the points agree to {residual_m:.2f} m'}."
+        for line in site.lines:
+            worth_m = float(np.max(site.ground.metres_per_pixel(np.array([line.segment.middle]))))
+            yield f"At line {line.name}, one pixel is {worth_m:.2f} m of road."
+        for trap in site.traps:
+            yield f"The trap from {trap.first.name} to {trap.second.name} is taken as {trap.length_m:.1f} m long."
+
+
+def _turning_remarks(survey: Survey) -> Iterator[str]:
+    if survey.unfollowed_share is not None:
+        yield f"Turning movements: {survey.unfollowed_share:.0%} of the vehicles that entered could not be followed through."

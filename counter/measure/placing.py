@@ -1,0 +1,90 @@
+"""Placing a counting line from the traffic's own motion."""
+
+import itertools
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from calibration.geometry import Segment
+from counter.detection.detections import Detections
+from counter.detection.detector import Detector
+from counter.detection.perspective import Perspective
+from counter.detection.plan import whole_picture
+from counter.detection.scout import Source, scout, spread
+from counter.detection.search import Search
+from counter.measure.classify import is_vehicle
+from counter.tracking.follow import follow
+from counter.tracking.track import Track
+from counter.video.reader import PartReader
+
+SAMPLE_RATE_HZ = 6.5
+SNIPPET_S = 12.0
+MOST_SNIPPETS = 12
+ENOUGH_TRACKS = 25
+POSITIONS = 60
+GOOD_SIZE_SHARE = 0.07  # of the picture's height; vehicles larger than this are seen no better
+SPARE_CARS = 2.5  # beyond the outermost path, for lanes that were empty in the sample
+
+
+def sample_tracks(sources: Sequence[Source], detector: Detector) -> tuple[list[Track], Perspective]:
+    """Vehicles that moved, followed over the whole picture in a few snippets of one video."""
+    size = sources[0][0].size
+    perspective = scout(sources, [], size, detector)
+
+    def tracks_in(snippet: list[Source]) -> list[Track]:
+        search, end_s = Search(detector, [whole_picture(size)], size), snippet[0][1].start_s + SNIPPET_S
+        frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
+        found = {
+            f.time_s: d for f in itertools.takewhile(lambda f: f.time_s < end_s, frames) if (d := search(f)) is not None
+        }
+        tracks = follow([(Detections.join(list(found.values())), np.array(list(found)))], size, perspective)
+        return [track for track in tracks if is_vehicle(track) and _travel(track) > 1]
+
+    snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
+    waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)
+    tracks: list[Track] = []
+    with ThreadPoolExecutor(2) as threads:
+        while len(tracks) < ENOUGH_TRACKS and (batch := list(itertools.islice(waiting, 2))):
+            tracks += itertools.chain.from_iterable(threads.map(tracks_in, batch))
+    return tracks, perspective
+
+
+def _travel(track: Track) -> float:
+    return float(np.linalg.norm(track.points[-1] - track.points[0]) / np.median(track.sizes_px))
+
+
+def place_line(tracks: Sequence[Track], perspective: Perspective, picture_size: tuple[int, int]) -> Segment | None:
+    """The level or upright line that most vehicles cross while large, whole and surely seen."""
+    merits = [gaussian_filter1d(_merits(tracks, axis, picture_size), 2, mode="constant") for axis in (0, 1)]
+    axis, step = np.unravel_index(np.argmax(merits), np.shape(merits))
+    position = round((step + 0.5) / POSITIONS * picture_size[axis])
+    met = np.reshape([_point_at(track, int(axis), position) for track in tracks], (-1, 2))
+    met = met[np.isfinite(met[:, 0])]
+    if not len(met):
+        return None
+    spare_px = SPARE_CARS * perspective.car_px(met[:, 1]) / (1 if axis else 2)
+    low = max(0, round((met[:, 1 - axis] - spare_px).min()))
+    high = min(picture_size[1 - axis] - 1, round((met[:, 1 - axis] + spare_px).max()))
+    return Segment((low, position), (high, position)) if axis else Segment((position, low), (position, high))
+
+
+def _point_at(track: Track, axis: int, position: float) -> np.ndarray:
+    beyond = track.points[:, axis] > position
+    return track.points[np.argmax(beyond != beyond[0])] if beyond[0] != beyond[-1] else np.full(2, np.nan)
+
+
+def _merits(tracks: Sequence[Track], axis: int, picture_size: tuple[int, int]) -> np.ndarray:
+    positions = (np.arange(POSITIONS) + 0.5) / POSITIONS * picture_size[axis]
+    merits = np.zeros(POSITIONS)
+    for track in tracks:
+        found, along = track.detections, track.points[:, axis]
+        clarity = found.scores.max(axis=1) * ~found.cut.any(axis=1)
+        clarity *= np.minimum(1, track.sizes_px / (GOOD_SIZE_SHARE * picture_size[1])) ** 2
+        heading = track.points[-1] - track.points[0]
+        order = np.argsort(along)
+        # Perspective flattens motion away from the camera, so a level line suits all but clearly sideways traffic.
+        slope = abs(heading) * (1, 2.5)
+        merits += slope[axis] / np.linalg.norm(slope) * np.interp(positions, along[order], clarity[order], 0, 0)
+    return merits

@@ -1,0 +1,103 @@
+"""Signs that a count should not be trusted, each with its cause and its remedy."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter.measure.vehicle import Passage
+from counter.site import Line, Site
+from counter.timeline import Timeline
+from counter.tracking.track import Track
+
+SMALL_PX = 12  # the size of a box in the video's own pixels
+LONG_STEP = 1.5  # box sizes between one detection and the next
+LOW_FPS = 4.5
+EDGE_SHARE = 0.02  # of the picture's height or width
+BREAK_REACH = 0.5  # box sizes from the line
+MIN_CASES = 3
+TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares of the vehicles counted
+FAST_ROAD_KMH = 150
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning. `code` is for programs and stays as it is; `text` is for people."""
+
+    code: str
+    text: str
+
+
+class TrustTally:
+    """Is shown every vehicle's track, and then says what looks wrong."""
+
+    def __init__(self, site: Site, timeline: Timeline) -> None:
+        self._site, self._timeline = site, timeline
+        self._signs: dict[str, Counter[str]] = {line.name: Counter() for line in site.lines}
+        self._moving = 0
+
+    def see(self, track: Track, passages: list[Passage]) -> None:
+        crossed = {passage.line: passage for passage in passages}
+        if not crossed and np.linalg.norm(track.points[-1] - track.points[0]) < track.sizes_px[0]:
+            return
+        self._moving += 1
+        for line in self._site.lines:
+            if line.name in crossed:
+                self._see_crossing(track, crossed[line.name].time_s, self._signs[line.name])
+            else:
+                self._signs[line.name]["broken"] += self._breaks_at(track, line)
+
+    def _see_crossing(self, track: Track, time_s: float, signs: Counter[str]) -> None:
+        times_s = track.detections.times_s
+        row = min(max(int(np.searchsorted(times_s, time_s)), 1), len(times_s) - 1)
+        speed_px_s = np.linalg.norm(track.points[row] - track.points[row - 1]) / (times_s[row] - times_s[row - 1])
+        signs["counted"] += 1
+        signs["small"] += track.sizes_px[row] < SMALL_PX
+        signs["jumpy"] += speed_px_s * np.diff(times_s).min() > LONG_STEP * track.sizes_px[row]
+        signs["cut"] += track.detections.cut[row - 1 : row + 1, 3].any()
+
+    def _breaks_at(self, track: Track, line: Line) -> bool:
+        for end, beyond_s in ((0, -1), (-1, 1)):
+            on_the_line = line.segment.distance_px(track.points[end]) < BREAK_REACH * track.sizes_px[end]
+            if on_the_line and self._timeline.shot_at(track.detections.times_s[end] + beyond_s):
+                return not track.detections.cut[end].any()
+        return False
+
+    def cautions(self, lowest_fps: float, trap_speeds_kmh: np.ndarray) -> list[Caution]:
+        found = [caution for line in self._site.lines for caution in self._line_cautions(line)]
+        if lowest_fps < LOW_FPS:
+            text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
+            found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
+        if len(trap_speeds_kmh) and (median_kmh := np.median(trap_speeds_kmh)) > FAST_ROAD_KMH:
+            text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
+            found.append(Caution("implausible-speeds", text))
+        return found
+
+    def _line_cautions(self, line: Line) -> list[Caution]:
+        signs, found = self._signs[line.name], []
+
+        def often(sign: str) -> bool:
+            return signs[sign] >= max(MIN_CASES, TOO_MANY[sign] * signs["counted"])
+
+        def warn(code: str, text: str) -> None:
+            found.append(Caution(code, f"Line {line.name}: {text}"))
+
+        if self._moving and not signs["counted"]:
+            warn("none-crossed", f"{self._moving} moving vehicles were seen, but none crossed it. Look at preview.jpg.")
+        if often("cut") or self._is_at_edge(line):
+            warn("line-at-edge", "vehicles are cut off by the edge of the picture as they cross. Move the line inward.")
+        if often("small"):
+            cause = f"{signs['small']} of {signs['counted']} vehicles were under {SMALL_PX} pixels in size there"
+            warn("small-vehicles", f"{cause}, so motorcycles may be missed. Move the line nearer to the camera.")
+        if often("jumpy"):
+            cause = "the frame rate is too low for the speed of the traffic there, so vehicles may be lost"
+            warn("low-frame-rate", f"{cause}. Use --accurate, a line further from the camera, or a faster recording.")
+        if often("broken"):
+            cause = f"{signs['broken']} tracks broke off near it, against {signs['counted']} counted"
+            warn("broken-tracks", f"{cause}. Move the line to where vehicles do not hide each other.")
+        return found
+
+    def _is_at_edge(self, line: Line) -> bool:
+        axis = int(line.segment.is_horizontal)
+        share = line.segment.middle[axis] / self._site.picture_size[axis]
+        return min(share, 1 - share) <= EDGE_SHARE

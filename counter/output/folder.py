@@ -1,0 +1,139 @@
+"""The survey folder: what lies where in it, and the rule that nothing in it is lost."""
+
+import itertools
+import json
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+
+from counter.errors import InputError
+from counter.files import PARTIAL_SUFFIX, WriteError, replacing, write_atomically
+from counter.text import spreadsheet_safe
+
+FORMAT = 1
+RESULTS = ("vehicles.csv", "counts.csv", "speeds.csv", "turning.csv", "preview.jpg", "calibration.jpg", "annotated.mp4")
+MEASURED = "measured"
+
+
+@dataclass(frozen=True)
+class SurveyFolder:
+    path: Path
+
+    @property
+    def record_file(self) -> Path:
+        return self.path / "survey.json"
+
+    @property
+    def detections(self) -> Path:
+        return self.path / "detections"
+
+    @property
+    def site_file(self) -> Path:
+        """The site as it was counted. The copy at the top of the folder is the user's to edit."""
+        return self.path / MEASURED / "site.toml"
+
+    @property
+    def passages_file(self) -> Path:
+        return self.path / MEASURED / "passages.parquet"
+
+    @property
+    def turns_file(self) -> Path:
+        return self.path / MEASURED / "turns.parquet"
+
+    @property
+    def boxes_file(self) -> Path:
+        return self.path / MEASURED / "boxes.parquet"
+
+    @property
+    def timeline_file(self) -> Path:
+        return self.path / MEASURED / "timeline.json"
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Create the folder, and keep other runs out of it. The system frees the lock however the process ends."""
+        lock = filelock.FileLock(self.path / ".lock", timeout=0)
+        try:
+            if self.path.exists() and not self.path.is_dir():
+                raise WriteError(f"{self.path}: this is a file, but the output needs a folder.")
+            self.path.mkdir(parents=True, exist_ok=True)
+            lock.acquire()
+        except filelock.Timeout as error:
+            raise InputError(f"{self.path}: another run is working in this folder. Wait for it to end.") from error
+        except OSError as error:
+            raise WriteError(f"{self.path}: cannot write to this folder: {error.strerror}.") from error
+        try:
+            for pattern in (".", MEASURED, "detections/*"):
+                for left_over in self.path.glob(f"{pattern}/.*{PARTIAL_SUFFIX}"):
+                    left_over.unlink()
+            yield
+        finally:
+            lock.release()
+
+    def record(self) -> dict[str, Any] | None:
+        """What survey.json says, if there is one."""
+        if not self.record_file.exists():
+            return None
+        try:
+            record = json.loads(self.record_file.read_bytes())
+            version = record["format"]
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise InputError(f"{self.record_file}: this is not the record of a survey, or it is damaged.") from error
+        if version != FORMAT:
+            raise InputError(f"{self.record_file}: format is {version}, but this version reads format {FORMAT}.")
+        return record
+
+    def write_record(self, record: dict[str, Any]) -> None:
+        write_atomically(self.record_file, json.dumps({"format": FORMAT, **record}, indent=1) + "\n")
+
+    def results(self) -> list[Path]:
+        return [self.path / name for name in RESULTS if (self.path / name).exists()]
+
+    def check_free_for(self, footage: str, replace: bool) -> None:
+        """Refuse a folder that holds someone else's tables, or a survey of other footage."""
+        record = self.record()
+        if replace or not self.results() or (record and record.get("footage") == footage):
+            return
+        held = "a survey of other footage" if record else f"a {self.results()[0].name} that this program did not write"
+        advice = "Choose another --out, or add --replace to move what is there into earlier/."
+        raise InputError(f"{self.path}: it already holds {held}. {advice}")
+
+    def set_aside(self) -> Path | None:
+        """Move the present results into a new folder under earlier/, and return that."""
+        if not self.results():
+            return None
+        shelf = next(
+            path for number in itertools.count(1) if not (path := self.path / "earlier" / str(number)).exists()
+        )
+        try:
+            shelf.mkdir(parents=True)
+            for kept in (self.record_file, self.site_file):
+                if kept.exists():
+                    shutil.copy(kept, shelf)
+            for result in self.results():
+                result.rename(shelf / result.name)
+        except OSError as error:
+            raise WriteError(f"{shelf}: cannot move the earlier results here: {error.strerror}.") from error
+        return shelf
+
+    def write_site(self, text: str) -> None:
+        copy = self.path / "site.toml"
+        if not copy.exists() or (self.site_file.exists() and copy.read_bytes() == self.site_file.read_bytes()):
+            write_atomically(copy, text)
+        write_atomically(self.site_file, text)
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    safe = table.assign(**{name: table[name].map(spreadsheet_safe, na_action="ignore") for name in texts})
+    write_atomically(path, safe.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
+
+
+def write_parquet(table: pd.DataFrame, path: Path) -> None:
+    with replacing(path) as partial:
+        table.to_parquet(partial, compression="zstd", index=False)

@@ -1,0 +1,145 @@
+"""The survey's tables, from its passages and its timeline."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from counter.clock import interval_texts, moment_text
+from counter.measure.speeds import NOT_FOLLOWED
+from counter.site import Site
+from counter.spans import Span
+from counter.timeline import SEAM_S, Timeline
+from counter.vehicles import CLASSES
+
+WHEN = ["date", "start", "end"]
+VEHICLE_COLUMNS = [
+    "vehicle_id", "time", "file", "video_s", "line", "direction", "vehicle_class", "x", "y",
+    "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty",
+]  # fmt: skip
+SPEED_COLUMNS = [
+    *WHEN, "line", "direction", "vehicle_class", "n", "share", "space_mean_kmh", "time_mean_kmh", "sd_kmh",
+    "p15_kmh", "p50_kmh", "p85_kmh", "over_limit_share", "rejected", "untimed_reasons",
+]  # fmt: skip
+DECIMALS = {"video_s": 3, "x": 1, "y": 1, "travel_s": 3, "distance_m": 1, "certainty": 2}
+
+
+def space_mean_speed_kmh(speeds_kmh: np.ndarray) -> float:
+    """One distance over the mean time to cover it: the speed for which flow = speed x density."""
+    return len(speeds_kmh) / float(np.sum(1 / np.maximum(speeds_kmh, 0.1)))
+
+
+def vehicles_table(passages: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """A row for each passage in order of time, with its index, and vehicles numbered in that order."""
+    table = passages.sort_values(["time_s", "track"], kind="stable")
+    shots = [timeline.shot_at(time_s) for time_s in table["time_s"]]
+    table = table.assign(
+        vehicle_id=pd.factorize(table["track"])[0] + 1,
+        time=[moment_text(timeline.first_day, time_s) for time_s in table["time_s"]],
+        file=[shot.file if shot else "" for shot in shots],
+        video_s=table["time_s"] - [shot.file_start_s if shot else np.nan for shot in shots],
+    )
+    return table[VEHICLE_COLUMNS].round({"speed_kmh": 2, "spot_speed_kmh": 2, **DECIMALS})
+
+
+class Intervals:
+    """The intervals that a timeline touches. Each is known by its number since the timeline's zero."""
+
+    def __init__(self, timeline: Timeline, interval_s: int) -> None:
+        self._timeline, self._interval_s = timeline, interval_s
+        self._footage_s = self._seconds_in(timeline.footage)
+        self._flagged_s = {word: self._seconds_in(flagged) for word, flagged in sorted(timeline.flags.items())}
+
+    def __iter__(self) -> Iterator[tuple[int, tuple[str, str, str]]]:
+        for number in sorted(self._seconds_in(self._timeline.periods)):
+            yield number, interval_texts(self._timeline.first_day, number * self._interval_s, self._interval_s)
+
+    def numbers(self, times_s: pd.Series) -> list[int]:
+        return [int(time_s // self._interval_s) for time_s in times_s]
+
+    def coverage(self, number: int) -> float:
+        """Any footage at all shows as more than 0, since 0 promises empty counts."""
+        seconds = self._footage_s.get(number, 0)
+        return max(round(seconds / self._interval_s, 4), 0.0001) if seconds else 0.0
+
+    def flags(self, number: int) -> str:
+        return " ".join(word for word, seconds in self._flagged_s.items() if number in seconds)
+
+    def tallies(self, number: int, tally: Counter[Any], *key: str) -> list[int | None]:
+        return [tally[number, *key, name] if self.coverage(number) else None for name in CLASSES]
+
+    def _seconds_in(self, spans: list[Span]) -> dict[int, float]:
+        seconds: dict[int, float] = {}
+        for start_s, end_s in spans:
+            for number in range(int(start_s // self._interval_s), int(end_s // self._interval_s) + 1):
+                inside_s = min(end_s, (number + 1) * self._interval_s) - max(start_s, number * self._interval_s)
+                if inside_s > SEAM_S / 50:
+                    seconds[number] = seconds.get(number, 0) + inside_s
+        return seconds
+
+
+def counts_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
+    keys = (passages[column] for column in ("line", "direction", "vehicle_class"))
+    tally = Counter(zip(intervals.numbers(passages["time_s"]), *keys, strict=True))
+    rows = [
+        (*when, line.name, way, *intervals.tallies(n, tally, line.name, way), intervals.coverage(n), intervals.flags(n))
+        for n, when in intervals
+        for line in site.lines
+        for way in line.directions
+    ]
+    return _with_counts(rows, [*WHEN, "line", "direction", *CLASSES, "coverage", "flags"])
+
+
+def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
+    """Counts are of vehicles followed right through; `followed_share` is their share of those entering by that arm."""
+    numbers = intervals.numbers(turns["time_s"])
+    tally = Counter(zip(numbers, turns["from_arm"], turns["to_arm"], turns["vehicle_class"], strict=True))
+    entered = Counter(zip(numbers, turns["from_arm"], strict=True))
+    arms, rows = [arm.name for arm in site.arms], []
+    for n, when in intervals:
+        for entry in arms:
+            followed = sum(tally[n, entry, exit_arm, name] for exit_arm in arms for name in CLASSES)
+            share = round(followed / entered[n, entry], 3) if entered[n, entry] else np.nan
+            rows += [
+                (*when, entry, to, *intervals.tallies(n, tally, entry, to), intervals.coverage(n), share) for to in arms
+            ]
+    return _with_counts(rows, [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share"])
+
+
+def _with_counts(rows: list[Any], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(CLASSES, "Int64"))
+
+
+def speeds_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
+    groups = passages.assign(n=intervals.numbers(passages["time_s"])).groupby(["n", "line", "direction"]).indices
+    classes, notes = (passages[column].to_numpy(object) for column in ("vehicle_class", "speed_note"))
+    speeds_kmh, rows = passages["speed_kmh"].to_numpy(float), []
+    for n, when in intervals:
+        for line, direction in site.timed_streams:
+            members = groups.get((n, line.name, direction), np.zeros(0, int))
+            for name in (*CLASSES, "all"):
+                ours = members if name == "all" else members[classes[members] == name]
+                figures = (
+                    _speed_figures(speeds_kmh[ours], notes[ours], site.speed_limit_kmh) if intervals.coverage(n) else {}
+                )
+                rows.append(dict(zip(SPEED_COLUMNS, (*when, line.name, direction, name), strict=False)) | figures)
+    return pd.DataFrame(rows, columns=SPEED_COLUMNS).astype({"n": "Int64", "rejected": "Int64"})
+
+
+def _speed_figures(speeds_kmh: np.ndarray, notes: np.ndarray, limit_kmh: float | None) -> dict[str, Any]:
+    timed, reasons = speeds_kmh[np.isfinite(speeds_kmh)], Counter(filter(None, notes))
+    figures: dict[str, Any] = {
+        "n": len(timed),
+        "share": round(len(timed) / len(speeds_kmh), 3) if len(speeds_kmh) else np.nan,
+        "rejected": reasons.total() - reasons[NOT_FOLLOWED],
+        "untimed_reasons": " ".join(f"{reason}:{count}" for reason, count in sorted(reasons.items())),
+    }
+    if len(timed):
+        in_kmh = {f"p{percent}_kmh": np.percentile(timed, percent) for percent in (15, 50, 85)}
+        in_kmh |= {"space_mean_kmh": space_mean_speed_kmh(timed), "time_mean_kmh": timed.mean()}
+        in_kmh["sd_kmh"] = timed.std(ddof=1) if len(timed) > 1 else np.nan
+        figures |= {name: round(float(value), 2) for name, value in in_kmh.items()}
+        figures["over_limit_share"] = round(float(np.mean(timed > limit_kmh)), 3) if limit_kmh else np.nan
+    return figures

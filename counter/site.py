@@ -1,0 +1,96 @@
+"""A survey site: its lines, traps and road plane, in pixels of the video at hand."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from calibration import GroundPlane, Segment
+from counter.errors import InputError
+
+MAX_LINES = 32
+MIN_LINE_PX = 5
+TRAP_LENGTHS_M = (1, 2000)
+
+
+@dataclass(frozen=True)
+class Line:
+    name: str
+    segment: Segment
+    direction_names: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def plain_directions(self) -> tuple[str, str]:
+        """With the segment's normal, and against it."""
+        return ("down", "up") if self.segment.is_horizontal else ("right", "left")
+
+    @property
+    def directions(self) -> tuple[str, str]:
+        forward, backward = (self.direction_names.get(plain, plain) for plain in self.plain_directions)
+        return forward, backward
+
+    def direction(self, sign: int) -> str:
+        return self.directions[sign < 0]
+
+
+@dataclass(frozen=True)
+class Trap:
+    """Vehicles are tallied at `first`, whichever line they reach first. `direction` is as named there."""
+
+    first: Line
+    second: Line
+    length_m: float
+    direction: str | None = None
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        return (self.direction,) if self.direction else self.first.directions
+
+
+@dataclass(frozen=True)
+class Site:
+    picture_size: tuple[int, int]
+    lines: tuple[Line, ...]
+    traps: tuple[Trap, ...] = ()
+    ground: GroundPlane | None = None
+    ignored: tuple[np.ndarray, ...] = ()  # polygons
+    arms: tuple[Line, ...] = ()
+    speed_limit_kmh: float | None = None
+
+    @property
+    def segments(self) -> list[Segment]:
+        return [line.segment for line in self.lines]
+
+    @property
+    def passages(self) -> list[tuple[Segment, Segment]]:
+        """Pairs of lines between which a vehicle must keep its identity."""
+        pairs = [(trap.first, trap.second) for trap in self.traps]
+        pairs += [(arm, other) for number, arm in enumerate(self.arms) for other in self.arms[:number]]
+        return [(first.segment, second.segment) for first, second in pairs]
+
+    @property
+    def timed_streams(self) -> list[tuple[Line, str]]:
+        """Each line and direction at which speeds are tallied."""
+        if self.traps:
+            return [(trap.first, direction) for trap in self.traps for direction in trap.directions]
+        return [(line, direction) for line in self.lines for direction in line.directions] if self.ground else []
+
+
+def check_line(segment: Segment, picture_size: tuple[int, int], label: str) -> None:
+    """`label` says where the line was given."""
+    width, height = picture_size
+    for x, y in (segment.start, segment.end):
+        if not (0 <= x <= width and 0 <= y <= height):
+            raise InputError(f"{label}: the point {x:g},{y:g} is outside the picture, which is {width}x{height}.")
+    if segment.length_px < MIN_LINE_PX:
+        raise InputError(f"{label}: the line has no length. Its ends must be at least {MIN_LINE_PX} pixels apart.")
+
+
+def check_trap(trap: Trap, label: str) -> None:
+    low, high = TRAP_LENGTHS_M
+    if not low <= trap.length_m <= high:
+        raise InputError(f"{label}: a trap of {trap.length_m:g} m is impossible. It must be {low} to {high} m long.")
+    for line, other in ((trap.first.segment, trap.second.segment), (trap.second.segment, trap.first.segment)):
+        offsets_px = line.offset_px(np.array([other.start, other.end]))
+        if offsets_px.prod() > 0 and abs(offsets_px).min() >= 1:
+            return
+    raise InputError(f"{label}: lines {trap.first.name} and {trap.second.name} touch or cross, so they make no trap.")
