@@ -1,0 +1,1 @@
+"""The pages that `count` serves to a browser on the same computer."""
