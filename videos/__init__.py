@@ -1,0 +1,1 @@
+"""A seeded renderer of a two-way road, with exact truth for crossings, speeds and boxes."""
