@@ -1,0 +1,4 @@
+
+from calibration.geometry import Point, Segment
+
+__all__ = ["Point", "Segment"]
