@@ -13,13 +13,14 @@ import numpy as np
 
 from counter.boxes import extents, overlaps, shares_inside
 from counter.detection.detector import Detector, Found, rider_of, take_in_riders
-from counter.training.dataset import Still, in_pixels
+from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.vehicles import CLASSES, HV, LV, MC, UM
 
 CORRECTIONS = Path(__file__).with_name("class-corrections.csv")
 SETS_WITHOUT_RIDERS = ("id-bandung", "id-yogyakarta", "vn-hanoi")
 USUAL_RIDER_SHARE = 0.4  # near the median of the boxes whose rider was found
-SETS_WITH_UNLABELLED_RIDERS = (*SETS_WITHOUT_RIDERS, "ph-manila", "th-highway")
+# Their unlabelled two-wheelers are nearly all motorcycles, whatever a teacher says.
+SETS_WITHOUT_BICYCLES = (*SETS_WITHOUT_RIDERS, "ph-manila", "th-highway")
 STOCK_ZOOM, TUNED_ZOOM = 1.5, 1.2
 
 
@@ -44,16 +45,24 @@ def ask_teachers(picture: np.ndarray, stock: Detector, tuned: Detector) -> Opini
 
 
 def correct_classes(set_name: str, stills: list[Still]) -> list[Still]:
-    """Apply the model-labelled class corrections. `LV|HV` keeps the first class and leaves the second in doubt."""
-    by_name = {still.path.stem: replace(still, classes=still.classes.copy()) for still in stills}
+    """Apply the model-labelled class corrections.
+
+    `LV|HV` keeps the first class and leaves the second in doubt. No class at all turns the label into a doubt: it is
+    unclear, or one parked bicycle that would outweigh all others.
+    """
     with CORRECTIONS.open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["set"] == set_name and row["still"] in by_name]
-    for row in rows:
-        still, index = by_name[row["still"]], int(row["box"])
-        still.classes[index], *others = (CLASSES.index(name) for name in row["class"].split("|"))
-        doubts = [[*still.boxes[index], other] for other in others]
-        by_name[row["still"]] = replace(still, doubts=np.vstack([still.doubts, *doubts]))
-    return list(by_name.values())
+        rows = [row for row in csv.DictReader(file) if row["set"] == set_name]
+
+    def corrected(still: Still) -> Still:
+        classes, doubts = still.classes.copy(), [still.doubts]
+        for row in (row for row in rows if row["still"] == still.path.stem):
+            index = int(row["box"])
+            named = [CLASSES.index(name) for name in row["class"].split("|")] if row["class"] else [ANY_CLASS] * 2
+            classes[index] = named[0]
+            doubts += [np.append(still.boxes[index], other) for other in named[1:]]
+        return Still(still.path, still.boxes[classes != ANY_CLASS], classes[classes != ANY_CLASS], np.vstack(doubts))
+
+    return [corrected(still) for still in stills]
 
 
 def with_riders(still: Still, picture: np.ndarray, people: np.ndarray) -> Still:
@@ -84,12 +93,14 @@ def completed(set_name: str, still: Still, picture: np.ndarray, opinions: Opinio
                 ):
                     doubts.append([*box, LV + HV - classes[-1]])
             elif (score + seconded).max() > 0.2 and not _is_part_of_label(box, score.argmax(), boxes, classes):
-                kin = (LV, HV) if score.argmax() in (LV, HV) else (MC, UM)
-                doubts += [[*box, member] for member in kin]
-    if set_name in SETS_WITH_UNLABELLED_RIDERS:  # the stock model often sees only the rider
+                suspected = np.flatnonzero(score + seconded > 0.2)
+                doubts += [
+                    [*box, MC if found == UM and set_name in SETS_WITHOUT_BICYCLES else found] for found in suspected
+                ]
+    if set_name in SETS_WITHOUT_BICYCLES:  # the stock model often sees only the rider
         people = opinions.people[0][shares_inside(opinions.people[0], boxes).max(axis=1, initial=0) < 0.7]
         people = people + np.tile(extents(people), 2) * (-0.25, 0, 0.25, 0.5)
-        doubts += [[*box, member] for box in people for member in (MC, UM)]
+        doubts += [[*box, MC] for box in people]
     if (set_name, still.path.stem[:4]) == ("ph-manila", "cam1"):  # tricycles everywhere, which no teacher knows
         doubts.append([0, 0, *picture.shape[1::-1], MC])
     to_shares = 1 / in_pixels(np.ones(4), picture)
@@ -104,7 +115,8 @@ def _scores_at(boxes: np.ndarray, found: Found) -> np.ndarray:
 def _is_part_of_label(box: np.ndarray, found_class: int, boxes: np.ndarray, classes: np.ndarray) -> bool:
     """A lorry's cab or a wheel, found as a vehicle of its own: a mistake that the loss should punish."""
     kin = np.isin(classes, (LV, HV) if found_class in (LV, HV) else (MC, UM))
-    return bool(shares_inside(box[None], boxes[kin]).max(initial=0) > 0.85)
+    off_the_ground = np.isin(classes, (LV, HV)) & (box[3] < boxes[:, 3] - 0.1 * extents(boxes)[:, 1])
+    return bool(shares_inside(box[None], boxes[kin | off_the_ground]).max(initial=0) > 0.85)
 
 
 def _is_certain(
@@ -112,7 +124,8 @@ def _is_certain(
 ) -> bool:
     found = int((score + seconded).argmax())
     agreed = min(score[found], seconded[found]) > 0.15 and score[found] + seconded[found] > 0.65
-    if found == HV and min(score[HV], seconded[HV]) < 0.3:  # to the stock model every van is a truck
+    # To the stock model every van is a truck, and many a motorcycle a bicycle.
+    if found == UM or (found == HV and min(score[HV], seconded[HV]) < 0.3):
         return False
     holds_labels = shares_inside(boxes[classes == found], box[None]).max(initial=0) > 0.7
     return bool(

@@ -79,6 +79,7 @@ def _torch_network(path: Path, device: str) -> Network:
 
 
 def _onnx_network(path: Path, device: str) -> Network:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read at import; its official builds otherwise report to Microsoft
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()

@@ -61,9 +61,9 @@ def measure_traffic(
         if rows:
             on_counted(number, track)
         if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
-            turns.append((number, CLASSES[classify(track)[0]], *astuple(turn)))
+            turns.append((number, CLASSES[classify(track, perspective)[0]], *astuple(turn)))
         if number % every == 0:
-            paths.append(Path(track.points, classify(track)[0], bool(rows)))
+            paths.append(Path(track.points, classify(track, perspective)[0], bool(rows)))
             if len(paths) == PATHS_DRAWN:
                 paths, every = paths[::2], 2 * every
     table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})

@@ -35,7 +35,7 @@ def passages_of(track: Track, number: int, site: Site, perspective: Perspective)
     crossings = {line.name: found for line in site.lines if (found := net_crossing(track, line.segment, perspective))}
     if not crossings:
         return []
-    vehicle_class, certainty = classify(track)
+    vehicle_class, certainty = classify(track, perspective)
     rows = {
         line.name: Passage(
             number, at.time_s, line.name, line.direction(at.sign), CLASSES[vehicle_class], *at.point, certainty

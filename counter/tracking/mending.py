@@ -1,12 +1,12 @@
-"""Mending tracks with hindsight: joining the pieces of one vehicle, and merging doubles of it."""
+"""Mending tracks with hindsight: joining the pieces of one vehicle."""
 
 import numpy as np
 
-from counter.boxes import areas, extents, sizes
-from counter.detection.detections import Detections
+from counter.boxes import extents
 from counter.detection.perspective import Perspective
+from counter.tracking.doubles import without_doubles
 from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, two_wheeled_share
-from counter.tracking.track import Track, thinned
+from counter.tracking.track import Track, starting_within
 
 MAX_GAP_S = 3.0
 MAX_STANDING_GAP_S = 90.0  # a red light
@@ -26,12 +26,12 @@ class Mender:
         self._ends: dict[Track, np.ndarray] = {}
 
     def mend(self, tracks: list[Track]) -> list[Track]:
-        tracks = _merge_doubles(sorted(tracks, key=lambda track: track.start_s))
+        tracks = without_doubles(sorted(tracks, key=lambda track: track.start_s))
         self._ends = {track: self._ends[track] if track in self._ends else _both_ends(track) for track in tracks}
         if len(tracks) < 2:
             return tracks
         firsts, lasts = np.array([self._ends[track] for track in tracks]).transpose(1, 0, 2)
-        earlier, later = _pairs(firsts[:, TIME], lasts[:, TIME] - MAX_OVERLAP_S, lasts[:, TIME] + _patience_s(lasts))
+        earlier, later = starting_within(firsts[:, TIME], lasts[:, TIME] - MAX_OVERLAP_S, lasts[:, TIME] + _patience_s(lasts))
         ordered = (firsts[later, TIME] > firsts[earlier, TIME]) & (lasts[later, TIME] > lasts[earlier, TIME])
         earlier, later = earlier[ordered], later[ordered]
         costs = self._join_costs(lasts[earlier], firsts[later])
@@ -83,14 +83,6 @@ def _patience_s(lasts: np.ndarray) -> np.ndarray:
     return np.where(_is_standing(lasts) & (lasts[:, DOUBT] < 0.5), MAX_STANDING_GAP_S, MAX_GAP_S)
 
 
-def _pairs(starts_s: np.ndarray, from_s: np.ndarray, until_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each track, paired with every track that starts within its window. `starts_s` is sorted."""
-    low, high = np.searchsorted(starts_s, from_s), np.searchsorted(starts_s, until_s, "right")
-    counts = np.maximum(high - low, 0)
-    owners = np.repeat(np.arange(len(counts)), counts)
-    return owners, np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - low, counts)
-
-
 def _both_ends(track: Track) -> np.ndarray:
     found, ends = track.detections, np.empty((2, AT_EDGE + 1))
     first_rows, last_rows = np.searchsorted(found.times_s, (track.start_s + END_S, track.end_s - END_S))
@@ -114,55 +106,5 @@ def _chain(tracks: list[Track], first: int, following: dict[int, int]) -> Track:
     track = tracks[first]
     while first in following:
         first = following[first]
-        track = _joined(track, tracks[first], (track.end_s + tracks[first].start_s) / 2)
+        track = track.extended_by(tracks[first])
     return track
-
-
-def _joined(main: Track, other: Track, *mends_s: float) -> Track:
-    """`main`, with the detections of `other` from before and after it."""
-    times_s = other.detections.times_s
-    pieces = [other.detections[times_s < main.start_s], main.detections, other.detections[times_s > main.end_s]]
-    return Track(thinned(Detections.join(pieces)), (*main.mends_s, *other.mends_s, *mends_s))
-
-
-def _merge_doubles(tracks: list[Track]) -> list[Track]:
-    """A lorry's cab, or a rider, may be followed as a vehicle of its own, inside the box of the whole."""
-    starts_s, ends_s = np.array([(track.start_s, track.end_s) for track in tracks]).reshape(-1, 2).T
-    first, second = _pairs(starts_s, starts_s, ends_s)
-    first, second = first[first < second], second[first < second]
-    if not len(first):
-        return tracks
-    # Every pair is compared at a few moments of the time that they share, all in one interpolation.
-    from_s, until_s = starts_s[second], np.minimum(ends_s[first], ends_s[second])
-    moments_s = from_s[:, None] + (until_s - from_s)[:, None] * np.linspace(0, 1, 7) - starts_s[0]
-    apart_s = ends_s.max() - starts_s[0] + 1
-    keys = np.concatenate([t.detections.times_s - starts_s[0] + number * apart_s for number, t in enumerate(tracks)])
-    edges = np.concatenate([track.detections.boxes for track in tracks]).T
-
-    def boxes_of(numbers: np.ndarray, moments_s: np.ndarray) -> np.ndarray:
-        return np.stack([np.interp(moments_s + numbers[:, None] * apart_s, keys, edge) for edge in edges], axis=-1)
-
-    near = _shared_share(boxes_of(first, moments_s[:, 3:4]), boxes_of(second, moments_s[:, 3:4]))[:, 0] > 0.6
-    first, second, moments_s = first[near], second[near], moments_s[near]
-    ours, theirs = boxes_of(first, moments_s), boxes_of(second, moments_s)
-    shared = _shared_share(ours, theirs)
-    likeness = np.median(np.minimum(sizes(ours), sizes(theirs)) / np.maximum(sizes(ours), sizes(theirs)), axis=1)
-    merged: dict[int, Track | None] = dict(enumerate(tracks))
-    for pair in np.flatnonzero((shared.mean(axis=1) > 0.8) & (shared.min(axis=1) > 0.55)):
-        one, other = merged[first[pair]], merged[second[pair]]
-        if one and other and _are_one(one, other, likeness[pair]):
-            main, double = (one, other) if one.evidence >= other.evidence else (other, one)
-            merged[first[pair]], merged[second[pair]] = _joined(main, double), None
-    return sorted(filter(None, merged.values()), key=lambda track: track.start_s)
-
-
-def _shared_share(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-    """The share of the smaller box that lies in the larger."""
-    common = np.minimum(ours[..., 2:], theirs[..., 2:]) - np.maximum(ours[..., :2], theirs[..., :2])
-    return np.maximum(common, 0).prod(axis=-1) / (np.minimum(areas(ours), areas(theirs)) + 1e-9)
-
-
-def _are_one(one: Track, other: Track, size_ratio: float) -> bool:
-    """A motorcycle may ride in front of a bus all the way, and so may a car: they are far smaller than it."""
-    same_kind = abs(two_wheeled_share(one.votes) - two_wheeled_share(other.votes)) < 0.5
-    return bool(size_ratio > (0.55 if same_kind else 0.8))

@@ -14,7 +14,6 @@ MAX_DETECTIONS = 2000
 @dataclass(frozen=True, eq=False)
 class Track:
     detections: Detections
-    mends_s: tuple[float, ...] = ()  # times at which broken pieces were joined
 
     @cached_property
     def start_s(self) -> float:
@@ -53,8 +52,19 @@ class Track:
         votes = (self.sizes_px * np.where(self.detections.cut.any(axis=1), 0.25, 1)) @ self.detections.scores
         return votes / votes.sum()
 
-    def box_at(self, time_s: float) -> np.ndarray:
-        return np.array([np.interp(time_s, self.detections.times_s, edge) for edge in self.detections.boxes.T])
+    def extended_by(self, other: "Track") -> "Track":
+        """This track, with the other's detections from before and after it."""
+        theirs, times_s = other.detections, other.detections.times_s
+        pieces = [theirs[times_s < self.start_s], self.detections, theirs[times_s > self.end_s]]
+        return Track(thinned(Detections.join(pieces)))
+
+
+def starting_within(starts_s: np.ndarray, from_s: np.ndarray, until_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The numbers of each track and of every track that starts within its window. `starts_s` is sorted."""
+    low, high = np.searchsorted(starts_s, from_s), np.searchsorted(starts_s, until_s, "right")
+    counts = np.maximum(high - low, 0)
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts - low, counts)
 
 
 def thinned(detections: Detections) -> Detections:

@@ -14,7 +14,7 @@ from counter.vehicles import HV, MC, UM
 
 MOSAIC_WIDTH_PX, MOSAIC_HEIGHT_PX = 384, 256
 SIZE_RANGE_PX = np.array([(22, 105), (36, 170), (13, 60), (15, 60)])  # by class
-CLASS_APPEAL = np.array([1.0, 5.0, 1.5, 8.0])  # rare classes are put in the middle of a crop more often
+CLASS_APPEAL = np.array([1.0, 4.0, 2.0, 5.0])  # rare classes are put in the middle of a crop more often
 ZOOM_RANGE = (0.12, 2.2)
 MIN_LABEL_PX = 7
 MIN_VISIBLE_SHARE = 0.35
@@ -31,12 +31,14 @@ class Sample:
 
 
 class Mosaics:
-    def __init__(self, stills: Sequence[Still], weights: np.ndarray | None = None) -> None:
+    def __init__(self, stills: Sequence[Still], weights: np.ndarray | None = None, donors: Sequence[Still] = ()) -> None:
+        """Vehicles to paste in come from `donors`, or from all the stills."""
         self._stills = stills
         weights = np.ones(len(stills)) if weights is None else weights
         self._chances = weights / weights.sum()
         # Motorcycles are pasted too, or the seam would give the rare classes away.
-        self._donors = [found for rare in (UM, UM, HV, MC) if (found := self._holding(rare))]
+        holding = ([still for still in donors or stills if pasted in still.classes] for pasted in (UM, HV, MC, MC))
+        self._donors = list(filter(None, holding))
 
     def draw(self, random: np.random.Generator) -> Sample:
         split_x = int(random.uniform(0.35, 0.65) * MOSAIC_WIDTH_PX) if random.random() < 0.75 else MOSAIC_WIDTH_PX
@@ -51,9 +53,6 @@ class Mosaics:
                 labels.append(tile.labels + shift)
                 doubts.append(tile.doubts + shift)
         return Sample(picture, np.vstack(labels), np.vstack(doubts))
-
-    def _holding(self, vehicle_class: int) -> list[Still]:
-        return [still for still in self._stills if vehicle_class in still.classes]
 
     def _tile(self, width: int, height: int, random: np.random.Generator) -> Sample:
         tile = _crop(self._stills[random.choice(len(self._stills), p=self._chances)], width, height, random)

@@ -98,6 +98,8 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
     duration_s = container.duration / av.time_base if container.duration else None
     if stream.duration and stream.time_base:
         duration_s = float(stream.duration * stream.time_base)
+    if name == "avi" and stream.frames and stream.time_base:  # FFmpeg scales a cut file's duration down to fit
+        duration_s = float(stream.frames * stream.time_base)
     created = container.metadata.get("creation_time") or stream.metadata.get("creation_time")
     return Video(path, width, height, float(rate), None if name in RAW_FORMATS else duration_s, name, turns, created)
 

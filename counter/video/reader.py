@@ -49,6 +49,8 @@ class PartReader:
     def footage(self) -> list[Span]:
         frame_s, end_s = 1 / self._video.fps, self._part.end_s
         frames = [(time_s, min(time_s + frame_s, end_s)) for time_s in self._times_s]
+        never_shown = [(time_s, time_s + self._step_s + 1.5 * frame_s) for time_s in self._wanted]
+        frames = subtract(frames, never_shown)
         spans = union(frames, bridge_s=max(MAX_PAUSE_S, 2 * frame_s) - frame_s)
         if spans and end_s - spans[-1][1] < MAX_PAUSE_S:
             spans[-1] = (spans[-1][0], end_s)

@@ -1,0 +1,92 @@
+"""Fine-tuning the bundled detector on a user's own labelled frames."""
+
+import hashlib
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from counter import bundled
+from counter.detection.detector import Detector
+from counter.detection.network import load_checkpoint, torch_device
+from counter.errors import InputError
+from counter.files import write_atomically
+from counter.progress import Progress
+from counter.training.accuracy import measure_accuracy
+from counter.training.dataset import Still, read_dataset
+from counter.training.mosaics import Mosaics
+
+MIN_STILLS = 5
+HELD_BACK_SHARE = 0.2
+VALIDATION_FOLDERS = {"val", "valid", "validation", "test"}
+LEARNING_RATE = 2e-4
+TUNED_SHARE = 0.8  # the rest stays as it was, so that classes missing from the user's frames are not forgotten
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Accuracy is on the stills that were held back."""
+
+    trained_on: int
+    held_back: int
+    before: pd.DataFrame
+    after: pd.DataFrame
+
+
+def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: str, progress: Progress) -> Tuning:
+    """Write the tuned model to `out`, and its trainable checkpoint beside it."""
+    checkpoint, start = out.with_suffix(".pt"), start or bundled.CHECKPOINT
+    if out.suffix.lower() != ".onnx":
+        raise InputError(f"{out}: the model's name must end in .onnx.")
+    for path in (out, checkpoint):
+        if path.exists():
+            raise InputError(f"{path}: it exists already. Choose another --out, or delete it first.")
+    training, held_back = split(read_dataset(dataset), dataset)
+    for still in training:
+        still.picture()  # an unreadable picture should stop us now, not an hour in
+    load_checkpoint(start)
+    from counter.training import checkpoints, fitting
+
+    network, place = checkpoints.load_trainable(start), torch_device(device)
+    if not all(checkpoints.class_rows(network)):
+        raise InputError(f"{start}: the model lacks one of the four vehicle classes, so it cannot be tuned.")
+    recipe = repr((steps, str(start), [(still.path.name, still.boxes.tolist(), still.classes.tolist()) for still in training]))
+    resume_file = out.with_name(f".{out.stem}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.training")
+    if not resume_file.exists():
+        write_atomically(resume_file, b"")  # an unwritable folder should stop us now, too
+        resume_file.unlink()
+    progress.begin("Measuring", 0)
+    with tempfile.TemporaryDirectory() as scratch:
+        checkpoints.export_onnx(network, Path(scratch, "before.onnx"))
+        before = measure_accuracy(Detector.load(Path(scratch, "before.onnx"), "cpu"), held_back)
+    progress.begin("Training", steps)
+    reached = 0
+
+    def on_step(step: int, _loss: float) -> None:
+        nonlocal reached
+        progress.advance(step - reached)
+        reached = step
+
+    schedule = fitting.Schedule(steps, LEARNING_RATE)
+    tuned = fitting.fit(network, Mosaics(training), schedule, device=place, resume_file=resume_file, on_step=on_step)
+    tuned = checkpoints.average(tuned, network, TUNED_SHARE)
+    checkpoints.save_checkpoint(tuned, checkpoint)
+    checkpoints.export_onnx(tuned, out)
+    resume_file.unlink(missing_ok=True)
+    return Tuning(len(training), len(held_back), before, measure_accuracy(Detector.load(out, "cpu"), held_back))
+
+
+def split(stills: Sequence[Still], dataset: Path) -> tuple[list[Still], list[Still]]:
+    """Hold back the dataset's own validation folder, or else its last fifth: neighbouring frames are too alike."""
+    if len(stills) < MIN_STILLS:
+        raise InputError(f"{dataset}: it has {len(stills)} labelled pictures, and at least {MIN_STILLS} are needed.")
+    held = np.array([bool(VALIDATION_FOLDERS & set(map(str.lower, s.path.relative_to(dataset).parts))) for s in stills])
+    if held.all() or not held.any():
+        held = np.arange(len(stills)) >= len(stills) * (1 - HELD_BACK_SHARE)
+    training, held_back = ([stills[index] for index in np.flatnonzero(held == side)] for side in (False, True))
+    if not any(len(still.boxes) for still in training):
+        raise InputError(f"{dataset}: no vehicle is labelled in the pictures to train on.")
+    return training, held_back

@@ -1,0 +1,109 @@
+"""How the bundled detector is made, from Ultralytics' YOLO26n and the public stills.
+
+    python -m models.recipe build ../shared WORK      # some hours on two cores; run it again to resume
+    python -m models.recipe evaluate ../shared WORK   # the model card's table
+
+Every step leaves its result in WORK, and is skipped when that is there.
+"""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+import torch
+
+from counter import bundled
+from counter.detection.detector import Detector
+from counter.detection.run import usable_cores
+from counter.training.accuracy import measure_accuracy
+from counter.training.checkpoints import average, export_onnx, load_trainable, save_checkpoint
+from counter.training.dataset import read_dataset
+from counter.training.fitting import Schedule, fit
+from counter.training.mosaics import Mosaics
+from counter.vehicles import CLASSES
+from models import stills
+from models.first_teacher import train_first_teacher
+from videos.stills import write_stills
+
+ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(2000, 4e-4, seed=2))
+RENDERED_SEEDS = range(1000, 1200)  # the sample, the tests and the benchmarks use seeds below 1000
+RENDERED_SHARE = 0.07
+TUNED_SHARE = 0.85
+
+
+def _stock_onnx(shared: Path, work: Path) -> Path:
+    if not (path := work / "stock.onnx").exists():
+        export_onnx(load_trainable(shared / "weights" / "yolo26n.pt"), path, (*CLASSES, "person"))
+    return path
+
+
+def _first_teacher(shared: Path, work: Path) -> Path:
+    if not (path := work / "warm.onnx").exists():
+        checkpoint = shared / "weights" / "warm-start.pt"
+        export_onnx(load_trainable(checkpoint) if checkpoint.exists() else train_first_teacher(shared, work), path)
+    return path
+
+
+def _mosaics(shared: Path, work: Path, teacher: Path, with_rendered: bool) -> Mosaics:
+    real, weights = stills.training_stills(shared / "stills", work, _stock_onnx(shared, work), teacher)
+    if not with_rendered:
+        return Mosaics(real, weights)
+    if not (classes_file := work / "rendered" / "classes.txt").exists():
+        write_stills(classes_file.parent, RENDERED_SEEDS)
+        classes_file.write_text("\n".join(CLASSES))
+    rendered = read_dataset(classes_file.parent)
+    rendered_weights = np.full(len(rendered), RENDERED_SHARE / len(rendered))
+    return Mosaics(real + rendered, np.append(weights * (1 - RENDERED_SHARE) / weights.sum(), rendered_weights), real)
+
+
+def _log(step: int, loss: float) -> None:
+    torch.set_num_threads(usable_cores())
+    if step % 50 == 0:
+        click.echo(f"step {step}: loss {loss:.2f}")
+
+
+@click.group()
+def main() -> None:
+    """Build or evaluate the bundled detector."""
+
+
+@main.command()
+@click.argument("shared", type=click.Path(exists=True, path_type=Path))
+@click.argument("work", type=click.Path(path_type=Path))
+def build(shared: Path, work: Path) -> None:
+    """Each round trains on labels completed by the stock model and by the round before."""
+    stock = load_trainable(shared / "weights" / "yolo26n.pt")
+    network: Any = stock
+    teacher = _first_teacher(shared, work)
+    for number, schedule in enumerate(ROUNDS, start=1):
+        result = work / f"round-{number}.pt"
+        if not result.exists():
+            mosaics = _mosaics(shared, work, teacher, with_rendered=number > 1)
+            tuned = fit(network, mosaics, schedule, resume_file=result.with_suffix(".state"), on_step=_log)
+            export_onnx(tuned, result.with_suffix(".onnx"))
+            save_checkpoint(tuned, result)
+        network, teacher = load_trainable(result), result.with_suffix(".onnx")
+    save_checkpoint(average(network, stock, TUNED_SHARE), work / "detector.pt")
+    export_onnx(load_trainable(work / "detector.pt"), work / "detector.onnx")
+    shutil.copy(work / "detector.pt", bundled.CHECKPOINT)
+    shutil.copy(work / "detector.onnx", bundled.MODEL)
+
+
+@main.command()
+@click.argument("shared", type=click.Path(exists=True, path_type=Path))
+@click.argument("work", type=click.Path(path_type=Path))
+def evaluate(shared: Path, work: Path) -> None:
+    """Precision and recall on the cameras left out of training, beside the stock model's."""
+    detectors = Detector.load(), Detector.load(_stock_onnx(shared, work))
+    click.echo("| Camera | Class | Labels | Precision | Recall | Stock precision | Stock recall |\n" + "|---" * 7 + "|")
+    for camera, pictures in stills.left_out(shared / "stills", work).items():
+        ours, stock = (measure_accuracy(detector, pictures) for detector in detectors)
+        for name in ours.index[ours["labels"] > 0]:
+            figures = [f"{table.loc[name, figure]:.2f}" for table in (ours, stock) for figure in ("precision", "recall")]
+            click.echo(f"| {camera} | {name} | {ours.loc[name, 'labels']} | {' | '.join(figures)} |")
+
+
+if __name__ == "__main__":
+    main()
