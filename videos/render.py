@@ -71,7 +71,7 @@ def boxes(scene: Scene, time_s: float) -> list[Box]:
         shown = vehicle.model.polygons_m[facing(scene.camera, vehicle.model, place_m)]
         for polygon in fixed_point(scene.camera.project(shown + place_m) + margin - (left, top)):
             cv2.fillConvexPoly(outline, polygon, (1,), cv2.LINE_8, SHIFT_BITS)
-        share = np.count_nonzero(outline[~region]) / max(np.count_nonzero(outline), 1)
+        share = np.count_nonzero(outline[~region]) / max(int(outline.sum()), 1)
         region |= outline.astype(bool)
         found.append(Box(vehicle.vehicle_id, vehicle.vehicle_class, (x1, y1, x2, y2), float(share)))
     return found
