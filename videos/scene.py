@@ -63,8 +63,8 @@ class Scene:
         return np.arange(round(self.duration_s * self.fps)) / self.fps
 
 
-def sample(seed: int = 0) -> Scene:
-    """The bundled clip: light traffic over a 30 m trap."""
+def sample(seed: int = 132) -> Scene:
+    """The bundled clip, with a 30 m trap. With this seed, every vehicle is over half in view as it crosses."""
     return Scene(
         seed,
         Camera((960, 540), height_m=10, tilt_deg=19.5, focal_px=1050),

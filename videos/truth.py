@@ -5,24 +5,48 @@ import pandas as pd
 
 from videos.render import picture_box
 from videos.scene import Scene
-from videos.traffic import KMH_PER_MPS, STEP_S, vehicles
+from videos.traffic import KMH_PER_MPS, STEP_S, Vehicle, vehicles
 
 COLUMNS = ["vehicle_id", "vehicle_class", "direction", "video_s", "x", "y", "spot_kmh"]
+ROAD = """
+[road]
+manual = "mkji-1997"
+type = "2/2UD"
+width_m = {width_m}
+edge = "shoulder"
+edge_width_m = 1.5
+side_friction = "L"
+city_population = 650000
+"""
 
 
 def crossings(scene: Scene, distance_m: float) -> pd.DataFrame:
     """Each passage, during the clip, of the line across the road at this distance from the camera's foot."""
     rows = []
     for vehicle in vehicles(scene):
-        for step in np.flatnonzero(np.diff(vehicle.y_m > distance_m)):
-            before_m, after_m = vehicle.y_m[step : step + 2]
-            time_s = vehicle.times_s[step] + STEP_S * (distance_m - before_m) / (after_m - before_m)
-            if 0 <= time_s <= scene.frame_times_s[-1]:
-                left, _, right, bottom = picture_box(scene, vehicle, time_s)
-                spot_kmh = KMH_PER_MPS * abs(after_m - before_m) / STEP_S
-                who = vehicle.vehicle_id, vehicle.vehicle_class, vehicle.direction
-                rows.append((*who, time_s, (left + right) / 2, bottom, spot_kmh))
+        if (rough := _reaching(vehicle, distance_m)) is None:
+            continue
+        # A vehicle is at the bottom of its box, which for a round wheel lies a little behind its nearest point.
+        box_m = scene.camera.to_road([_foot(scene, vehicle, rough[0])])[0, 1]
+        time_s, spot_kmh = _reaching(vehicle, 2 * distance_m - box_m) or (-1, 0)
+        if 0 <= time_s <= scene.frame_times_s[-1]:
+            who = vehicle.vehicle_id, vehicle.vehicle_class, vehicle.direction
+            rows.append((*who, time_s, *_foot(scene, vehicle, time_s), spot_kmh))
     return pd.DataFrame(rows, columns=COLUMNS).sort_values("video_s", ignore_index=True)
+
+
+def _reaching(vehicle: Vehicle, distance_m: float) -> tuple[float, float] | None:
+    """The time and speed at which its nearest end is this far from the camera."""
+    for step in np.flatnonzero(np.diff(vehicle.y_m > distance_m)):
+        before_m, after_m = vehicle.y_m[step : step + 2]
+        time_s = vehicle.times_s[step] + STEP_S * (distance_m - before_m) / (after_m - before_m)
+        return time_s, KMH_PER_MPS * abs(after_m - before_m) / STEP_S
+    return None
+
+
+def _foot(scene: Scene, vehicle: Vehicle, time_s: float) -> tuple[float, float]:
+    left, _, right, bottom = picture_box(scene, vehicle, time_s)
+    return (left + right) / 2, bottom
 
 
 def trap_crossings(scene: Scene) -> pd.DataFrame:
@@ -39,3 +63,17 @@ def calibration_points(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
     (near_m, far_m), half_m = scene.trap_m, scene.road_width_m / 2
     road_m = np.array([(-half_m, near_m), (half_m, near_m), (half_m, far_m), (-half_m, far_m)])
     return scene.camera.to_image(road_m), road_m
+
+
+def site_text(scene: Scene, calibrated: bool = True) -> str:
+    """A site file for the scene, with the lines `near` and `far`."""
+    image, road_m = (points.round(2).tolist() for points in calibration_points(scene))
+    text = f'format = 1\nname = "Rendered road"\npicture_size = {list(scene.size)}\n'
+    for name, distance_m in zip(("near", "far"), scene.trap_m, strict=True):
+        ends = scene.camera.to_image([(side * (scene.road_width_m / 2 + 1), distance_m) for side in (-1, 1)])
+        text += f'\n[[lines]]\nname = "{name}"\npoints = {ends.clip(0, scene.size).round(2).tolist()}\n'
+        text += 'directions = { down = "inbound", up = "outbound" }\n'
+    text += f'\n[trap]\nlines = ["near", "far"]\nlength_m = {scene.trap_length_m:g}\n'
+    if calibrated:
+        text += f"\n[calibration]\nimage = {image}\nroad_m = {road_m}\n"
+    return text + ROAD.format(width_m=float(scene.road_width_m))
