@@ -17,7 +17,10 @@ from counter.files import PARTIAL_SUFFIX, WriteError, replacing, write_atomicall
 from counter.text import spreadsheet_safe
 
 FORMAT = 1
-RESULTS = ("vehicles.csv", "counts.csv", "speeds.csv", "turning.csv", "preview.jpg", "calibration.jpg", "annotated.mp4")
+RESULTS = (
+    "vehicles.csv", "counts.csv", "speeds.csv", "turning.csv", "accuracy.csv", "accuracy_intervals.csv",
+    "preview.jpg", "calibration.jpg", "annotated.mp4",
+)  # fmt: skip
 MEASURED = "measured"
 
 
@@ -57,7 +60,7 @@ class SurveyFolder:
     @contextmanager
     def locked(self) -> Iterator[None]:
         """Create the folder, and keep other runs out of it. The system frees the lock however the process ends."""
-        lock = filelock.FileLock(self.path / ".lock", timeout=0)
+        lock = filelock.FileLock(self.path / ".lock", timeout=0, thread_local=False)
         try:
             if self.path.exists() and not self.path.is_dir():
                 raise WriteError(f"{self.path}: this is a file, but the output needs a folder.")
