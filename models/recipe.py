@@ -101,7 +101,9 @@ def evaluate(shared: Path, work: Path) -> None:
     for camera, pictures in stills.left_out(shared / "stills", work).items():
         ours, stock = (measure_accuracy(detector, pictures) for detector in detectors)
         for name in ours.index[ours["labels"] > 0]:
-            figures = [f"{table.loc[name, figure]:.2f}" for table in (ours, stock) for figure in ("precision", "recall")]
+            figures = [
+                f"{table.loc[name, figure]:.2f}" for table in (ours, stock) for figure in ("precision", "recall")
+            ]
             click.echo(f"| {camera} | {name} | {ours.loc[name, 'labels']} | {' | '.join(figures)} |")
 
 

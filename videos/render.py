@@ -46,8 +46,17 @@ def empty_road(scene: Scene) -> np.ndarray:
     picture = background(scene)
     if scene.caption:
         (width, height), _ = cv2.getTextSize(scene.caption, cv2.FONT_HERSHEY_SIMPLEX, 0.5, 1)
-        picture[: height + 16, : width + 16] = 30
-        cv2.putText(picture, scene.caption, (8, height + 6), cv2.FONT_HERSHEY_SIMPLEX, 0.5, (255,) * 3, 1, cv2.LINE_AA)
+        picture[-height - 16 :, -width - 16 :] = 30
+        cv2.putText(
+            picture,
+            scene.caption,
+            np.subtract(scene.size, (width + 8, 10)).tolist(),
+            cv2.FONT_HERSHEY_SIMPLEX,
+            0.5,
+            (255,) * 3,
+            1,
+            cv2.LINE_AA,
+        )
     picture.flags.writeable = False
     return picture
 

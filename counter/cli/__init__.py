@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import re
 import sys
 
 import click
@@ -25,6 +26,8 @@ class _Commands(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*COMMANDS, "-h", "--help", "--version"):
             args = ["video", *args]
+        # A line that starts left of the picture would be taken for an option, and get a message beside the point.
+        args = [f" {word}" if re.match(r"-\d+(\.\d+)?,", word) else word for word in args]
         return super().parse_args(ctx, args)
 
 

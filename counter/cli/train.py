@@ -26,9 +26,13 @@ def command(dataset: Path, out: Path, steps: int, start: Path | None, device: st
     with shown_progress() as progress:
         tuning = finetune(dataset, out, steps, start, device, progress)
     tables = {"before": tuning.before, "after": tuning.after}
-    columns = {f"{figure} {when}": table[figure] for figure in ("precision", "recall") for when, table in tables.items()}
+    columns = {
+        f"{figure} {when}": table[figure] for figure in ("precision", "recall") for when, table in tables.items()
+    }
     click.echo(f"Trained on {tuning.trained_on} pictures. Accuracy on the {tuning.held_back} held back:")
-    click.echo(pd.DataFrame({"labels": tuning.before["labels"], **columns}).to_string(float_format="{:.2f}".format, na_rep=""))
+    click.echo(
+        pd.DataFrame({"labels": tuning.before["labels"], **columns}).to_string(float_format="{:.2f}".format, na_rep="")
+    )
     before, after = (2 * t["right"].sum() / max(t["labels"].sum() + t["found"].sum(), 1) for t in tables.values())
     verdict = f"Count with --model {out}" if after > before else f"{out} is no better here: label more frames."
     click.echo(f"F1 went from {before:.3f} to {after:.3f}. {verdict}")

@@ -22,7 +22,7 @@ SHAPE_NOISE = 0.16
 COLOUR_NOISE = 22.0
 CLASS_COST = 5.0
 OPPOSITE_EDGE = np.array([2, 3, 0, 1])
-OUTWARD = np.array([-1, -1, 1, 1])
+OUTWARD = np.array([-1, -1, 1, 1], np.float32)[:, None, None]
 NO_TRACK = -1
 # Columns of what is remembered of each track and known of each detection.
 BOX, CUT, SHAPE, COLOUR, TWO_WHEELED, NOISE, SEEN_S, HITS, ID = (
@@ -93,19 +93,24 @@ class Matcher:
 
     def _costs(self, facts: np.ndarray) -> np.ndarray:
         """Roughly the negative log-likelihood that each detection is each track's."""
-        tracks, state = self._tracks, self._state
-        misses = facts[:, BOX] - state[POSITION][:, None]
-        misses[(facts[:, CUT] > 0) & (misses * OUTWARD < 0)] = 0  # the vehicle may well reach beyond a cut edge
-        variances = state[POSITION_VARIANCE] + tracks[:, NOISE]
-        costs = (TAIL + 1) / 2 * np.log((1 + misses * misses / (TAIL * variances[:, None])).prod(axis=2))
-        costs += 0.25 * np.log((variances / tracks[:, NOISE]).prod(axis=1))[:, None]  # a vague track explains less
-        predicted_shape = np.log(np.maximum(extents(state[POSITION]), 1))
-        whole = 1 - 0.7 * np.maximum(facts[:, 4:6], facts[:, 6:8])
-        stretch = (facts[:, SHAPE] - predicted_shape[:, None]) * whole
-        costs += 1.5 * np.log((1 + stretch * stretch / (2 * SHAPE_NOISE**2)).prod(axis=2))
-        tint = facts[:, COLOUR] - tracks[:, None, COLOUR]
-        costs += 1.5 * np.log1p(np.einsum("ijk,ijk->ij", tint, tint) / (6 * COLOUR_NOISE**2))
-        costs += CLASS_COST * (facts[:, TWO_WHEELED] - tracks[:, TWO_WHEELED, None]) ** 2
+        # Quantity by track by detection, in single precision: this is where a day's tracking spends its time.
+        ours, theirs = (
+            self._tracks.T.astype(np.float32, order="C")[:, :, None],
+            facts.T.astype(np.float32, order="C")[:, None],
+        )
+        edges, variances = (
+            self._state[[POSITION, POSITION_VARIANCE]].transpose(0, 2, 1).astype(np.float32, order="C")[..., None]
+        )
+        variances += ours[NOISE]
+        misses = (theirs[BOX] - edges) * OUTWARD
+        np.maximum(misses, (theirs[CUT] - 1) * 1e4, out=misses)  # the vehicle may well reach beyond a cut edge
+        costs = (TAIL + 1) / 2 * np.log((1 + misses * misses / (TAIL * variances)).prod(axis=0))
+        costs += 0.25 * np.log((variances / ours[NOISE]).prod(axis=0))  # a vague track explains less
+        whole = (1 - 0.7 * np.maximum(theirs[CUT][:2], theirs[CUT][2:])) / (2**0.5 * SHAPE_NOISE)
+        stretch = (theirs[SHAPE] - np.log(np.maximum(edges[2:] - edges[:2], 1))) * whole
+        tint = (theirs[COLOUR] - ours[COLOUR]) ** 2
+        costs += 1.5 * np.log((1 + stretch * stretch).prod(axis=0) * (1 + tint.sum(axis=0) / (6 * COLOUR_NOISE**2)))
+        costs += CLASS_COST * (theirs[TWO_WHEELED] - ours[TWO_WHEELED]) ** 2
         return costs
 
     def _update(self, rows: np.ndarray, facts: np.ndarray) -> None:

@@ -31,7 +31,9 @@ class Mender:
         if len(tracks) < 2:
             return tracks
         firsts, lasts = np.array([self._ends[track] for track in tracks]).transpose(1, 0, 2)
-        earlier, later = starting_within(firsts[:, TIME], lasts[:, TIME] - MAX_OVERLAP_S, lasts[:, TIME] + _patience_s(lasts))
+        earlier, later = starting_within(
+            firsts[:, TIME], lasts[:, TIME] - MAX_OVERLAP_S, lasts[:, TIME] + _patience_s(lasts)
+        )
         ordered = (firsts[later, TIME] > firsts[earlier, TIME]) & (lasts[later, TIME] > lasts[earlier, TIME])
         earlier, later = earlier[ordered], later[ordered]
         costs = self._join_costs(lasts[earlier], firsts[later])

@@ -33,7 +33,11 @@ def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFram
         boxes, classes = boxes[sure], scores[sure].argmax(axis=1)
         pairs = (overlaps(in_pixels(still.boxes, picture), boxes) >= MIN_OVERLAP) & (still.classes[:, None] == classes)
         rows, columns = linear_sum_assignment(pairs, maximize=True)
-        for tally, counted in ((labelled, still.classes), (found, classes), (right, classes[columns[pairs[rows, columns]]])):
+        for tally, counted in (
+            (labelled, still.classes),
+            (found, classes),
+            (right, classes[columns[pairs[rows, columns]]]),
+        ):
             tally += np.bincount(counted, minlength=len(CLASSES))
     table = pd.DataFrame({"labels": labelled, "found": found, "right": right}, index=list(CLASSES))
     return table.assign(precision=table["right"] / table["found"], recall=table["right"] / table["labels"])
@@ -42,6 +46,8 @@ def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFram
 def _long_side_px(stills: Sequence[Still]) -> int:
     """The picture size at which the typical car is as large as counting would make it."""
     shape = np.array(stills[0].picture().shape[1::-1])
-    cars = [sizes(still.boxes * np.tile(shape / shape.max(), 2)) / SIZE_AGAINST_A_CAR[still.classes] for still in stills]
+    cars = [
+        sizes(still.boxes * np.tile(shape / shape.max(), 2)) / SIZE_AGAINST_A_CAR[still.classes] for still in stills
+    ]
     shares = np.concatenate(cars)
     return int(np.clip(USUAL.car_px / np.median(shares), *LONG_SIDE_RANGE_PX)) if len(shares) else 640

@@ -53,7 +53,9 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     network, place = checkpoints.load_trainable(start), torch_device(device)
     if not all(checkpoints.class_rows(network)):
         raise InputError(f"{start}: the model lacks one of the four vehicle classes, so it cannot be tuned.")
-    recipe = repr((steps, str(start), [(still.path.name, still.boxes.tolist(), still.classes.tolist()) for still in training]))
+    recipe = repr(
+        (steps, str(start), [(still.path.name, still.boxes.tolist(), still.classes.tolist()) for still in training])
+    )
     resume_file = out.with_name(f".{out.stem}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.training")
     if not resume_file.exists():
         write_atomically(resume_file, b"")  # an unwritable folder should stop us now, too

@@ -31,7 +31,9 @@ class Sample:
 
 
 class Mosaics:
-    def __init__(self, stills: Sequence[Still], weights: np.ndarray | None = None, donors: Sequence[Still] = ()) -> None:
+    def __init__(
+        self, stills: Sequence[Still], weights: np.ndarray | None = None, donors: Sequence[Still] = ()
+    ) -> None:
         """Vehicles to paste in come from `donors`, or from all the stills."""
         self._stills = stills
         weights = np.ones(len(stills)) if weights is None else weights

@@ -41,7 +41,11 @@ def export_frames(index: Index, out: Path, count: int, detector: Detector, progr
         if frame := next(read_frames(index, number * step_s, (number + 1) * step_s), None):
             found = search_view(detector, frame, view, size)
             found = found[found.scores.max(axis=1) >= NEW_TRACK_SCORE]
-            name, boxes, classes = f"{stem}_{round(frame.time_s * 1000):09}", found.boxes / (size * 2), found.scores.argmax(axis=1)
+            name, boxes, classes = (
+                f"{stem}_{round(frame.time_s * 1000):09}",
+                found.boxes / (size * 2),
+                found.scores.argmax(axis=1),
+            )
             write_atomically(out / "images" / f"{name}.jpg", cv2.imencode(".jpg", frame.bgr(size))[1].tobytes())
             write_atomically(out / "labels" / f"{name}.txt", _yolo_rows(boxes, classes))
             tasks[name] = _label_studio_task(name, boxes, classes)

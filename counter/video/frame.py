@@ -38,6 +38,13 @@ class Frame:
         """Brightness alone, as the video holds it: black is usually 16."""
         return self._cut(self._planar().planes[0], size, region)
 
+    def sampled_luma(self, size: tuple[int, int]) -> np.ndarray:
+        """The whole picture's brightness at a grid of points: aliased, but as cheap in 4K as in any size."""
+        plane = self._planar().planes[0]
+        rows = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+        sampled = cv2.resize(rows, size[::-1] if self.quarter_turns % 2 else size)
+        return np.ascontiguousarray(np.rot90(sampled, self.quarter_turns)) if self.quarter_turns else sampled
+
     def _planar(self) -> av.VideoFrame:
         return self.decoded if self.decoded.format.name in PLANAR_FORMATS else self.decoded.reformat(format="yuv420p")
 

@@ -3,6 +3,7 @@
 import hashlib
 import itertools
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import av
@@ -48,7 +49,7 @@ class Index:
         return self.duration_s < (self.video.duration_s or 0) - CUT_SHORT_BY_S
 
 
-def index_video(video: Video, part_s: float | None = None) -> Index:
+def index_video(video: Video, part_s: float | None = None, on_keyframe: Callable[[], None] = lambda: None) -> Index:
     """Read the whole file once. Without `part_s`, a shorter video gets shorter parts."""
     return joined_parts(index_keyframes(video), part_s)
 
@@ -56,7 +57,7 @@ def index_video(video: Video, part_s: float | None = None) -> Index:
 def index_keyframes(video: Video) -> Index:
     """An index with the shortest parts there can be, for jumping about in the video."""
     try:
-        pieces = _pieces(video)
+        pieces = _pieces(video, on_keyframe)
     except (av.FFmpegError, OSError) as error:
         raise InputError(f"{video.path}: it cannot be read through: {error.strerror}.") from error
     if not pieces:
@@ -64,7 +65,9 @@ def index_keyframes(video: Video) -> Index:
     return Index(video, tuple(pieces))
 
 
-def joined_parts(keyframes: Index, part_s: float | None = None) -> Index:
+def joined_parts(
+    keyframes: Index, part_s: float | None = None, on_keyframe: Callable[[], None] = lambda: None
+) -> Index:
     video, pieces = keyframes.video, keyframes.parts
     length_s = part_s or min(MAX_PART_S, max(MIN_PART_S, pieces[-1].end_s / PARTS_OF_A_SHORT_VIDEO))
     groups = (tuple(group) for _, group in itertools.groupby(pieces, lambda piece: max(0, piece.start_s) // length_s))
@@ -79,7 +82,7 @@ def _joined_digest(parts: tuple[Part, ...]) -> str:
     return hashlib.sha256("".join(part.digest for part in parts).encode()).hexdigest()[:32]
 
 
-def _pieces(video: Video) -> list[Part]:
+def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
     """A part for each keyframe, or for every few where they come thick."""
     pieces: list[Part] = []
     first_shown_s, latest_s = float("inf"), 0.0
@@ -102,6 +105,7 @@ def _pieces(video: Video) -> list[Part]:
                 entry = packet.pos if video.container in BYTE_STREAMS else stamp
                 due = not pieces or (entry is not None and time_s >= max(pieces[-1].start_s + 1.9, latest_s))
                 if packet.is_keyframe and due:
+                    on_keyframe()
                     if pieces:
                         close(time_s, number)
                     pieces.append(Part(time_s, time_s, number, 0, entry or 0, fingerprint(packet), ""))

@@ -80,11 +80,11 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
         raise InputError(f"{path}: this is not a video, but a picture, a text or a playlist.")
     if stream is None:
         raise InputError(f"{path}: it holds {'only sound' if container.streams.audio else 'no video'}.")
-    _check_size(path, stream.codec_context.width, stream.codec_context.height)
+    check_size(path, stream.codec_context.width, stream.codec_context.height)
     frame = _first_frame(container, stream)
     if frame is None:
         raise InputError(f"{path}: no frame of it can be decoded. It is not a video, or is damaged or encrypted.")
-    _check_size(path, frame.width, frame.height)
+    check_size(path, frame.width, frame.height)
     if name in RAW_FORMATS:
         rate = fps or stream.codec_context.framerate
         if not rate:
@@ -104,7 +104,7 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
     return Video(path, width, height, float(rate), None if name in RAW_FORMATS else duration_s, name, turns, created)
 
 
-def _check_size(path: Path, width: int, height: int) -> None:
+def check_size(path: Path, width: int, height: int) -> None:
     if max(width, height) > MAX_SIDE_PX or width * height > MAX_PIXELS:
         raise InputError(f"{path}: its picture of {width}x{height} is larger than the limit, 8K (8192x4320).")
     if 0 < min(width, height) < MIN_SIDE_PX:

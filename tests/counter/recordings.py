@@ -9,7 +9,10 @@ SIZE = (192, 128)
 BITS = 12
 CODEC_OPTIONS = {
     "libx264": {"preset": "veryfast", "x264-params": "keyint={0}:min-keyint={0}:scenecut=0:threads=1"},
-    "libx265": {"preset": "ultrafast", "x265-params": "keyint={0}:scenecut=0:log-level=none:pools=none:frame-threads=1"},
+    "libx265": {
+        "preset": "ultrafast",
+        "x265-params": "keyint={0}:scenecut=0:log-level=none:pools=none:frame-threads=1",
+    },
 }
 
 
@@ -39,7 +42,9 @@ def write_video(path, pictures, fps=10, codec="libx264", container=None, times_s
 
 def numbered(count):
     """Pictures whose upper half spells their number in stripes, over moving texture."""
-    texture = np.random.default_rng(0).integers(0, 255, (SIZE[1] // 4, SIZE[0] // 4, 3), np.uint8).repeat(4, 0).repeat(4, 1)
+    texture = (
+        np.random.default_rng(0).integers(0, 255, (SIZE[1] // 4, SIZE[0] // 4, 3), np.uint8).repeat(4, 0).repeat(4, 1)
+    )
     for number in range(count):
         picture = np.roll(texture, 3 * number, axis=1)
         picture[: SIZE[1] // 2] = (255 * (number >> np.arange(BITS) & 1)).repeat(SIZE[0] // BITS)[:, None]

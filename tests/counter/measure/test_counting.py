@@ -28,7 +28,9 @@ def passing(count):
         pytest.param([driving("LV")], ["LV down"], id="drives down"),
         pytest.param([driving("UM", speed_px_s=-40)], ["UM up"], id="rides up"),
         pytest.param([driving("LV", x=50)], [], id="passes beside the line's end"),
-        pytest.param([car((0, 150), (3, 300), (63, 300), (66, 450), jitter_px=3)], ["LV down"], id="waits a minute on the line"),
+        pytest.param(
+            [car((0, 150), (3, 300), (63, 300), (66, 450), jitter_px=3)], ["LV down"], id="waits a minute on the line"
+        ),
         pytest.param(
             [car((0, 150), (3, 300), (63, 300), (66, 450), jitter_px=3, hidden=[(20, 45)])],
             ["LV down"],
@@ -39,7 +41,9 @@ def passing(count):
             ["LV down"],
             id="waits on the line, hidden for too long to be known again",
         ),
-        pytest.param([car((0, 150), (1.4, 312), (1.6, 294), (3, 450))], ["LV down"], id="its box steps back over the line"),
+        pytest.param(
+            [car((0, 150), (1.4, 312), (1.6, 294), (3, 450))], ["LV down"], id="its box steps back over the line"
+        ),
         pytest.param([car((0, 150), (2, 303), (4, 150))], [], id="touches and backs away"),
         pytest.param([car((0, 150), (3, 360), (6, 150))], [], id="crosses and comes back"),
         pytest.param(
@@ -65,7 +69,9 @@ def passing(count):
             id="a pickup has a car, a truck and a bus box",
         ),
         pytest.param(
-            [driving("HV"), driving("MC", x=410, colour=200)], ["HV down", "MC down"], id="a motorcycle rides in front of a bus"
+            [driving("HV"), driving("MC", x=410, colour=200)],
+            ["HV down", "MC down"],
+            id="a motorcycle rides in front of a bus",
         ),
         pytest.param(
             [driving("MC", 0.5 * (n // 6), 300 + 27 * (n % 6), 300 + 7 * (n % 6)) for n in range(36)],
@@ -106,7 +112,10 @@ def test_a_line_ten_pixels_from_the_edge_counts_every_vehicle_and_warns():
 
 @pytest.mark.parametrize("fps", [25, 12.5, 10, 6])
 def test_the_frame_rate_does_not_change_the_counts(fps):
-    actors = [driving(name, 0.9 * n, 200 + 110 * (n % 6), (-1) ** n * (110 + 9 * n)) for n, name in enumerate(["MC", "LV", "MC"] * 6)]
+    actors = [
+        driving(name, 0.9 * n, 200 + 110 * (n % 6), (-1) ** n * (110 + 9 * n))
+        for n, name in enumerate(["MC", "LV", "MC"] * 6)
+    ]
     expected = sorted(f"{actor.vehicle_class} {'up' if n % 2 else 'down'}" for n, actor in enumerate(actors))
     assert counted(actors, fps=fps) == expected
 

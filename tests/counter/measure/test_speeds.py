@@ -82,7 +82,9 @@ def test_a_track_that_jumps_to_another_vehicle_gets_no_speed():
 
 def test_a_speed_far_beyond_all_others_is_rejected_but_its_vehicle_counted():
     site = replace(SITE, traps=(replace(TRAP, length_m=150),))
-    rows = passages([steady(15, 0, across_m=-4), steady(18, 0), steady(80, 0, across_m=4)], site).query("line == 'near'")
+    rows = passages([steady(15, 0, across_m=-4), steady(18, 0), steady(80, 0, across_m=4)], site).query(
+        "line == 'near'"
+    )
     assert sorted(rows["speed_note"]) == ["", "", "too-fast"]
     assert rows["speed_kmh"].max() == pytest.approx(54, rel=0.01)
 

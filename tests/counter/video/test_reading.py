@@ -125,7 +125,9 @@ def test_wide_pixels_are_shown_square(tmp_path):
 @pytest.mark.parametrize("pix_fmt", ["yuv420p", "yuvj420p"])
 def test_colours_are_true(tmp_path, pix_fmt):
     path = write_video(tmp_path / "a.mp4", [np.full((64, 64, 3), (30, 120, 220), np.uint8)] * 3, pix_fmt=pix_fmt)
-    assert next(read_frames(index_video(probe(path)))).bgr((8, 8))[4, 4].tolist() == pytest.approx((30, 120, 220), abs=4)
+    assert next(read_frames(index_video(probe(path)))).bgr((8, 8))[4, 4].tolist() == pytest.approx(
+        (30, 120, 220), abs=4
+    )
 
 
 def test_a_picture_above_8k_is_refused(tmp_path):
