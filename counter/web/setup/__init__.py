@@ -1,0 +1,1 @@
+"""The page of `count setup`, on which a site is drawn."""

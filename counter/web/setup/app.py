@@ -1,0 +1,111 @@
+"""The routes of the setup page. The page holds the drawing, and sends it whole with each request."""
+
+import math
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from flask import Flask, Response, request
+from tomlkit.exceptions import TOMLKitError
+
+from counter.errors import InputError
+from counter.measure.placing import place_line
+from counter.site_file import FORMAT, SiteFile
+from counter.web.server import create_app
+from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
+from counter.web.setup.editing import edited
+from counter.web.setup.footage import Footage
+from counter.web.setup.ground import describe_ground
+from counter.web.setup.sampler import Sampler
+from counter.web.setup.saved_site import SavedSite
+from counter.web.setup.trial import try_site
+
+Json = dict[str, Any]
+
+
+def create_setup_app(
+    footage: Footage,
+    sampler: Sampler,
+    saved: SavedSite,
+    analysis_tables: Mapping[str, AnalysisTable],
+    commands: Mapping[str, str],
+) -> Flask:
+    app, video, source = create_app(Path(__file__).parent / "page"), footage.video, str(saved.path)
+
+    def drawn_text() -> str:
+        try:
+            body = request.get_json()
+            text = edited(body["opened_text"], {"format": FORMAT, **body["changes"]})
+            tomllib.loads(text.encode().decode())
+        except (LookupError, TypeError, ValueError, AttributeError, TOMLKitError) as error:
+            raise InputError(f"{source}: the drawing cannot be written into it: {error}.") from error
+        return text
+
+    @app.get("/api/site")
+    def open_site() -> Response:
+        site_file, revision = saved.open()
+        opened = {
+            "video": {"name": video.path.name, "size": video.size, "fps": video.fps},
+            "file": source,
+            "text": site_file.text,
+            "revision": revision,
+            "tables": _shown(site_file.content.model_dump()),
+            "choices": {key: table.choices for key, table in analysis_tables.items()},
+            "commands": commands,
+        }
+        return app.json.response(opened)
+
+    @app.post("/api/site")
+    def save_site() -> Json:
+        text = drawn_text()
+        SiteFile.parse(text, source).fitted(video.size)
+        return {"revision": saved.save(text, request.get_json().get("revision"))}
+
+    @app.post("/api/trial")
+    def trial() -> Json:
+        text = drawn_text()
+        site, faults = usable_site(text, source, video.size)
+        return {
+            "text": text,
+            "faults": faults,
+            "analysis_faults": analysis_faults(text, analysis_tables),
+            "ground": describe_ground(site),
+            **try_site(site, sampler.sample, video.fps),
+        }
+
+    @app.post("/api/suggestion")
+    def suggest_line() -> Json:
+        sample, ignored = sampler.sample, usable_site(drawn_text(), source, video.size)[0].ignored
+        line = place_line(sample.moving_tracks(ignored), sample.perspective, video.size)
+        return {"points": line and np.divide([line.start, line.end], video.size).tolist()}
+
+    @app.route("/api/sample", methods=["GET", "POST"])
+    def sample() -> Json:
+        if request.method == "POST":
+            sampler.add_stretch(_asked_time_s())
+        return sampler.status()
+
+    @app.get("/api/frame")
+    def frame() -> Response:
+        return Response(footage.jpeg_at(_asked_time_s()), mimetype="image/jpeg")
+
+    return app
+
+
+def _asked_time_s() -> float:
+    time_s = request.args.get("time_s", math.nan, float)
+    if not 0 <= time_s < math.inf:
+        raise InputError("time_s must be a number of seconds from the first frame.")
+    return time_s
+
+
+def _shown(value: Any) -> Any:
+    """TOML also has dates, infinity and NaN, which JSON lacks."""
+    if isinstance(value, dict):
+        return {key: _shown(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_shown(inner) for inner in value]
+    is_plain = isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value))
+    return value if is_plain else str(value)

@@ -1,0 +1,35 @@
+"""The commands to run once the site is saved, ready to paste."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from pathlib import Path
+
+
+def next_commands(
+    video: Path, site: Path, options: Mapping[str, object], windows: bool = os.name == "nt"
+) -> dict[str, str]:
+    """`options` are those of `count setup` that the count must repeat, such as --fps."""
+    out = _argument(Path(f"{video.stem}-survey"))
+    shared = ["--site", _argument(site), *(str(word) for pair in options.items() for word in pair)]
+    commands = {
+        "video": ["count", _argument(video), *shared, "--out", out],
+        "analyze": ["count", "analyze", out, "--site", _argument(site), "--out", _argument(Path(out, "analysis"))],
+        "batch": ["count", "batch", _argument(video.parent), *shared, "--out", "survey"],
+    }
+    return {name: " ".join(map(_for_windows if windows else shlex.quote, words)) for name, words in commands.items()}
+
+
+def _argument(path: Path) -> str:
+    """So that it is not taken for an option."""
+    return f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+
+
+def _for_windows(word: str) -> str:
+    """Double quotes serve both cmd and PowerShell. What either expands inside them is quoted for PowerShell."""
+    if re.fullmatch(r"[\w.:\\/-]+", word):
+        return word
+    if re.search(r'[$`%"“”„]', word):
+        return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
+    return f'"{word}"'

@@ -1,0 +1,45 @@
+"""Frames of the video to draw on."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import cv2
+
+from counter.drawing.marks import fitted_size
+from counter.errors import InputError
+from counter.video.frame import Frame
+from counter.video.index import Index, Part, index_video
+from counter.video.probe import PACKETS_TO_FIRST_FRAME, Video
+from counter.video.reader import PartReader, read_frames
+
+PART_S = 1.0  # as short as keyframes allow, so that any moment is quick to reach
+LONGEST_SIDE_PX = 4096
+OPENING = Part(0, math.inf, 0, PACKETS_TO_FIRST_FRAME, 0, 0, "")
+
+
+@dataclass
+class Footage:
+    """A night's recording takes minutes to index. Until then, its first frame stands for all."""
+
+    video: Video
+    index: Index | None = None
+
+    def read_through(self) -> Index:
+        self.index = index_video(self.video, PART_S)
+        return self.index
+
+    def jpeg_at(self, time_s: float) -> bytes:
+        picture = self._frame_at(time_s).bgr(fitted_size(self.video.size, 2, LONGEST_SIDE_PX))
+        return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 90])[1].tobytes()
+
+    def _frame_at(self, time_s: float) -> Frame:
+        """The next frame that can be decoded, or else the last."""
+        if self.index is None:
+            frames = list(itertools.islice(PartReader(self.video, OPENING), 1))
+        else:
+            frames = list(itertools.islice(read_frames(self.index, time_s - 0.5 / self.video.fps), 1))
+            frames = frames or list(read_frames(self.index, self.index.duration_s - PART_S))
+        if not frames:
+            raise InputError(f"{self.video.path}: it is damaged at {time_s:.0f} s. Try another moment.")
+        return frames[-1]

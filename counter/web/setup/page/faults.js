@@ -1,0 +1,57 @@
+// Why the draft cannot be saved. What is merely unfinished is said here, in the user's language;
+// the program has the last word on the rest.
+
+import { RECTANGLE_CORNERS } from "./edits.js";
+import { isNumber, toNumber } from "./numbers.js";
+import { state } from "./state.js";
+import { directionName, lineName } from "./tables.js";
+import { t } from "./texts.js";
+
+const isPositive = (text) => isNumber(text) && toNumber(text) > 0;
+
+function linesFault({ lines }) {
+  const names = lines.map(lineName);
+  const twice = names.find((name, position) => names.indexOf(name) !== position);
+  const alike = lines.find((line) => directionName(line, 0) === directionName(line, 1));
+  if (names.includes("")) return t("fault.unnamed");
+  if (twice) return t("fault.same-name", { name: twice });
+  return alike && t("fault.same-directions", { name: lineName(alike) });
+}
+
+function speedFault({ traps, calibration, speed_limit_kmh }) {
+  const lacksLength = ({ length_m }) => !isPositive(length_m) && (length_m.trim() || !calibration.points.length);
+  if (traps.some(({ first, second }) => !first || !second || first === second)) return t("fault.trap-lines");
+  if (traps.some(lacksLength)) return t("fault.trap-length");
+  return speed_limit_kmh.trim() && !isPositive(speed_limit_kmh) && t("fault.speed-limit");
+}
+
+function calibrationFault({ calibration }) {
+  const { points, method, width_m, length_m } = calibration;
+  if (!points.length) return null;
+  if (points.length < RECTANGLE_CORNERS) return t("fault.few-points", { n: RECTANGLE_CORNERS - points.length });
+  if (method !== "rectangle") {
+    const unplaced = calibration[method].findIndex((place) => !place.every(isNumber));
+    return unplaced >= 0 && t("fault.unplaced", { n: unplaced + 1 });
+  }
+  if (points.length > RECTANGLE_CORNERS) return t("fault.many-corners");
+  return !(isPositive(width_m) && isPositive(length_m)) && t("fault.sides");
+}
+
+const armsFault = ({ arms }) => arms.length > 0 && (arms.length < 3 || arms.length > 5) && t("fault.arms");
+
+const CHECKS = {
+  lines: [linesFault, "lines"],
+  speed: [speedFault, "trap", "speed_limit_kmh"],
+  calibration: [calibrationFault, "calibration"],
+  ignore: [() => null, "ignore"],
+  roundabout: [armsFault, "roundabout"],
+  road: [() => null],
+};
+
+export function faultOf(tab) {
+  const [unfinished, ...tables] = CHECKS[tab];
+  const refused = tables.map((table) => state.trial.faults[table]).find(Boolean);
+  return unfinished(state.draft) || (refused && t("fault.refused", { cause: refused })) || null;
+}
+
+export const faultyTab = () => Object.keys(CHECKS).find(faultOf);

@@ -1,0 +1,114 @@
+// The drawing itself, in screen pixels so that handles and labels keep their size at any zoom.
+
+import { el } from "/common/page.js";
+import { RECTANGLE_CORNERS, shapeOf, takesPoints } from "./edits.js";
+import { clamp, dot, isHorizontal, middle, minus, normal, plus, times } from "./geometry.js";
+import { isNumber } from "./numbers.js";
+import { on, state } from "./state.js";
+import { directionName, lineName } from "./tables.js";
+import { t } from "./texts.js";
+import { lineTrial } from "./trial.js";
+import { stage, toScreen } from "./view.js";
+
+const ARROW_PX = 26;
+const svg = document.getElementById("shapes");
+
+const pathData = (points, closed) => `M${points.join("L")}${closed ? "Z" : ""}`;
+const outline = (d) => [el("svg:path", { class: "casing", d }), el("svg:path", { class: "stroke", d })];
+const label = ([x, y], text, anchor = "middle", kind = null) =>
+  el("svg:text", { x, y, "text-anchor": anchor, class: kind }, text);
+
+function shape(kind, { id, points }, { isEditable, isClosed = false, isJoined = true }, ...extras) {
+  const corners = points.map(toScreen);
+  const isSelected = state.selected?.id === id;
+  const d = isJoined && corners.length > 1 ? pathData(corners, isClosed) : "";
+  const handle = ([cx, cy], corner) => {
+    const marks = isSelected && state.selected.corner === corner ? "handle selected" : "handle";
+    return el("svg:circle", { class: marks, cx, cy, r: 7, "data-id": id, "data-corner": corner });
+  };
+  return el(
+    "svg:g",
+    { class: isSelected ? `${kind} selected` : kind },
+    outline(d),
+    extras,
+    isEditable && [el("svg:path", { class: "grip", d, "data-id": id }), corners.map(handle)],
+  );
+}
+
+function lineShape(line) {
+  const ends = line.points.map(toScreen);
+  const arm = state.tab === "roundabout" ? state.draft.arms.indexOf(line.id) + 1 : 0;
+  const first = isHorizontal(ends) === ends[0][0] + ends[0][1] < ends[1][0] + ends[1][1] ? ends[0] : ends[1];
+  const name = arm ? `${lineName(line)} · ${t("arm", { n: arm })}` : lineName(line);
+  return shape(
+    "line",
+    line,
+    { isEditable: ["lines", "speed", "roundabout"].includes(state.tab) },
+    label(plus(first, [10, -14]), name, "start", "name"),
+    state.tab !== "calibration" && [0, 1].map((side) => arrow(line, side, ends)),
+  );
+}
+
+function arrow(line, side, ends) {
+  const forward = Math.sign(dot(normal(ends), normal(line.points)));
+  const way = times(normal(ends), side ? -forward : forward);
+  const foot = plus(ends[0], times(minus(ends[1], ends[0]), 0.5));
+  const tip = plus(foot, times(way, ARROW_PX));
+  const barb = (sign) => plus(tip, plus(times(way, -7), times([-way[1], way[0]], 5 * sign)));
+  const counts = lineTrial(line)?.counts[side];
+  const total = counts && state.trial.paths.length ? `: ${Object.values(counts).reduce((a, b) => a + b)}` : "";
+  const name = line.names[side].trim() || t(directionName(line, side));
+  const anchor = isHorizontal(ends) ? "middle" : way[0] > 0 ? "start" : "end";
+  const at = plus(tip, times(way, isHorizontal(ends) ? 12 : 6));
+  return [outline(pathData([foot, tip]) + pathData([barb(1), tip, barb(-1)])), label(at, name + total, anchor)];
+}
+
+function trapShape(trap, number) {
+  const lines = [trap.first, trap.second].map((id) => shapeOf(state.draft, id));
+  if (!lines.every(Boolean) || trap.first === trap.second) return null;
+  const share = clamp(0.85 - 0.15 * number, 0.05, 1); // clear of the arrows, and of the other traps
+  const ends = lines.map(({ points }) => {
+    const [a, b] = points.map(toScreen).sort((p, q) => p[0] + p[1] - q[0] - q[1]);
+    return plus(a, times(minus(b, a), share));
+  });
+  const length = isNumber(trap.length_m) && label(plus(middle(ends), [10, 0]), `${trap.length_m} m`, "start");
+  return el("svg:g", { class: "trap" }, outline(pathData(ends)), length);
+}
+
+function calibrationShape(calibration) {
+  const corners = calibration.points.map(toScreen);
+  const isJoined = calibration.method === "rectangle";
+  const side = (key, from) =>
+    isJoined && corners[from + 1] &&
+    label(middle(corners.slice(from, from + 2)), isNumber(calibration[key]) ? `${calibration[key]} m` : t(`side.${key}`));
+  return shape(
+    "calibration",
+    calibration,
+    { isEditable: true, isJoined, isClosed: corners.length === RECTANGLE_CORNERS },
+    corners.map((corner, row) => label(plus(corner, [0, -18]), row + 1, "middle", "name")),
+    [side("width_m", 0), side("length_m", 1)],
+  );
+}
+
+function sketchShape() {
+  const isArea = state.tab === "ignore";
+  const corners = [...state.sketch, state.pointer ?? state.sketch.at(-1)].map(toScreen);
+  const [cx, cy] = corners[0];
+  const start = el("svg:circle", { class: "stroke", cx, cy, r: 7 });
+  return el("svg:g", { class: isArea ? "area" : "line" }, outline(pathData(corners)), start);
+}
+
+function draw() {
+  const { draft, tab, sketch } = state;
+  const shapes = [
+    draft.areas.map((area) => shape("area", area, { isEditable: tab === "ignore" && !sketch.length, isClosed: true })),
+    tab !== "calibration" && draft.traps.map(trapShape),
+    draft.lines.map(lineShape),
+    tab === "calibration" && calibrationShape(draft.calibration),
+    sketch.length > 0 && sketchShape(),
+  ];
+  svg.replaceChildren(...shapes.flat().filter(Boolean));
+  stage.classList.toggle("drawing", tab === "calibration" ? takesPoints(draft.calibration) : tab !== "road");
+}
+
+on("draft layout view trial overlay", draw);

@@ -1,0 +1,75 @@
+// Saving, and what to run next.
+
+import { api, el } from "/common/page.js";
+import { analysisFault } from "./facts.js";
+import { faultOf, faultyTab } from "./faults.js";
+import { help, row, warning } from "./fields.js";
+import { drawing, on, opened, openTab, state } from "./state.js";
+import { FACTS, toChanges } from "./tables.js";
+import { t } from "./texts.js";
+import { tryDraft } from "./trial.js";
+
+const dialog = document.getElementById("outcome");
+const fingerprint = () => JSON.stringify(toChanges(state.draft));
+let saved = { revision: opened.revision, fingerprint: fingerprint(), exists: opened.text !== "" };
+let isSaving = false;
+
+export async function save() {
+  if (isSaving || dialog.open) return;
+  isSaving = true;
+  try {
+    await tryDraft();
+    const tab = faultyTab();
+    if (tab) {
+      openTab(tab);
+      show(t("save.failed"), [el("p", { class: "error" }, faultOf(tab))]);
+      return;
+    }
+    const sent = fingerprint();
+    const { revision } = await api("/api/site", { ...drawing(), revision: saved.revision });
+    saved = { revision, fingerprint: sent, exists: true };
+    showState();
+    show(t("save.done", { file: opened.file }), nextSteps());
+  } catch (error) {
+    show(t("save.failed"), [el("p", { class: "error" }, error.message)], el("button", { onclick: download }, t("save.download")));
+  } finally {
+    isSaving = false;
+  }
+}
+
+function show(title, content, action) {
+  const close = el("button", { class: "primary", autofocus: true, onclick: () => dialog.close() }, t("close"));
+  dialog.replaceChildren(el("h2", {}, title), ...content.flat().filter(Boolean), el("div", { class: "row actions" }, action, close));
+  dialog.showModal();
+}
+
+function nextSteps() {
+  const faults = Object.keys(FACTS).map(analysisFault).filter(Boolean);
+  const step = ([name, command]) => {
+    const copy = el("button", {}, t("copy"));
+    copy.onclick = () => navigator.clipboard.writeText(command).then(() => (copy.textContent = t("copied")), () => {});
+    return [help(`next.${name}`), row(el("code", {}, command), copy)];
+  };
+  return [
+    !state.draft.lines.length && warning(t("save.no-lines")),
+    faults.map(warning),
+    el("p", {}, t("next.how")),
+    ...Object.entries(opened.commands).map(step),
+  ];
+}
+
+function download() {
+  const href = URL.createObjectURL(new Blob([state.trial.text], { type: "application/toml" }));
+  el("a", { href, download: opened.file.split(/[\\/]/).at(-1) }).click();
+}
+
+function showState() {
+  const key = fingerprint() !== saved.fingerprint ? "state.changed" : saved.exists ? "state.saved" : "state.new";
+  const text = t(key, { file: opened.file.split(/[\\/]/).at(-1) });
+  Object.assign(document.getElementById("save-state"), { textContent: text, title: opened.file });
+}
+
+addEventListener("beforeunload", (event) => {
+  if (fingerprint() !== saved.fingerprint) event.preventDefault();
+});
+on("draft layout", showState);

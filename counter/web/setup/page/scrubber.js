@@ -1,0 +1,81 @@
+// Choosing the frame, and following the sample as the program adds to it.
+
+import { api, el } from "/common/page.js";
+import { showFrame } from "./backdrop.js";
+import { latest } from "./latest.js";
+import { clock, formatted } from "./numbers.js";
+import { notify, on, opened, state } from "./state.js";
+import { t } from "./texts.js";
+import { tryDraft } from "./trial.js";
+
+const POLL_MS = 600;
+const STEPS_S = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
+
+const slider = document.getElementById("time");
+const sampleHere = document.getElementById("sample-here");
+let sample = { busy: true, error: "", duration_s: null, spans: [] };
+
+const loadFrame = latest(async () => {
+  try {
+    const response = await fetch(`/api/frame?time_s=${slider.value}`);
+    if (!response.ok) throw new Error((await response.json()).error);
+    showFrame(await createImageBitmap(await response.blob()));
+  } catch (error) {
+    notify(error.message);
+  }
+});
+
+const followSample = latest(async () => {
+  try {
+    do {
+      const before = JSON.stringify(sample.spans);
+      sample = await api("/api/sample");
+      if (JSON.stringify(sample.spans) !== before) await tryDraft();
+      show();
+      if (sample.busy) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+    } while (sample.busy);
+  } catch (error) {
+    notify(error.message);
+  }
+});
+
+function describeSample() {
+  if (sample.error) return sample.error;
+  if (!sample.duration_s) return t("sample.reading");
+  const seconds = formatted(sample.spans.reduce((sum, [start, end]) => sum + end - start, 0), 0);
+  const n = state.trial.paths.length;
+  return t(sample.busy ? "sample.busy" : n ? "sample.done" : "sample.empty", { seconds, n });
+}
+
+function show() {
+  const durationS = sample.duration_s ?? 0;
+  const percent = (seconds) => `${(100 * seconds) / durationS}%`;
+  const isSampled = sample.spans.some(([start, end]) => start <= slider.value && slider.value <= end);
+  Object.assign(slider, { max: durationS, disabled: !durationS });
+  sampleHere.disabled = !durationS || Boolean(sample.error) || isSampled;
+  document.getElementById("clock").textContent = `${clock(slider.value)} / ${durationS ? clock(durationS) : "…"}`;
+  const text = describeSample();
+  Object.assign(document.getElementById("sample-state"), { textContent: text, title: text });
+  document.getElementById("sampled").replaceChildren(
+    ...sample.spans.map(([start, end]) => el("span", { style: { left: percent(start), width: percent(end - start) } })),
+  );
+}
+
+function scrub() {
+  show();
+  loadFrame();
+}
+
+slider.oninput = scrub;
+slider.onkeydown = (event) => {
+  if (!(event.key in STEPS_S)) return;
+  event.preventDefault();
+  slider.valueAsNumber += STEPS_S[event.key] * (event.shiftKey ? 1 / opened.video.fps : 1);
+  scrub();
+};
+sampleHere.onclick = () =>
+  api(`/api/sample?time_s=${slider.value}`, {}).then(followSample, (error) => notify(error.message));
+
+on("trial layout", show);
+loadFrame();
+followSample();

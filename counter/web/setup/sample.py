@@ -1,0 +1,53 @@
+"""The vehicles in a sample of the video, followed as a survey would follow them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from counter.detection.perspective import Perspective
+from counter.measure.traffic import vehicle_tracks
+from counter.site import Site
+from counter.spans import Span, union
+from counter.tracking.follow import Searched
+from counter.tracking.track import Track
+
+UNMEASURED = Perspective(0, 0, measured=False)
+KEPT_TRACKINGS = 4
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Holds detections rather than tracks, because ignored areas act before tracking."""
+
+    picture_size: tuple[int, int]
+    perspective: Perspective = UNMEASURED
+    pieces: dict[Span, Searched] = field(default_factory=dict)
+    _tracks_by_areas: dict[tuple[bytes, ...], list[Track]] = field(default_factory=dict)
+
+    @property
+    def spans(self) -> list[Span]:
+        return union(self.pieces)
+
+    def with_piece(self, span: Span, searched: Searched) -> "Sample":
+        return Sample(self.picture_size, self.perspective, {**self.pieces, span: searched})
+
+    def tracks(self, ignored: Sequence[np.ndarray] = ()) -> list[Track]:
+        areas = tuple(polygon.tobytes() for polygon in ignored)
+        if (tracks := self._tracks_by_areas.get(areas)) is None:
+            site, tracks = Site(self.picture_size, (), ignored=tuple(ignored)), []
+            for start_s, end_s in self.spans:
+                pieces = [self.pieces[span] for span in sorted(self.pieces) if start_s <= span[0] < end_s]
+                tracks += vehicle_tracks(pieces, site, self.perspective)
+            if len(self._tracks_by_areas) >= KEPT_TRACKINGS:
+                self._tracks_by_areas.clear()
+            self._tracks_by_areas[areas] = tracks
+        return tracks
+
+    def moving_tracks(self, ignored: Sequence[np.ndarray] = ()) -> list[Track]:
+        return [track for track in self.tracks(ignored) if has_moved(track)]
+
+
+def has_moved(track: Track) -> bool:
+    """By more than its own size."""
+    return bool(np.linalg.norm(track.points[-1] - track.points[0]) > np.median(track.sizes_px))
