@@ -51,10 +51,10 @@ class Index:
 
 def index_video(video: Video, part_s: float | None = None, on_keyframe: Callable[[], None] = lambda: None) -> Index:
     """Read the whole file once. Without `part_s`, a shorter video gets shorter parts."""
-    return joined_parts(index_keyframes(video), part_s)
+    return joined_parts(index_keyframes(video, on_keyframe), part_s)
 
 
-def index_keyframes(video: Video) -> Index:
+def index_keyframes(video: Video, on_keyframe: Callable[[], None] = lambda: None) -> Index:
     """An index with the shortest parts there can be, for jumping about in the video."""
     try:
         pieces = _pieces(video, on_keyframe)
@@ -65,9 +65,7 @@ def index_keyframes(video: Video) -> Index:
     return Index(video, tuple(pieces))
 
 
-def joined_parts(
-    keyframes: Index, part_s: float | None = None, on_keyframe: Callable[[], None] = lambda: None
-) -> Index:
+def joined_parts(keyframes: Index, part_s: float | None = None) -> Index:
     video, pieces = keyframes.video, keyframes.parts
     length_s = part_s or min(MAX_PART_S, max(MIN_PART_S, pieces[-1].end_s / PARTS_OF_A_SHORT_VIDEO))
     groups = (tuple(group) for _, group in itertools.groupby(pieces, lambda piece: max(0, piece.start_s) // length_s))
