@@ -8,12 +8,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from counter.archive.forecast import plan_archive
+    from counter.archive.run import Batch, count_archive
     from counter.errors import InputError
     from counter.output.publish import Survey
     from counter.survey import count_video
 
-__all__ = ["InputError", "Survey", "count_video"]
-_HOMES = {"InputError": "errors", "Survey": "output.publish", "count_video": "survey"}
+__all__ = ["Batch", "InputError", "Survey", "count_archive", "count_video", "plan_archive"]
+_HOMES = {
+    "InputError": "errors",
+    "Survey": "output.publish",
+    "count_video": "survey",
+    "Batch": "archive.run",
+    "count_archive": "archive.run",
+    "plan_archive": "archive.forecast",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,5 +8,8 @@ class Progress:
     def advance(self, footage_s: float) -> None:
         """May be called from any thread."""
 
+    def file(self, name: str, done_s: float, total_s: float) -> None:
+        """How far the stage has got with one of several files. May be called from any thread."""
+
     def tell(self, news: str) -> None:
         """Something that the user should know, which is no warning."""

@@ -1,6 +1,7 @@
 """Sets of moments, as sorted lists of (start, end) in seconds."""
 
-from collections.abc import Iterable
+import bisect
+from collections.abc import Iterable, Sequence
 
 Span = tuple[float, float]
 
@@ -25,6 +26,18 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
                 start = hole_end
         left.append((start, end))
     return [(start, end) for start, end in left if end > start]
+
+
+def clipped(ordered: Sequence[Span], to: Span) -> list[Span]:
+    """What lies within `to` of spans that are in order and do not overlap."""
+    first = bisect.bisect_right(ordered, to[0], key=lambda span: span[1])
+    last = bisect.bisect_left(ordered, to[1], key=lambda span: span[0])
+    return [(max(start, to[0]), min(end, to[1])) for start, end in ordered[first:last]]
+
+
+def intersection(spans: Iterable[Span], others: Iterable[Span]) -> list[Span]:
+    ordered = union(spans)
+    return [span for other in union(others) for span in clipped(ordered, other)]
 
 
 def shifted(spans: Iterable[Span], by_s: float) -> list[Span]:

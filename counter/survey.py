@@ -20,6 +20,8 @@ from counter.drawing.annotate import write_annotated
 from counter.drawing.preview import draw_preview, write_jpeg
 from counter.errors import InputError
 from counter.files import write_atomically
+from counter.health.cautions import fault_cautions
+from counter.health.site_picture import site_still
 from counter.measure.traffic import Traffic, measure_traffic
 from counter.measure.trust import Caution
 from counter.output.boxes_file import writing_boxes
@@ -137,7 +139,7 @@ def measure_into(
     }
     _make_way(folder, record, site_file, progress)
     progress.begin("Tracking", sum(recording.index.duration_s for recording in recordings))
-    searched = _reported(play(recordings, store, timeline), progress)
+    searched = _reported(play(recordings, store, timeline, site_still(Path(site_file.source))), progress)
     lowest_fps = min(recording.index.video.fps for recording in recordings)
     with writing_boxes(folder.boxes_file) as keep_boxes:
         traffic = measure_traffic(searched, site, store.plan.perspective, timeline, lowest_fps, keep_boxes)
@@ -145,7 +147,7 @@ def measure_into(
     write_parquet(traffic.turns, folder.turns_file)
     write_atomically(folder.timeline_file, json.dumps(timeline.to_json()))
     _draw(folder, recordings, timeline, site, traffic)
-    cautions = [*_footage_cautions(recordings, timeline), *traffic.cautions]
+    cautions = [*_footage_cautions(recordings, timeline), *fault_cautions(timeline), *traffic.cautions]
     cautions += [Caution("unused-key", f"{site_file.source}: {key} is not used.") for key in site_file.unused_keys]
     record |= {"warnings": [asdict(caution) for caution in cautions], "corrections": 0, "finished": True}
     return Measured(record, site, timeline, traffic.passages, traffic.turns)

@@ -2,10 +2,12 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from rich import box
 from rich import progress as bars
 from rich.console import Console
@@ -18,7 +20,12 @@ from counter.progress import Progress
 from counter.site import Site
 from counter.vehicles import CLASSES
 
+if TYPE_CHECKING:
+    from counter.archive.forecast import Forecast
+    from counter.archive.run import Batch
+
 LOG_EVERY_S = 30
+NAME_WIDTH = 44
 
 
 def console(stderr: bool = False) -> Console:
@@ -30,13 +37,25 @@ class _Bar(Progress):
     def __init__(self, display: bars.Progress) -> None:
         self._display = display
         self._task = display.add_task("Starting", total=None)
+        self._files: dict[str, bars.TaskID] = {}
+        self._lock = threading.Lock()
 
     def begin(self, stage: str, total_s: float) -> None:
-        self._display.remove_task(self._task)
+        for task in (self._task, *self._files.values()):
+            self._display.remove_task(task)
+        self._files.clear()
         self._task = self._display.add_task(stage, total=total_s or None)
 
     def advance(self, footage_s: float) -> None:
         self._display.advance(self._task, footage_s)
+
+    def file(self, name: str, done_s: float, total_s: float) -> None:
+        with self._lock:
+            if name not in self._files:
+                self._files[name] = self._display.add_task(f"  {name[-NAME_WIDTH:]}", total=total_s)
+            self._display.update(self._files[name], completed=done_s)
+            if done_s >= total_s:
+                self._display.remove_task(self._files.pop(name))
 
     def tell(self, news: str) -> None:
         console().print(news)
@@ -52,6 +71,7 @@ class _Log(Progress):
     def begin(self, stage: str, total_s: float) -> None:
         self._stage, self._total_s, self._done_s = stage, total_s, 0.0
         self._began = self._logged = time.monotonic()
+        self._files: dict[str, float] = {}
         if total_s:
             console(stderr=True).print(f"{stage}: {clock_text(total_s)} of footage")
 
@@ -59,9 +79,20 @@ class _Log(Progress):
         with self._lock:
             self._done_s, now = self._done_s + footage_s, time.monotonic()
             if now - self._logged >= LOG_EVERY_S and 0 < self._done_s <= self._total_s:
-                self._logged, share = now, self._done_s / self._total_s
-                left = clock_text((now - self._began) * (1 - share) / share)
-                console(stderr=True).print(f"{self._stage}: {share:.0%}, {left} left")
+                self._logged = now
+                self._log("".join(f"; {name} {share:.0%}" for name, share in self._files.items()))
+
+    def file(self, name: str, done_s: float, total_s: float) -> None:
+        with self._lock:
+            self._files[name] = done_s / total_s
+            if done_s >= total_s:
+                del self._files[name]
+                self._log(f"; {name} done")
+
+    def _log(self, files: str) -> None:
+        share = min(1, self._done_s / self._total_s)
+        left = clock_text((time.monotonic() - self._began) * (1 - share) / share)
+        console(stderr=True).print(f"{self._stage}: {share:.0%}, {left} left{files}")
 
     def tell(self, news: str) -> None:
         console().print(news)
@@ -89,6 +120,43 @@ def show_survey(survey: Survey) -> None:
     for caution in survey.warnings:
         console(stderr=True).print(f"Warning: {caution.text}", style="yellow")
     screen.print(f"The tables are in {survey.folder}. Check the lines in {survey.folder / 'preview.jpg'}.")
+
+
+def show_batch(batch: "Batch") -> None:
+    screen = console()
+    for camera, survey in batch.surveys.items():
+        if camera:
+            screen.print(f"\nCamera {camera}", style="bold")
+        show_survey(survey)
+        screen.print(f"Coverage, flags and flow are summed up in {survey.folder / 'summary.html'}.")
+    for camera, cause in batch.uncounted.items():
+        console(stderr=True).print(f"Warning: camera {camera} was not counted. {cause}", style="yellow")
+    screen.print(f"Files: {_statuses(batch.files)}. See files.csv.")
+
+
+def show_forecasts(forecasts: "Sequence[Forecast]") -> None:
+    screen = console()
+    for forecast in forecasts:
+        lines = [f"Camera {forecast.camera}"] if forecast.camera else []
+        for file in forecast.files.to_dict("records"):
+            start = "" if pd.isna(file["start"]) else file["start"]
+            length = "" if pd.isna(file["duration_s"]) else clock_text(round(file["duration_s"]))
+            lines.append(f"{start:23}  {length:8}  {file['status']:10}  {file['file']}  {file['note']}".rstrip())
+        lines += [
+            f"Gap: {start} to {end} ({clock_text((end - start).total_seconds())})" for start, end in forecast.gaps
+        ]
+        footage = f"{forecast.footage_s / 3600:.2f} hours ({clock_text(round(forecast.footage_s))})"
+        stored = f", of which {clock_text(round(forecast.stored_s))} is detected already" if forecast.stored_s else ""
+        lines.append(f"Files: {_statuses(forecast.files)}. Footage: {footage}{stored}. Gaps: {len(forecast.gaps):,}.")
+        screen.out("\n".join(lines))
+        for caution in forecast.warnings:
+            console(stderr=True).print(f"Warning: {caution.text}", style="yellow")
+    if needed_s := sum(forecast.needed_s or 0 for forecast in forecasts):
+        screen.print(f"Estimated time needed: about {clock_text(needed_s + 1)}, going by a few seconds of the footage.")
+
+
+def _statuses(files: pd.DataFrame) -> str:
+    return ", ".join(f"{count:,} {status}" for status, count in files["status"].value_counts().items()) or "none"
 
 
 def _totals(survey: Survey) -> Table:
@@ -121,4 +189,4 @@ def _calibration_remarks(site: Site) -> Iterator[str]:
 
 def _turning_remarks(survey: Survey) -> Iterator[str]:
     if survey.unfollowed_share is not None:
-        yield f"Turning movements: {survey.unfollowed_share:.0%} of the vehicles that entered could not be followed through."
+        yield f"Turning movements: {survey.unfollowed_share:.0%} of the vehicles entering could not be followed through."

@@ -1,9 +1,14 @@
-"""Stored detections: one immutable Parquet file for each part of a video, named by all that it depends on."""
+"""Stored detections: one immutable Parquet file for each part of a video, named by all that it depends on.
+
+Beside each lies the evidence of that part's picture, by which faults of the camera are judged.
+"""
 
 import hashlib
 import json
+import zipfile
+import zlib
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +21,14 @@ from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, View
 from counter.detection.search import Search
 from counter.files import replacing, write_atomically
+from counter.health.evidence import Evidence, Watch
 from counter.spans import Span
 from counter.vehicles import CLASSES
 from counter.video.index import Part
 from counter.video.probe import Video
 from counter.video.reader import PartReader
 
-FORMAT = 1  # part of every key: raise it when the same frames would give other detections
+FORMAT = 2  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
 EDGES = ("left", "top", "right", "bottom")
 COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
@@ -36,6 +42,7 @@ class StoredPart:
     frame_times_s: np.ndarray  # of every frame searched, with or without vehicles
     footage: list[Span]
     damage: list[Span]
+    evidence: Evidence = field(default_factory=Evidence.empty)
 
 
 @dataclass(frozen=True)
@@ -57,14 +64,28 @@ class Store:
         """A file that the disk has damaged counts as missing, and is made again."""
         try:
             pq.read_table(self.path_of(part), use_threads=False, page_checksum_verification=True)
-        except (OSError, pa.ArrowException):
+            self.evidence(part)
+        except (
+            OSError,
+            EOFError,
+            ValueError,
+            TypeError,
+            RuntimeError,
+            pa.ArrowException,
+            zipfile.BadZipFile,
+            zlib.error,
+        ):
             return False
         return True
 
     def save_plan(self) -> None:
         write_atomically(self.folder / "plan.json", self._description())
 
+    def evidence(self, part: Part) -> Evidence:
+        return Evidence.load(self.path_of(part).with_suffix(".npz"))
+
     def load(self, part: Part) -> StoredPart:
+        """Without the evidence."""
         with pq.ParquetFile(self.path_of(part)) as file:
             table = file.read(use_threads=False)
         facts = json.loads(table.schema.metadata[b"part"])
@@ -85,7 +106,7 @@ class Store:
 
     def save(self, part: Part, stored: StoredPart) -> None:
         found = stored.detections
-        groups = {
+        groups: dict[tuple[str, ...], np.ndarray] = {
             ("frame",): np.searchsorted(stored.frame_times_s, found.times_s).astype(np.int32)[:, None],
             EDGES: np.round(found.boxes * STEPS_PER_PX).astype(np.int32),
             CLASSES: np.round(found.scores * 100).astype(np.uint8),
@@ -96,28 +117,36 @@ class Store:
         steps_us = np.diff(np.round(stored.frame_times_s * 1e6).astype(np.int64), prepend=0).tolist()
         facts = {"format": FORMAT, "frame_steps_us": steps_us, "footage": stored.footage, "damage": stored.damage}
         table = pa.table(columns, metadata={"part": json.dumps(facts)})
+        stored.evidence.save(self.path_of(part).with_suffix(".npz"))
         with replacing(self.path_of(part)) as partial:
             pq.write_table(table, partial, compression="zstd", use_dictionary=False, write_page_checksum=True)
 
     def detect(
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
     ) -> None:
-        """Search one part and store the result. `on_footage` hears of each further stretch searched, in seconds."""
+        self.save(part, self.search(video, part, detector, on_footage))
+
+    def search(
+        self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
+    ) -> StoredPart:
+        """`on_footage` hears of each further stretch searched, in seconds."""
         reader = PartReader(video, part, self.plan.effort.rate_hz)
         search = Search(detector, self.plan.views, self.plan.picture_size)
+        watch = Watch(part.start_s, part.end_s, self.plan.picture_size)
         frames: dict[float, Detections] = {}
         reached_s = part.start_s
         for frame in reader:
             if (found := search(frame)) is not None:
                 frames[frame.time_s] = found
+            watch.see(frame, found)
             if on_footage:
                 on_footage(frame.time_s - reached_s)
             reached_s = frame.time_s
         times_s = sorted(frames)
         detections = Detections.join([frames[time_s] for time_s in times_s])
-        self.save(part, StoredPart(detections, np.array(times_s), reader.footage, reader.damage))
         if on_footage:
             on_footage(part.end_s - reached_s)
+        return StoredPart(detections, np.array(times_s), reader.footage, reader.damage, watch.evidence())
 
     def _description(self) -> str:
         return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **asdict(self.plan)}, indent=1)

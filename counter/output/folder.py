@@ -19,7 +19,7 @@ from counter.text import spreadsheet_safe
 FORMAT = 1
 RESULTS = (
     "vehicles.csv", "counts.csv", "speeds.csv", "turning.csv", "accuracy.csv", "accuracy_intervals.csv",
-    "preview.jpg", "calibration.jpg", "annotated.mp4",
+    "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html",
 )  # fmt: skip
 MEASURED = "measured"
 

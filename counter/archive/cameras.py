@@ -1,0 +1,129 @@
+"""Which files belong to which camera. Two cameras are never put on one timeline."""
+
+import datetime as dt
+import fnmatch
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from counter.archive.entry import Entry, Status
+from counter.archive.names import channel_in
+from counter.archive.schedule import in_order
+from counter.errors import InputError
+
+SIMULTANEOUS_SHARE = 0.5  # of the shorter file
+_ADVICE = "Give each its own site, as in --camera {0}=a.toml --camera {1}=b.toml, or choose one with --camera {0}."
+
+
+@dataclass(frozen=True)
+class Camera:
+    """`name` is that of its folder under --out; it is empty where the run has one camera, counted into --out itself."""
+
+    name: str
+    site: Path | None
+    entries: list[Entry]
+
+
+def sites_in(folder: Path) -> dict[str, Path]:
+    """A folder of site files, each named after its camera."""
+    if not (sites := {path.stem: path for path in sorted(folder.glob("[!.]*.toml"))}):
+        raise InputError(f"{folder}: there is no site file (CAMERA.toml) in this folder.")
+    return sites
+
+
+def sites_beside_footage(archive: Path) -> dict[str, Path]:
+    return {path.parent.name: path for path in sorted(archive.glob("*/site.toml"))}
+
+
+def split_cameras(entries: Sequence[Entry], sites: Mapping[str, Path | None], site: Path | None) -> list[Camera]:
+    """`sites` maps each camera wanted to its own site file, if it has one. With none, all files are one camera."""
+    if not sites:
+        return [Camera("", site, list(entries))]
+    members: dict[str, list[Entry]] = {selector: [] for selector in sites}
+    for entry in entries:
+        names = _names_of(entry)
+        chosen = [selector for selector in sites if _is_selected(entry, names, selector)]
+        if len(chosen) > 1:
+            raise InputError(f"{entry.path}: it fits both --camera {chosen[0]} and --camera {chosen[1]}.")
+        if chosen:
+            members[chosen[0]].append(entry)
+        else:
+            entry.mark(Status.SKIPPED, "it is of no camera that was asked for.")
+    if empty := [selector for selector in sites if not members[selector]]:
+        known = ", ".join(sorted({label for entry in entries if (label := _label(entry))})[:12])
+        raise InputError(
+            f"--camera {empty[0]}: no file is of this camera. The archive has: {known or 'no camera names'}."
+        )
+    if list(sites.values()) == [None]:
+        return [Camera("", site, *members.values())]
+    folders = [re.sub(r"[^\w. -]+", "-", selector).strip("-_. ") or "camera" for selector in sites]
+    if len({folder.casefold() for folder in folders}) < len(folders):
+        raise InputError(f"The cameras {', '.join(sites)} need names that differ in more than case and punctuation.")
+    return [Camera(folder, sites[key] or site, members[key]) for folder, key in zip(folders, sites, strict=True)]
+
+
+def _names_of(entry: Entry) -> set[str]:
+    folders = PurePosixPath(entry.name).parents[:-1]
+    channel = channel_in(entry.path)
+    names = [_label(entry), _prefix(entry), channel[1] if channel else "", *map(str, folders)]
+    return {_plain(name) for name in (*names, *(folder.name for folder in folders)) if name}
+
+
+def _is_selected(entry: Entry, names: set[str], selector: str) -> bool:
+    pattern = selector.replace("\\", "/").rstrip("/").casefold()
+    paths = (entry.name.casefold(), entry.path.name.casefold())
+    return _plain(pattern) in names or any(fnmatch.fnmatchcase(path, pattern) for path in paths)
+
+
+def _plain(name: str) -> str:
+    """`CH01` and `ch1` are one channel."""
+    return re.sub(r"(?<!\d)0+(?=\d)", "", name.casefold())
+
+
+def _prefix(entry: Entry) -> str:
+    """The words before the date in the file's name."""
+    return re.split(r"\d{4}|\d\d[-_.]\d\d", PurePosixPath(entry.name).stem)[0].strip("-_. ")
+
+
+def _label(entry: Entry) -> str:
+    """What is left of a file's path without its dates and times."""
+    channel = channel_in(entry.path)
+    own = channel[1] if channel else _prefix(entry)
+    folders = [name for name in entry.name.split("/")[:-1] if not re.fullmatch(r"[\d_. -]{4,}|\d\d|dav", name)]
+    return "/".join([*folders, own] if own and own not in folders else folders)
+
+
+def check_channels(entries: Sequence[Entry], archive: Path) -> None:
+    channels: dict[str, dict[str, str]] = {}
+    for entry in entries:
+        if channel := channel_in(entry.path):
+            way = channel[0] + (re.sub(r"\d", "", channel[1]).casefold() if channel[0] == "numbered" else "")
+            channels.setdefault(way, {})[_plain(channel[1])] = channel[1]
+    for named in channels.values():
+        if len(names := sorted(named.values())) > 1:
+            raise InputError(f"{archive}: it holds several cameras: {', '.join(names)}. {_ADVICE.format(*names)}")
+
+
+def check_not_simultaneous(entries: Sequence[Entry], archive: Path) -> None:
+    """Different footage of the same moments, filed under different names, is from different cameras."""
+    running: dict[str, tuple[Entry, dt.datetime]] = {}
+    for entry in in_order(entries):
+        assert entry.start
+        label, end = _label(entry), entry.start + dt.timedelta(seconds=entry.duration_s or 0)
+        running = {key: latest for key, latest in running.items() if latest[1] > entry.start}
+        for other_label, (other, other_end) in running.items():
+            shared_s = (min(end, other_end) - entry.start).total_seconds()
+            shorter_s = min(entry.duration_s or 0, other.duration_s or 0)
+            if label != other_label and shared_s > SIMULTANEOUS_SHARE * shorter_s and not _may_be_copies(entry, other):
+                cause = f"{other.name} and {entry.name} are different footage of the same time, so of two cameras"
+                raise InputError(f"{archive}: {cause}. {_ADVICE.format(other_label or 'NAME', label or 'NAME')}")
+        running[label] = entry, end
+
+
+def _may_be_copies(first: Entry, second: Entry) -> bool:
+    if first.indexed and second.indexed:
+        return first.indexed.index.parts[0].fingerprint == second.indexed.index.parts[0].fingerprint
+    return (
+        first.header is not None and second.header is not None and first.header.size_bytes == second.header.size_bytes
+    )

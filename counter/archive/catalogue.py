@@ -1,0 +1,105 @@
+"""Reading a file's header and its index, in a worker. An index is kept, so that a file is read through only once."""
+
+import hashlib
+import json
+from dataclasses import asdict, astuple, dataclass
+from pathlib import Path
+
+import av
+
+from counter.archive.worker import beat
+from counter.errors import InputError
+from counter.files import write_atomically
+from counter.video.index import Index, Part, index_video
+from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, open_container, picture_stream, probe
+
+FORMAT = 1  # raise it when the same file would get another index
+PART_S = 60.0  # the most footage that a worker loses when it is stopped
+SAMPLE_BYTES = 16_384
+INDEXED_CONTAINERS = (b"ftyp", b"\x1aE\xdf\xa3")  # MP4 and Matroska describe themselves without any decoding
+
+
+@dataclass(frozen=True)
+class Header:
+    duration_s: float | None
+    created: str | None
+    modified_s: float
+    size_bytes: int
+
+
+@dataclass(frozen=True)
+class Indexed:
+    index: Index
+    signature: str
+
+
+def read_header(path: Path, fps: float | None) -> Header:
+    """As little reading as will do, since an archive may have thousands of files."""
+    try:
+        if path.is_file():
+            with path.open("rb") as file:
+                opening = file.read(8)
+            hurry = (
+                {"probesize": "32", "codec_whitelist": "none"} if any(m in opening for m in INDEXED_CONTAINERS) else {}
+            )
+            with open_container(path, None, **hurry) as container:
+                stream, kind = picture_stream(container), container.format.name
+                if stream and container.duration and kind not in (*RAW_FORMATS, *NOT_RECORDINGS):
+                    check_size(path, stream.codec_context.width, stream.codec_context.height)
+                    created = container.metadata.get("creation_time") or stream.metadata.get("creation_time")
+                    return Header(container.duration / av.time_base, created, path.stat().st_mtime, path.stat().st_size)
+    except (av.FFmpegError, OSError):
+        pass  # the full probe names the cause
+    video = probe(path, fps)
+    return Header(video.duration_s, video.created, path.stat().st_mtime, path.stat().st_size)
+
+
+def signature(path: Path) -> str:
+    """Tells cheaply, and alike on every machine that shares the disk, that a file is no longer what it was."""
+    try:
+        facts = path.stat()
+        digest = hashlib.sha256(f"{facts.st_size} {int(facts.st_mtime)}".encode())
+        with path.open("rb") as file:
+            for quarter in range(5):
+                file.seek(max(0, facts.st_size - SAMPLE_BYTES) * quarter // 4)
+                digest.update(file.read(SAMPLE_BYTES))
+    except OSError as error:
+        raise InputError(f"{path}: it can no longer be read: {error.strerror}.") from error
+    return digest.hexdigest()
+
+
+def check_unchanged(path: Path, earlier_signature: str) -> None:
+    if signature(path) != earlier_signature:
+        raise InputError(f"{path}: it changed while it was being counted. Run again once it is complete.")
+
+
+def kept_index(path: Path, fps: float | None, shelf: Path) -> Indexed | None:
+    try:
+        saved = json.loads(_place(path, shelf).read_bytes())
+        if saved["key"] != _key(path, fps) or saved["signature"] != signature(path):
+            return None
+        index = Index(Video(**{**saved["video"], "path": path}), tuple(Part(*part) for part in saved["parts"]))
+        return Indexed(index, saved["signature"])
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def read_index(path: Path, fps: float | None, shelf: Path) -> Indexed:
+    if kept := kept_index(path, fps, shelf):
+        return kept
+    signed, key = signature(path), _key(path, fps)
+    index = index_video(probe(path, fps), PART_S, beat)
+    check_unchanged(path, signed)
+    video, parts = {**asdict(index.video), "path": str(path)}, [astuple(part) for part in index.parts]
+    write_atomically(_place(path, shelf), json.dumps({"key": key, "signature": signed, "video": video, "parts": parts}))
+    return Indexed(index, signed)
+
+
+def _place(path: Path, shelf: Path) -> Path:
+    return shelf / f"{hashlib.sha256(bytes(path)).hexdigest()[:32]}.json"
+
+
+def _key(path: Path, fps: float | None) -> list[object]:
+    """The change time betrays an edit after which the modification time was set back."""
+    facts = path.stat()
+    return [FORMAT, av.__version__, PART_S, fps, facts.st_mtime_ns, facts.st_ctime_ns]

@@ -1,0 +1,93 @@
+"""Sharing jobs out on a dask.distributed cluster whose machines see the same folders."""
+
+import importlib.metadata
+import itertools
+import logging
+import pickle
+import socket
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from pathlib import Path
+from typing import Any
+
+from counter.archive.pool import Key
+from counter.archive.worker import Failure, Job, SetupError, Worker
+from counter.errors import InputError
+from counter.progress import Progress
+
+CONNECT_S = 10
+JOBS_AHEAD = 3  # for each thread of the cluster
+_this_thread = threading.local()
+
+
+class ClusterPool:
+    """`shared` are paths that every machine must see."""
+
+    def __init__(self, address: str, patience_s: float, shared: Sequence[Path], progress: Progress) -> None:
+        try:
+            import distributed
+        except ImportError as error:
+            raise InputError("--cluster needs the extra `cluster`: pip install '.[cluster]'") from error
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(f"--cluster {address}: no Dask scheduler answers there ({error}).") from error
+        self._address, self._progress = address, progress
+        self._terms = (patience_s, [str(path.resolve()) for path in shared], _version())
+
+    @property
+    def size(self) -> int:
+        return sum(self._client.nthreads().values())
+
+    def run(
+        self, jobs: Iterable[tuple[Key, Job]], on_beat: Callable[[Key, float], None] | None = None
+    ) -> Iterator[tuple[Key, Any]]:
+        """Beats stay on the machine that does the job, so progress shows part by part."""
+        from distributed import KilledWorker, wait
+
+        waiting, said_idle = iter(jobs), False
+        running: dict[Any, Key] = {}
+        try:
+            while True:
+                size = self.size
+                for key, job in itertools.islice(waiting, max(0, JOBS_AHEAD * max(size, 1) - len(running))):
+                    running[self._client.submit(do_job, pickle.dumps(job), *self._terms, pure=False)] = key
+                if not running:
+                    return
+                if not size and not said_idle:
+                    self._progress.tell(f"The cluster has no workers. Waiting for `dask worker {self._address}`.")
+                said_idle = not size
+                try:
+                    with self._client.as_current():
+                        done = wait(list(running), timeout=2, return_when="FIRST_COMPLETED").done
+                except TimeoutError:
+                    continue
+                for future in done:
+                    try:
+                        result = future.result()
+                    except KilledWorker:
+                        result = Failure("it crashed several machines' workers.", killed_worker=True)
+                    yield running.pop(future), result
+        except (OSError, CancelledError, RuntimeError) as error:
+            raise SetupError(f"--cluster {self._address}: the scheduler was lost. The same command goes on.") from error
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _version() -> str:
+    return importlib.metadata.version("traffic-survey")
+
+
+def do_job(order: bytes, patience_s: float, shared: Sequence[str], version: str) -> Any:
+    """Runs in a thread of a Dask worker, which keeps a process of its own to take the blows."""
+    if _version() != version:
+        raise SetupError(f"{socket.gethostname()} has version {_version()} of this program, not {version}.")
+    for path in shared:
+        if not Path(path).exists():
+            raise SetupError(f"{path}: the worker on {socket.gethostname()} cannot see this. Share it under that path.")
+    if not hasattr(_this_thread, "worker"):
+        _this_thread.worker = Worker()
+    return _this_thread.worker.do(pickle.loads(order), patience_s)

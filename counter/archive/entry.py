@@ -1,0 +1,51 @@
+"""One file of an archive, and all that a run finds out about it."""
+
+import datetime as dt
+from dataclasses import dataclass, field
+from enum import StrEnum
+from pathlib import Path
+
+from counter.archive.catalogue import Header, Indexed
+from counter.archive.names import Start
+
+
+class Status(StrEnum):
+    OK = "ok"
+    PARTIAL = "partial"  # damaged or cut short, and counted where it can be
+    DUPLICATE = "duplicate"
+    SKIPPED = "skipped"  # of other hours or another camera
+    NO_TIME = "no-time"
+    UNREADABLE = "unreadable"
+    FAILED = "failed"  # some of it crashed or hung a worker, or it changed under our hands
+
+
+LOST = (Status.NO_TIME, Status.UNREADABLE, Status.FAILED)
+
+
+@dataclass(eq=False)
+class Entry:
+    """`name` is the path within the archive. `start` is by the site's own clock, without a zone."""
+
+    name: str
+    path: Path
+    status: Status = Status.OK
+    notes: list[str] = field(default_factory=list)
+    header: Header | None = None
+    indexed: Indexed | None = None
+    stated: Start | None = None
+    start: dt.datetime | None = None
+    repeats: bool = False  # an earlier file's pictures, under another time
+    unsearched: frozenset[str] = frozenset()  # digests of the parts that failed
+    counted_s: float = 0
+
+    @property
+    def duration_s(self) -> float | None:
+        if self.indexed:
+            return self.indexed.index.duration_s
+        return self.header.duration_s if self.header else None
+
+    def mark(self, status: Status, note: str) -> None:
+        self.status = status
+        note = note.removeprefix(f"{self.path}: ")
+        if note not in self.notes:
+            self.notes.append(note)

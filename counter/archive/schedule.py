@@ -1,0 +1,117 @@
+"""Giving each file its place in time."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from counter.archive.entry import Entry, Status
+from counter.archive.names import Start, start_in
+from counter.archive.when import Window, seconds_after
+from counter.clock import DAY_S
+from counter.spans import Span
+from counter.timeline import LEAD_S
+
+FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
+FRAME_SLACK_S = 0.03
+NO_TIME = "its start time is in neither its name nor its header. Give --pattern, --start or --use-mtime."
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How to tell when a file began."""
+
+    pattern: str | None = None
+    zone: dt.tzinfo | None = None
+    offset_s: float = 0
+    use_mtime: bool = False
+    start: dt.datetime | None = None  # of the first file without a time in its name; the others follow it end to end
+
+    def local(self, moment: dt.datetime) -> dt.datetime:
+        if moment.tzinfo and self.zone:
+            moment = moment.astimezone(self.zone)
+        return moment.replace(tzinfo=None) + dt.timedelta(seconds=self.offset_s)
+
+
+def date_files(entries: Sequence[Entry], clock: Clock) -> None:
+    """Set each file's start from what it states. A file that states none is marked so."""
+    follows = clock.start
+    for entry in entries:
+        entry.stated = start_in(entry.path, clock.pattern)
+        if not entry.stated and clock.start:
+            entry.stated = Start(follows, 1, "--start") if follows else None
+            follows = follows + dt.timedelta(seconds=entry.duration_s) if follows and entry.duration_s else None
+        elif not entry.stated:
+            entry.stated = _start_in_header(entry) or (_start_by_mtime(entry, clock) if clock.use_mtime else None)
+        if entry.stated:
+            entry.start = clock.local(entry.stated.moment)
+        elif entry.status == Status.OK:
+            entry.mark(Status.NO_TIME, "it follows a file of unknown length." if clock.start else NO_TIME)
+
+
+def _start_in_header(entry: Entry) -> Start | None:
+    try:
+        moment = dt.datetime.fromisoformat(entry.header.created or "" if entry.header else "")
+    except ValueError:
+        return None
+    return Start(moment, 1, "header") if FIRST_SET_CLOCK_YEAR <= moment.year < 2100 else None
+
+
+def _start_by_mtime(entry: Entry, clock: Clock) -> Start | None:
+    """A file is last written when its recording ends."""
+    if entry.header is None or entry.duration_s is None:
+        return None
+    moment = dt.datetime.fromtimestamp(round(entry.header.modified_s - entry.duration_s, 3), clock.zone)
+    return Start(moment, 2, "mtime")  # FAT keeps times to two seconds
+
+
+def span_of(entry: Entry, day: dt.date) -> Span:
+    """A file of unknown length still marks the moment at which it began."""
+    assert entry.start
+    start_s = seconds_after(day, entry.start)
+    return start_s, start_s + (entry.duration_s or FRAME_SLACK_S)
+
+
+def skip_outside(entries: Sequence[Entry], window: Window) -> None:
+    for entry in entries:
+        if entry.start and entry.status in (Status.OK, Status.UNREADABLE):
+            start_s = seconds_after(entry.start.date(), entry.start)
+            end_s = start_s + (entry.duration_s or (DAY_S if entry.status == Status.OK else 3600))
+            lead_s = LEAD_S if entry.status == Status.OK else 0
+            if not window.within(entry.start.date(), (start_s - lead_s, end_s + lead_s)):
+                entry.mark(Status.SKIPPED, "it is outside the days and hours asked for.")
+
+
+def in_order(entries: Sequence[Entry]) -> list[Entry]:
+    """The files to be counted, by time. Of two that begin together, the longer comes first, then the plainer name."""
+    usable = (entry for entry in entries if entry.status == Status.OK and entry.start)
+    return sorted(usable, key=lambda entry: (entry.start, -(entry.duration_s or 0), len(entry.name), entry.name))
+
+
+def mark_copies(entries: Sequence[Entry]) -> None:
+    """The same content at the same time is one recording. At another time, only the user can say what it is."""
+    latest: dict[str, Entry] = {}
+    for entry in [*in_order(entries), *(entry for entry in entries if entry.status == Status.NO_TIME)]:
+        if entry.indexed is None:
+            continue
+        original = latest.get(digest := entry.indexed.index.digest)
+        if original and (entry.start in (None, original.start) or (entry.stated and entry.stated.source == "header")):
+            entry.notes.clear()
+            entry.mark(Status.DUPLICATE, f"it is a copy of {original.name}.")
+        elif entry.start:
+            latest[digest] = entry
+            if original:
+                entry.repeats = True
+                entry.notes.append(f"it has the very same pictures as {original.name}, but another time.")
+
+
+def close_seams(entries: Sequence[Entry]) -> None:
+    """A name gives whole seconds. A file that begins within that rounding of the last one's end begins at its end."""
+    end: dt.datetime | None = None
+    for entry in in_order(entries):
+        assert entry.start and entry.stated
+        if end and abs((entry.start - end).total_seconds()) < max(
+            entry.stated.precision_s - FRAME_SLACK_S, FRAME_SLACK_S
+        ):
+            entry.start = end
+        own_end = entry.start + dt.timedelta(seconds=entry.duration_s or 0)
+        end = max(end or own_end, own_end)

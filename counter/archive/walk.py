@@ -1,0 +1,66 @@
+"""Finding the files of an archive that may be videos."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from counter.archive.entry import Entry, Status
+from counter.errors import InputError
+
+MAX_FILES = 100_000
+VIDEO_SUFFIX = re.compile(
+    r"\.(mp4|m4v|mov|mkv|webm|avi|asf|wmv|flv|3gp|m?2?ts|mpe?g|ps|vob|dav_?|h?26[45]|hevc|mjpe?g)"
+)
+# Anything that is neither is tried, since recorders make up suffixes of their own.
+OTHER_SUFFIX = re.compile(
+    r"\.(jpe?g|png|bmp|gif|txt|log|csv|json|xml|toml|ini|cfg|md|html?|pdf|docx?|xlsx?|db|idx|smi|srt|thm|lrv"
+    r"|exe|dll|zip|rar|7z|wav|mp3|m3u8?|onnx|pt|parquet)"
+)
+SYSTEM_FOLDERS = ("$recycle.bin", "system volume information", "lost+found", "__macosx", "@eadir")
+
+
+def find_files(folder: Path, out: Path | None = None) -> list[Entry]:
+    """In the order in which a person would sort them. Hidden files and survey folders are passed over."""
+    if not folder.is_dir():
+        cause = "this is a file. Use `count VIDEO` for one video" if folder.exists() else "there is no such folder"
+        raise InputError(f"{folder}: {cause}.")
+    root, entries = folder.resolve(), []
+    if out and out.resolve() == root:
+        raise InputError(f"{out}: the archive is only ever read. Give another folder as --out.")
+    for path, fault in _walk(root, {out.resolve()} if out else set()):
+        entries.append(Entry(path.relative_to(root).as_posix().encode(errors="replace").decode(), path))
+        if fault:
+            entries[-1].mark(Status.UNREADABLE, fault)
+        if len(entries) > MAX_FILES:
+            raise InputError(f"{folder}: it holds more than the limit of {MAX_FILES:,} files. Count it in portions.")
+    if not entries:
+        raise InputError(f"{folder}: there are no videos in this folder.")
+    return sorted(
+        entries, key=lambda entry: (re.sub(r"\d+", lambda n: n[0].zfill(20), entry.name.casefold()), entry.name)
+    )
+
+
+def is_named_as_video(path: Path) -> bool:
+    return bool(VIDEO_SUFFIX.fullmatch(path.suffix.lower()))
+
+
+def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
+    if folder.resolve() in seen:  # a link may lead back up
+        return
+    seen.add(folder.resolve())
+    try:
+        with os.scandir(folder) as listing:
+            items = sorted((item.is_symlink(), item.name, item.is_dir()) for item in listing)
+    except OSError as error:
+        yield folder, f"this folder cannot be read: {error.strerror}."
+        return
+    if {(False, "survey.json", False), (False, "detections", True)} <= set(items):
+        return
+    for _, name, is_folder in items:
+        if name.startswith(".") or name.lower() in SYSTEM_FOLDERS:
+            continue
+        if is_folder:
+            yield from _walk(folder / name, seen)
+        elif not OTHER_SUFFIX.fullmatch(Path(name).suffix.lower()):
+            yield folder / name, ""

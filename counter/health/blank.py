@@ -1,0 +1,76 @@
+"""Pictures with nothing to see in them: black, washed out, or one flat colour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter.health.frozen import GAP_S, Moment
+from counter.spans import Span
+
+FLAT_SPREAD = 4
+BLACK_LEVEL = 40
+WHITE_PERCENT = 70
+SHORTEST_S = {"black": 1.0, "blinded": 2.0}  # a white lorry may fill the view for a moment
+SHORTEST_WITHOUT_A_ROAD_S = 60.0
+PLAIN_SPREAD = 12
+PLAIN_LEVELS = 10
+PLAIN_SIGHTINGS = 5
+
+
+@dataclass
+class _Blank:
+    word: str
+    level: int
+    start_s: float
+    end_s: float
+
+
+class Blanks:
+    """Is shown every moment in order. An unlit or featureless road is no fault, and is known by its vehicles."""
+
+    def __init__(self) -> None:
+        self._found: list[_Blank] = []
+        self._open: _Blank | None = None
+        self._plain_sightings = np.zeros(256, int)  # by brightness
+        self._has_detail = False
+
+    def see(self, moment: Moment) -> None:
+        word = blank_word(moment)
+        self._has_detail |= moment.spread > PLAIN_SPREAD
+        if moment.moving and moment.spread <= PLAIN_SPREAD:
+            self._plain_sightings[moment.level] += 1
+        if self._open and moment.time_s - self._open.end_s > GAP_S:
+            self._close(GAP_S / 2)
+        elif self._open:
+            self._open.end_s = moment.time_s
+            if word != self._open.word:
+                self._close(0)
+        if word and not self._open:
+            self._open = _Blank(word, moment.level, moment.time_s, moment.time_s)
+
+    def found(self, word: str) -> list[Span]:
+        self._close(GAP_S / 2)
+        return [(blank.start_s, blank.end_s) for blank in self._found if blank.word == word and self._is_fault(blank)]
+
+    def _close(self, last_frame_s: float) -> None:
+        if self._open and self._open.end_s - self._open.start_s >= SHORTEST_S[self._open.word]:
+            self._open.end_s += last_frame_s
+            self._found.append(self._open)
+        self._open = None
+
+    def _is_fault(self, blank: _Blank) -> bool:
+        if (
+            self._plain_sightings[max(0, blank.level - PLAIN_LEVELS) : blank.level + PLAIN_LEVELS].sum()
+            >= PLAIN_SIGHTINGS
+        ):
+            return False
+        is_grey = BLACK_LEVEL < blank.level < 220
+        return not is_grey or self._has_detail or blank.end_s - blank.start_s >= SHORTEST_WITHOUT_A_ROAD_S
+
+
+def blank_word(moment: Moment) -> str:
+    if moment.white_percent >= WHITE_PERCENT:
+        return "blinded"
+    if moment.spread > FLAT_SPREAD or moment.moving:
+        return ""
+    return "black" if moment.level <= BLACK_LEVEL else "blinded"

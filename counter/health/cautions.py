@@ -1,0 +1,18 @@
+"""Warnings about the faults that a timeline is flagged with."""
+
+from collections.abc import Iterator
+
+from counter import spans
+from counter.clock import clock_text, moment_text
+from counter.health.judge import FAULTS
+from counter.measure.trust import Caution
+from counter.timeline import Timeline
+
+
+def fault_cautions(timeline: Timeline) -> Iterator[Caution]:
+    for word, cause in FAULTS.items():
+        if flagged := timeline.flags.get(word):
+            first = moment_text(timeline.first_day, flagged[0][0]).partition(".")[0]
+            when = f"from {first}" if len(flagged) == 1 else f"in {len(flagged)} stretches, the first from {first}"
+            length = clock_text(max(1, round(spans.total_s(flagged))))
+            yield Caution(word, f"For {length} {when}, {cause}. That footage is not counted.")

@@ -1,0 +1,156 @@
+"""What is noted of the picture while its frames are at hand, so that faults can be judged later without them."""
+
+import itertools
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from counter.detection.detections import Detections
+from counter.files import replacing
+from counter.video.frame import Frame
+
+SAMPLE_SIZE, STILL_SIZE = (256, 144), (128, 72)
+BAND = slice(24, 120)  # rows of the sample; recorders print their clock and name above and below
+CELLS, TILES = (64, 24), (8, 4)  # across and down the band
+CELL_COUNT, TILE_COUNT = CELLS[0] * CELLS[1], TILES[0] * TILES[1]
+MOVED_LEVEL = 8  # of 255
+LIVELY_SHARE = 0.02  # of a tile's points
+MOVING_SHARE = 0.2  # of a box's cells
+SURE_SCORE = 0.35
+WHITE_LEVEL = 230
+STILL_S = 4.0
+FRAMES_IN_A_STILL = 5
+STILL_QUALITY = 55
+
+MOMENT = np.dtype([
+    ("time_s", "f8"),
+    ("level", "u1"),  # the median brightness
+    ("spread", "u1"),  # from the darkest twentieth to the brightest
+    ("white_percent", "u1"),
+    ("moved", "u2"),  # cells that differ plainly from the frame before
+    ("lively", "u1"),  # tiles that differ at all, as a sensor's noise makes them
+    ("vehicles", "u1"),
+    ("moving", "u1"),  # vehicles in whose box the picture moved
+])  # fmt: skip
+STILL = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("colour", "u1"), ("jpeg_end", "u4")])
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Of one part. A still is the median of a few seconds, which leaves out most of what moved."""
+
+    moments: np.ndarray
+    stills: np.ndarray
+    jpegs: np.ndarray
+    end_cells: np.ndarray  # of the first and the last frame, to compare with the neighbouring parts
+    first_boxes: np.ndarray  # in cells
+
+    @classmethod
+    def empty(cls) -> "Evidence":
+        cells = np.zeros((0, *CELLS[::-1]), np.uint8)
+        return cls(np.zeros(0, MOMENT), np.zeros(0, STILL), np.zeros(0, np.uint8), cells, np.zeros((0, 4), int))
+
+    @classmethod
+    def load(cls, path: Path) -> "Evidence":
+        with path.open("rb") as file, np.load(file) as arrays:
+            return cls(**arrays)
+
+    def save(self, path: Path) -> None:
+        with replacing(path) as partial, partial.open("wb") as file:
+            np.savez_compressed(file, **vars(self))
+
+    def picture(self, number: int) -> np.ndarray:
+        start = self.stills["jpeg_end"][number - 1] if number else 0
+        return np.asarray(cv2.imdecode(self.jpegs[start : self.stills["jpeg_end"][number]], cv2.IMREAD_GRAYSCALE))
+
+
+class Watch:
+    """Is shown the frames of one part in turn."""
+
+    def __init__(self, start_s: float, end_s: float, picture_size: tuple[int, int]) -> None:
+        self._start_s, self._picture_size = start_s, picture_size
+        self._still_s = max(end_s - start_s, 1e-3) / max(1, round((end_s - start_s) / STILL_S))
+        self._moments: list[tuple[Any, ...]] = []
+        self._stills: list[tuple[float, float, int]] = []
+        self._jpegs: list[np.ndarray] = []
+        self._samples: list[np.ndarray] = []
+        self._still_number = -1
+        self._boxes = np.zeros((0, 4), int)
+        self._first: tuple[np.ndarray, np.ndarray] | None = None
+        self._last: tuple[np.ndarray, np.ndarray] | None = None
+
+    def see(self, frame: Frame, found: Detections | None) -> None:
+        """`found` is None for a frame that was not searched because nothing had changed."""
+        sample = frame.sampled_luma(SAMPLE_SIZE)
+        points = sample[BAND]
+        cells = cv2.resize(points, CELLS, interpolation=cv2.INTER_AREA)
+        if found is not None:
+            self._boxes = self._in_cells(found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE])
+        last_points, last_cells = self._last or (points, cells)
+        moved, moving = movement(last_cells, cells, self._boxes)
+        differing = cv2.compare(points, last_points, cv2.CMP_NE)
+        lively = np.count_nonzero(cv2.resize(differing, TILES, interpolation=cv2.INTER_AREA) > 255 * LIVELY_SHARE)
+        dark, level, bright = np.sort(cells, None, "stable")[[CELL_COUNT // 20, CELL_COUNT // 2, -CELL_COUNT // 20]]
+        white_percent = 100 * np.count_nonzero(cells >= WHITE_LEVEL) // CELL_COUNT
+        self._moments.append(
+            (frame.time_s, level, bright - dark, white_percent, moved, lively, len(self._boxes), moving)
+        )
+        self._first, self._last = self._first or (cells, self._boxes), (points, cells)
+        self._add_to_still(frame, sample)
+
+    def evidence(self) -> Evidence:
+        if not (self._first and self._last):
+            return Evidence.empty()
+        self._close_still()
+        ends = itertools.accumulate(map(len, self._jpegs))
+        stills = np.array([(*still, end) for still, end in zip(self._stills, ends, strict=True)], STILL)
+        moments, cells = np.sort(np.array(self._moments, MOMENT)), np.stack([self._first[0], self._last[1]])
+        return Evidence(moments, stills, np.concatenate(self._jpegs), cells, self._first[1])
+
+    def _in_cells(self, boxes: np.ndarray) -> np.ndarray:
+        points = boxes[:255] / np.tile(self._picture_size, 2) * np.tile(SAMPLE_SIZE, 2) - (0, BAND.start) * 2
+        cells = np.round(points * CELLS[0] / SAMPLE_SIZE[0]).clip(0, CELLS * 2).astype(int)
+        return cells[(cells[:, 2:] > cells[:, :2]).all(axis=1)]
+
+    def _add_to_still(self, frame: Frame, sample: np.ndarray) -> None:
+        number, into_s = divmod(frame.time_s - self._start_s, self._still_s)
+        if number > self._still_number:
+            self._close_still()
+            self._still_number, end_s = int(number), self._start_s + (number + 1) * self._still_s
+            colour = int(np.ptp(frame.bgr((32, 18)), axis=2).std() * 4)  # a tint is no colour
+            self._stills.append((frame.time_s, end_s, min(colour, 255)))
+        if not self._samples or into_s >= len(self._samples) * self._still_s / FRAMES_IN_A_STILL:
+            self._samples.append(cv2.resize(sample, STILL_SIZE, interpolation=cv2.INTER_AREA))
+
+    def _close_still(self) -> None:
+        if self._samples:
+            quality = [cv2.IMWRITE_JPEG_QUALITY, STILL_QUALITY, cv2.IMWRITE_JPEG_OPTIMIZE, 1]
+            self._jpegs.append(cv2.imencode(".jpg", _stretched(_median(self._samples)), quality)[1].ravel())
+            self._samples = []
+
+
+def _median(pictures: list[np.ndarray]) -> np.ndarray:
+    """By a bubble sort of whole pictures, which for so few is ten times as fast as NumPy's."""
+    for end in range(len(pictures) - 1, 0, -1):
+        for low in range(end):
+            pictures[low : low + 2] = np.minimum(*pictures[low : low + 2]), np.maximum(*pictures[low : low + 2])
+    return pictures[len(pictures) // 2]
+
+
+def _stretched(picture: np.ndarray) -> np.ndarray:
+    """JPEG would flatten what little there is to see at night."""
+    mean, deviation = (float(value[0, 0]) for value in cv2.meanStdDev(picture))
+    gain = min(4, max(1, 35 / max(deviation, 1)))
+    return picture if gain == 1 else cv2.addWeighted(picture, gain, picture, 0, 110 - gain * mean)
+
+
+def movement(before: np.ndarray, after: np.ndarray, boxes: np.ndarray) -> tuple[int, int]:
+    """How many cells moved from one frame to the next, and how many of the later frame's vehicles."""
+    moved = cv2.absdiff(before, after) > MOVED_LEVEL
+    if not (count := int(np.count_nonzero(moved))):
+        return 0, 0
+    insides = (moved[top:bottom, left:right] for left, top, right, bottom in boxes.tolist())
+    return count, sum(int(np.count_nonzero(inside)) >= max(2, MOVING_SHARE * inside.size) for inside in insides)

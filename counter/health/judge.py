@@ -1,0 +1,96 @@
+"""From the evidence of a camera's footage to the times at which it cannot be counted."""
+
+import bisect
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter import spans
+from counter.health.blank import Blanks, blank_word
+from counter.health.evidence import CELL_COUNT, STILL_S, Evidence, movement
+from counter.health.frozen import GAP_S, Freezes, Moment
+from counter.health.night import Nights
+from counter.health.views import Views
+from counter.spans import Span
+
+FAULTS = {
+    "black": "the picture was black",
+    "blinded": "the picture was washed out, covered or blurred",
+    "frozen": "the picture was frozen",
+    "camera-moved": "the camera was turned or zoomed away from the view surveyed",
+}
+JOLT_CELLS = 0.15 * CELL_COUNT
+JOLT_FACTOR = 2.5  # times the usual movement
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A part's evidence, of which the time from `start_s` to `end_s` is wanted, once `offset_s` is added to its own."""
+
+    evidence: Evidence
+    offset_s: float
+    start_s: float
+    end_s: float
+
+
+def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> dict[str, list[Span]]:
+    """When each of the FAULTS held, and when it was `night`. A fault may reach a little beyond the footage."""
+    blanks, freezes, views, nights = Blanks(), Freezes(), Views(), Nights()
+    jolts_s: list[float] = []
+    for excerpt, moments in _with_moments(excerpts):
+        for moment in moments:
+            blanks.see(moment)
+            freezes.see(moment)
+        jolt_cells = max(JOLT_CELLS, JOLT_FACTOR * float(np.median([moment.moved for moment in moments])))
+        jolts_s += [moment.time_s for moment in moments if moment.moved > jolt_cells]
+        for number, span, level in _stills_with_a_view(excerpt, moments):
+            is_night = nights.see(span, level, int(excerpt.evidence.stills["colour"][number]))
+            views.see(excerpt.evidence.picture(number), span, is_night)
+    moved, blurred = ([_sharpened(span, jolts_s) for span in away] for away in views.away(drawn_on))
+    suspected = {
+        "black": blanks.found("black"),
+        "blinded": blanks.found("blinded") + blurred,
+        "frozen": freezes.found(),
+        "camera-moved": moved,
+    }
+    found: dict[str, list[Span]] = {}
+    for word, times in suspected.items():  # a black picture is also a still one, but is called black alone
+        left = spans.subtract(times, [span for earlier in found.values() for span in earlier])
+        found[word] = [span for span in left if span in times or span[1] - span[0] > GAP_S / 2]
+    return found | {"night": nights.found()}
+
+
+def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[Moment]]]:
+    """A part's first frame is compared here with the last of the part before, which its worker never saw."""
+    last_cells, last_s = None, -np.inf
+    for excerpt in excerpts:
+        rows = excerpt.evidence.moments.copy()
+        rows["time_s"] += excerpt.offset_s
+        if len(rows) and last_cells is not None and rows["time_s"][0] - last_s <= GAP_S:
+            first_cells, boxes = excerpt.evidence.end_cells[0], excerpt.evidence.first_boxes
+            rows["moved"][0], rows["moving"][0] = movement(last_cells, first_cells, boxes)
+        rows = rows[(rows["time_s"] >= excerpt.start_s - 1e-4) & (rows["time_s"] < excerpt.end_s)]
+        if len(rows):
+            last_cells, last_s = excerpt.evidence.end_cells[1], rows["time_s"][-1]
+            yield excerpt, list(map(Moment._make, rows.tolist()))
+
+
+def _stills_with_a_view(excerpt: Excerpt, moments: list[Moment]) -> Iterator[tuple[int, Span, int]]:
+    times_s = [moment.time_s for moment in moments]
+    for number, (start_s, end_s) in enumerate(excerpt.evidence.stills[["start_s", "end_s"]].tolist()):
+        span = max(start_s + excerpt.offset_s, excerpt.start_s), min(end_s + excerpt.offset_s, excerpt.end_s)
+        within = moments[slice(*(bisect.bisect_left(times_s, edge_s - 1e-4) for edge_s in span))]
+        if within and sum(bool(blank_word(moment)) for moment in within) < len(within) / 3:
+            yield number, span, within[len(within) // 2].level
+
+
+def _sharpened(span: Span, jolts_s: list[float]) -> Span:
+    """Stills place a move only to within seconds. The jolt of the picture places it to the frame."""
+
+    def near(edge_s: float) -> list[float]:
+        return jolts_s[bisect.bisect_left(jolts_s, edge_s - STILL_S) : bisect.bisect_right(jolts_s, edge_s + STILL_S)]
+
+    middle_s = (span[0] + span[1]) / 2
+    starts_s, ends_s = [s for s in near(span[0]) if s < middle_s], [s for s in near(span[1]) if s > middle_s]
+    return min(starts_s, default=span[0]), max(ends_s, default=span[1])
