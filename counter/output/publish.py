@@ -1,19 +1,25 @@
 """Writing the tables of a survey folder from what was measured, which takes seconds and needs no footage."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from counter.errors import InputError
+from counter.files import WriteError
 from counter.measure.trust import Caution
 from counter.output import tables
 from counter.output.folder import SurveyFolder, write_csv
+from counter.output.measured import Measured
+from counter.review.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_accuracy
+from counter.review.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
+from counter.review.corrections import CORRECTIONS
+from counter.review.finding import Finder
+from counter.review.tallies import AUDIT, HANDCOUNT
 from counter.site import Site
-from counter.site_file import SiteFile
 from counter.timeline import Timeline
+
+REVIEW_CAUTIONS = (STALE_CORRECTIONS, STALE_TALLIES, DISCARDED_MINUTES)
 
 
 @dataclass(frozen=True)
@@ -28,46 +34,49 @@ class Survey:
     turning: pd.DataFrame | None
     warnings: tuple[Caution, ...]
     unfollowed_share: float | None  # of the vehicles that entered by an arm, those that were lost inside
-
-
-@dataclass(frozen=True)
-class Measured:
-    """A survey as the program left it."""
-
-    record: dict[str, Any]
-    site: Site
-    timeline: Timeline
-    passages: pd.DataFrame
-    turns: pd.DataFrame
-
-    @classmethod
-    def load(cls, folder: SurveyFolder) -> "Measured":
-        record = folder.record()
-        if record is None or not record.get("finished"):
-            raise InputError(f"{folder.path}: it holds no finished survey. Count a video into it first.")
-        site = SiteFile.read(folder.site_file).fitted(tuple(record["picture_size"]))
-        try:
-            timeline = Timeline.from_json(json.loads(folder.timeline_file.read_bytes()))
-            return cls(
-                record, site, timeline, pd.read_parquet(folder.passages_file), pd.read_parquet(folder.turns_file)
-            )
-        except (OSError, ValueError, KeyError) as error:
-            raise InputError(f"{folder.path}: its measurements are missing or damaged. Count again.") from error
+    corrections: int
+    accuracy: pd.DataFrame | None  # these two need an audit or a hand count
+    accuracy_intervals: pd.DataFrame | None
 
 
 def publish(folder: SurveyFolder, measured: Measured) -> Survey:
-    site, passages = measured.site, measured.passages
+    """Every table is written here, with the folder's corrections and tallies, so that none lags behind another."""
+    corrected = apply_corrections(measured, CORRECTIONS.read(folder), Finder(measured))
+    site, passages = measured.site, corrected.passages
+    accuracy = measure_accuracy(measured, passages, AUDIT.read(folder), HANDCOUNT.read(folder))
     intervals = tables.Intervals(measured.timeline, measured.record["settings"]["interval_s"])
     made = {
-        "vehicles": tables.vehicles_table(passages, measured.timeline).reset_index(drop=True),
         "counts": tables.counts_table(passages, site, intervals),
+        "vehicles": _vehicles_table(corrected, measured.timeline),
         "speeds": tables.speeds_table(passages, site, intervals) if site.timed_streams else None,
-        "turning": tables.turning_table(measured.turns, site, intervals) if site.arms else None,
+        "turning": tables.turning_table(corrected.turns, site, intervals) if site.arms else None,
+        "accuracy": accuracy.summary if len(accuracy.summary) else None,
+        "accuracy_intervals": accuracy.intervals if len(accuracy.summary) else None,
     }
     for name, table in made.items():
         if table is not None:
             write_csv(table, folder.path / f"{name}.csv")
-    folder.write_record(measured.record)
-    warnings = tuple(Caution(**caution) for caution in measured.record["warnings"])
-    unfollowed_share = float(measured.turns["to_arm"].isna().mean()) if len(measured.turns) else None
-    return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed_share)
+        elif name.startswith("accuracy"):
+            _delete(folder.path / f"{name}.csv")
+    earlier = [Caution(**caution) for caution in measured.record["warnings"] if caution["code"] not in REVIEW_CAUTIONS]
+    warnings, corrections = (*earlier, *corrected.cautions, *accuracy.cautions), len(corrected.applied)
+    folder.write_record({**measured.record, "warnings": list(map(asdict, warnings)), "corrections": corrections})
+    unfollowed = float(corrected.turns["to_arm"].isna().mean()) if len(corrected.turns) else None
+    return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed, corrections=corrections)
+
+
+def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
+    """Corrections change no vehicle's number: a removed one leaves a gap, and added ones come after the last."""
+    table = tables.vehicles_table(corrected.crossings, timeline)
+    crossings = corrected.crossings.loc[table.index]
+    tracks, was = crossings["track"].to_numpy(), crossings["was"]
+    numbers = pd.Index(pd.unique(tracks[np.argsort(tracks < 0, kind="stable")])).get_indexer(tracks) + 1
+    marks = ("was " + was).where(was != crossings["vehicle_class"], "").mask(tracks < 0, "added")
+    return table.assign(vehicle_id=numbers, correction=marks)[~crossings["removed"]].reset_index(drop=True)
+
+
+def _delete(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise WriteError(f"{path}: it is out of date, and cannot be deleted: {error.strerror}.") from error

@@ -1,0 +1,22 @@
+"""`count review`."""
+
+from pathlib import Path
+
+import click
+
+from counter.cli.options import ANY_PATH
+from counter.cli.page_options import page_options
+
+
+@click.command("review", short_help="Check and correct a survey against its footage, in the browser.")
+@click.argument("folder", metavar="DIR", type=ANY_PATH)
+@click.option("--footage", type=ANY_PATH, metavar="DIR", help="Where the videos are now, if they have moved.")
+@page_options
+def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
+    """Watch the crossings of the survey in DIR, correct them, and measure its accuracy on random minutes."""
+    from counter.review.desk import Desk
+    from counter.web.review.app import create_review_app
+    from counter.web.server import serve
+
+    with Desk(folder) as desk:
+        serve(create_review_app(desk, footage), port, not no_browser)

@@ -1,0 +1,77 @@
+"""Naming a moment and a line so that they are found again after a re-run, and never in other footage."""
+
+import math
+from typing import Literal
+
+from counter.errors import InputError
+from counter.output.measured import Measured
+from counter.review.saved import Entry
+from counter.site import Line
+
+VehicleClass = Literal["LV", "HV", "MC", "UM"]
+Way = Literal["down", "up", "right", "left"]  # in the picture, since the user's names for directions may change
+SAME_LINE_SHARE = 0.01  # of the picture's longer side
+
+
+class Moment(Entry):
+    file: str
+    digest: str
+    video_s: float
+
+
+class DrawnLine(Entry):
+    name: str
+    points: tuple[tuple[float, float], tuple[float, float]]
+
+    @classmethod
+    def of(cls, line: Line) -> "DrawnLine":
+        return cls(name=line.name, points=(line.segment.start, line.segment.end))
+
+
+class Anchors:
+    """Turns times and lines of one run into saved ones, and back."""
+
+    def __init__(self, measured: Measured) -> None:
+        self._timeline, self._site = measured.timeline, measured.site
+        self._by_name = {video["file"]: video for video in measured.record["inputs"]}
+        counted = {shot.file for shot in measured.timeline.shots}
+        self._by_digest = {video["digest"]: video for video in measured.record["inputs"] if video["file"] in counted}
+
+    def moment(self, time_s: float) -> Moment:
+        if (shot := self._timeline.shot_at(time_s)) is None:
+            raise InputError("There is no footage at that moment.")
+        digest = self._by_name[shot.file]["digest"]
+        return Moment(file=shot.file, digest=digest, video_s=round(time_s - shot.file_start_s, 6))
+
+    def time_s(self, moment: Moment) -> float | None:
+        """A video is known by its content, so it may be renamed or be given another start."""
+        video = self._by_name.get(moment.file)
+        if video is None or video["digest"] != moment.digest:
+            video = self._by_digest.get(moment.digest)
+        return round(video["start_s"] + moment.video_s, 6) if video else None
+
+    def line(self, drawn: DrawnLine) -> Line | None:
+        """The line that lies where this one lay, whatever it is called now."""
+        reach_px = SAME_LINE_SHARE * max(self._site.picture_size)
+        for line in sorted(self._site.lines, key=lambda line: line.name != drawn.name):
+            ends = (line.segment.start, line.segment.end)
+            if any(max(map(math.dist, drawn.points, order)) <= reach_px for order in (ends, ends[::-1])):
+                return line
+        return None
+
+    def line_named(self, name: str) -> Line | None:
+        return next((line for line in self._site.lines if line.name == name), None)
+
+    def stream(self, line_name: str, direction: str) -> tuple[Line, Way]:
+        line = self.line_named(line_name)
+        if line is None or direction not in line.directions:
+            raise InputError(f"The survey has no line {line_name!r} with a direction {direction!r}.")
+        return line, way_of(line, direction)
+
+
+def way_of(line: Line, direction: str) -> Way:
+    return line.plain_directions[line.directions.index(direction)]  # type: ignore[return-value]
+
+
+def direction_of(line: Line, way: Way) -> str | None:
+    return dict(zip(line.plain_directions, line.directions, strict=True)).get(way)

@@ -1,0 +1,36 @@
+"""A person's corrections, as they are kept in corrections.json."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from counter.review.anchors import DrawnLine, Moment, VehicleClass, Way
+from counter.review.saved import Entry, SavedList
+
+Kind = Literal["class", "remove", "add"]
+
+
+class Correction(Entry):
+    """It knows its crossing by moment, line and place, because track numbers differ from run to run."""
+
+    number: int = Field(gt=0, lt=2**31)
+    kind: Kind
+    vehicle_class: VehicleClass | None = None  # as corrected or added
+    was: VehicleClass | None = None  # as the program had it
+    at: Moment
+    line: DrawnLine
+    way: Way
+    x: float
+    y: float
+    # Seconds later, x and y of the program's other crossings close by. They tell it from its neighbours in a swarm.
+    neighbours: tuple[tuple[float, float, float], ...] = ()
+    made: str = ""
+
+    @model_validator(mode="after")
+    def _has_its_class(self) -> Self:
+        if self.kind != "remove" and self.vehicle_class is None:
+            raise ValueError("vehicle_class is missing")
+        return self
+
+
+CORRECTIONS = SavedList("corrections.json", Correction)

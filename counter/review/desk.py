@@ -1,0 +1,134 @@
+"""A survey that is open for review: what its folder holds now, and the only way to change that."""
+
+import hashlib
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+from counter.errors import InputError
+from counter.output.folder import SurveyFolder
+from counter.output.measured import Measured
+from counter.output.tables import Intervals
+from counter.review.audit import Tallies
+from counter.review.corrected import Corrected, apply_corrections
+from counter.review.corrections import CORRECTIONS
+from counter.review.editing import Corrections, Editor
+from counter.review.finding import Finder
+from counter.review.publisher import Publisher
+from counter.review.tallies import AUDIT, HANDCOUNT, Placer
+
+UNDO_STEPS = 500
+
+
+@dataclass(frozen=True)
+class Run:
+    """What one run of the program left. Crossings are known by their row only within one `edition`."""
+
+    edition: str
+    measured: Measured
+    finder: Finder
+    placer: Placer
+    intervals: Intervals
+
+
+@dataclass(frozen=True)
+class State:
+    run: Run
+    corrections: Corrections
+    audit: Tallies
+    handcount: Tallies
+
+    @cached_property
+    def corrected(self) -> Corrected:
+        return apply_corrections(self.run.measured, self.corrections, self.run.finder)
+
+
+class Desk:
+    """Another page or a re-run may change the folder meanwhile, so the files are looked at before each use."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder = SurveyFolder(path)
+        self._turn = threading.RLock()
+        self._undo: deque[Corrections] = deque(maxlen=UNDO_STEPS)
+        self._stamps = self._work_stamps()
+        self._state = self._read(self._load_run())
+        self.publisher = Publisher(self.folder)
+        with self.publisher.changing():  # the last review may have been cut off before its tables were written
+            pass
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.publisher.close()
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    def state(self, edition: str | None = None) -> State:
+        """With the `edition` that the caller has seen, refuse if the survey has been counted again since."""
+        with self._turn:
+            is_new_run, stamps = self._edition() != self._state.run.edition, self._work_stamps()
+            if is_new_run or stamps != self._stamps:
+                earlier, self._state = self._state, self._read(self._load_run() if is_new_run else self._state.run)
+                self._stamps = stamps
+                if self._state.corrections != earlier.corrections:
+                    self._undo.clear()  # it would take back someone else's work too
+            if edition not in (None, self._state.run.edition):
+                raise InputError(f"{self.folder.path}: it has been counted again. Reload the page.")
+            return self._state
+
+    def correct(self, edition: str, action: Callable[[Editor], Corrections]) -> None:
+        with self._changing(edition) as state:
+            corrections = action(Editor(state.corrections, state.corrected, state.run.finder))
+            if corrections != state.corrections:
+                self._save(corrections)
+                self._undo.append(state.corrections)
+
+    def undo(self, edition: str) -> None:
+        with self._changing(edition):
+            if self._undo:
+                self._save(self._undo[-1])
+                self._undo.pop()
+
+    def change_audit(self, edition: str, action: Callable[[Tallies, Placer], Tallies]) -> None:
+        with self._changing(edition) as state:
+            audit = action(state.audit, state.run.placer)
+            AUDIT.write(self.folder, audit)
+            self._state = replace(state, audit=audit)
+
+    @contextmanager
+    def _changing(self, edition: str) -> Iterator[State]:
+        with self._turn, self.publisher.changing():
+            yield self.state(edition)
+            self._stamps = self._work_stamps()
+
+    def _save(self, corrections: Corrections) -> None:
+        CORRECTIONS.write(self.folder, corrections)
+        self._state = replace(self._state, corrections=corrections)
+
+    def _load_run(self) -> Run:
+        edition, measured = self._edition(), Measured.load(self.folder)
+        intervals = Intervals(measured.timeline, measured.record["settings"]["interval_s"])
+        return Run(edition, measured, Finder(measured), Placer(measured), intervals)
+
+    def _read(self, run: Run) -> State:
+        return State(run, CORRECTIONS.read(self.folder), AUDIT.read(self.folder), HANDCOUNT.read(self.folder))
+
+    def _edition(self) -> str:
+        stamps = _stamps(self.folder.site_file, self.folder.passages_file, self.folder.timeline_file)
+        return hashlib.sha256(repr(stamps).encode()).hexdigest()[:12]
+
+    def _work_stamps(self) -> list[object]:
+        return _stamps(*(saved.path(self.folder) for saved in (CORRECTIONS, AUDIT, HANDCOUNT)))
+
+
+def _stamps(*paths: Path) -> list[object]:
+    found = [path.stat() if path.exists() else None for path in paths]
+    return [status and (status.st_ino, status.st_mtime_ns, status.st_size) for status in found]

@@ -1,0 +1,89 @@
+"""What each action of the reviewer does to the list of corrections."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter.errors import InputError
+from counter.review.anchors import DrawnLine, VehicleClass
+from counter.review.corrected import Corrected
+from counter.review.corrections import Correction, Kind
+from counter.review.finding import Finder, Place
+
+Corrections = tuple[Correction, ...]
+
+
+@dataclass(frozen=True)
+class Editor:
+    """Each action gives a new list. Going back to what the program said leaves no correction behind."""
+
+    corrections: Corrections
+    corrected: Corrected
+    finder: Finder
+
+    def set_class(self, index: int, vehicle_class: VehicleClass) -> Corrections:
+        """For the whole vehicle. A removed crossing that is given a class counts again."""
+        self._check(index)
+        crossings = self.corrected.crossings
+        if index < 0:
+            change = {"vehicle_class": vehicle_class}
+            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
+        vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
+        kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
+        if vehicle_class == crossings.at[index, "was"]:
+            return kept
+        return (*kept, self._about(index, "class", vehicle_class))
+
+    def set_removed(self, index: int, removed: bool) -> Corrections:
+        self._check(index)
+        if index < 0:
+            return self._without(self._of({index})) if removed else self.corrections
+        if removed == self.corrected.crossings.at[index, "removed"]:
+            return self.corrections
+        if removed:
+            return (*self.corrections, self._about(index, "remove", None))
+        return self._without({c for c in self._of({index}) if c.kind == "remove"})
+
+    def add(self, line_name: str, direction: str, place: Place, vehicle_class: VehicleClass) -> Corrections:
+        """The place is moved to the nearest point of the line."""
+        segment = self.finder.anchors.stream(line_name, direction)[0].segment
+        x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
+        return (*self.corrections, self._new("add", line_name, direction, (place[0], x, y), vehicle_class, None))
+
+    def forget_stale(self) -> Corrections:
+        return self._without(set(self.corrected.stale))
+
+    def _check(self, index: int) -> None:
+        if index not in self.corrected.crossings.index:
+            raise InputError("That crossing is no longer in the survey. Reload the page.")
+
+    def _of(self, indices: set[int]) -> set[Correction]:
+        return {correction for correction, index in self.corrected.applied.items() if index in indices}
+
+    def _without(self, unwanted: set[Correction]) -> Corrections:
+        numbers = {correction.number for correction in unwanted}
+        return tuple(correction for correction in self.corrections if correction.number not in numbers)
+
+    def _about(self, index: int, kind: Kind, vehicle_class: VehicleClass | None) -> Correction:
+        row = self.corrected.crossings.loc[index]
+        place = (row["time_s"], row["x"], row["y"])
+        return self._new(kind, row["line"], row["direction"], place, vehicle_class, index)
+
+    def _new(
+        self, kind: Kind, name: str, direction: str, place: Place, vehicle_class: VehicleClass | None, row: int | None
+    ) -> Correction:
+        line, way = self.finder.anchors.stream(name, direction)
+        return Correction(
+            number=max((correction.number for correction in self.corrections), default=0) + 1,
+            kind=kind,
+            vehicle_class=vehicle_class,
+            was=None if row is None else self.corrected.crossings.at[row, "was"],
+            at=self.finder.anchors.moment(place[0]),
+            line=DrawnLine.of(line),
+            way=way,
+            x=round(place[1], 1),
+            y=round(place[2], 1),
+            neighbours=self.finder.neighbours(name, direction, place, row),
+            made=dt.datetime.now().astimezone().isoformat(timespec="seconds"),
+        )

@@ -1,0 +1,104 @@
+"""Finding the crossing that a correction is about, in a run that may have seen the traffic a little differently."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter.output.measured import Measured
+from counter.review.anchors import Anchors, direction_of
+from counter.review.corrections import Correction
+from counter.site import Line
+
+REACH_S = 0.5
+REACH_SHARE = 0.025  # of the picture's longer side: less than half a lane
+NEIGHBOURHOOD = 2  # in reaches
+Place = tuple[float, float, float]  # time_s, x, y
+
+OTHER_FOOTAGE, NO_LINE, NOT_FOUND, NOW_COUNTED, NO_DOUBLE = (
+    "other-footage", "no-line", "not-found", "now-counted", "no-double"
+)  # fmt: skip
+WHY_STALE = {
+    OTHER_FOOTAGE: "made on footage that this survey does not hold",
+    NO_LINE: "whose line has gone or moved",
+    NOT_FOUND: "whose crossing is no longer there",
+    NOW_COUNTED: "that added a vehicle which the program now counts itself",
+    NO_DOUBLE: "that removed one of two close crossings, of which only one is left",
+}
+
+
+@dataclass(frozen=True)
+class Found:
+    """`row` is the position in the measured passages; an added crossing has none."""
+
+    time_s: float
+    line: Line
+    direction: str
+    row: int | None
+
+
+class Finder:
+    def __init__(self, measured: Measured) -> None:
+        self.anchors, self._timeline = Anchors(measured), measured.timeline
+        self._reach_px = REACH_SHARE * max(measured.site.picture_size)
+        self._places = measured.passages[["time_s", "x", "y"]].to_numpy(float)
+        self._streams = {}
+        for stream, rows in measured.passages.groupby(["line", "direction"]).indices.items():
+            in_order = rows[np.argsort(self._places[rows, 0])]
+            self._streams[stream] = (self._places[in_order, 0], in_order)
+        self._known: dict[Correction, Found | str] = {}
+
+    def neighbours(self, line: str, direction: str, place: Place, but_row: int | None) -> tuple[Place, ...]:
+        """What a new correction keeps of its surroundings."""
+        near = [other for row, other in self._near(line, direction, place, NEIGHBOURHOOD).items() if row != but_row]
+        return tuple((round(time_s - place[0], 3), round(x, 1), round(y, 1)) for time_s, x, y in near)
+
+    def find(self, correction: Correction) -> Found | str:
+        """Where it applies, or a key of WHY_STALE."""
+        if correction not in self._known:
+            self._known[correction] = self._find(correction)
+        return self._known[correction]
+
+    def _find(self, correction: Correction) -> Found | str:
+        time_s = self.anchors.time_s(correction.at)
+        if time_s is None or self._timeline.shot_at(time_s) is None:
+            return OTHER_FOOTAGE
+        # A line that was only lengthened keeps its corrections, since each is still checked by its place.
+        line = self.anchors.line(correction.line) or self.anchors.line_named(correction.line.name)
+        direction = line and direction_of(line, correction.way)
+        if not line or not direction:
+            return NO_LINE
+        if line.segment.distance_px(np.array([[correction.x, correction.y]]))[0] > self._reach_px:
+            return NO_LINE
+        place = (time_s, correction.x, correction.y)
+        neighbours = [(time_s + later_s, x, y) for later_s, x, y in correction.neighbours]
+        now = self._near(line.name, direction, place, NEIGHBOURHOOD + 1)
+        if correction.kind == "add":
+            known = self._pairs(neighbours, now).values()
+            is_counted = any(self._reaches(place, other) <= 1 for row, other in now.items() if row not in known)
+            return NOW_COUNTED if is_counted else Found(time_s, line, direction, None)
+        pairs = self._pairs([*neighbours, place], now)
+        if (row := pairs.get(len(neighbours))) is None:
+            return NOT_FOUND
+        close = [number for number, other in enumerate(neighbours) if self._reaches(place, other) <= 1]
+        if correction.kind == "remove" and any(number not in pairs for number in close):
+            return NO_DOUBLE
+        return Found(now[row][0], line, direction, row)
+
+    def _near(self, line: str, direction: str, place: Place, reaches: float) -> dict[int, Place]:
+        times_s, rows = self._streams.get((line, direction), (np.zeros(0), np.zeros(0, int)))
+        first, last = np.searchsorted(times_s, (place[0] - reaches * REACH_S, place[0] + reaches * REACH_S))
+        timely = zip(rows[first:last].tolist(), self._places[rows[first:last]].tolist(), strict=True)
+        return {row: tuple(other) for row, other in timely if self._reaches(place, other) <= reaches}
+
+    def _pairs(self, then: list[Place], now: dict[int, Place]) -> dict[int, int]:
+        """The row for each earlier place that has one within reach, nearest pairs first."""
+        pairs: dict[int, int] = {}
+        apart = [(self._reaches(a, b), number, row) for number, a in enumerate(then) for row, b in now.items()]
+        for reaches, number, row in sorted(apart):
+            if reaches <= 1 and number not in pairs and row not in pairs.values():
+                pairs[number] = row
+        return pairs
+
+    def _reaches(self, a: Place, b: Place) -> float:
+        return math.hypot((a[0] - b[0]) / REACH_S, math.dist(a[1:], b[1:]) / self._reach_px)

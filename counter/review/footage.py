@@ -1,0 +1,65 @@
+"""Finding a survey's videos again, and making sure that they are the ones that were counted."""
+
+import threading
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from counter.errors import InputError
+from counter.video.index import Index, index_keyframes, joined_parts
+from counter.video.probe import probe
+
+INDEXES_KEPT = 64
+
+
+class Footage:
+    """A video is read through once, when it is first wanted, since a batch has thousands."""
+
+    def __init__(self, survey_folder: Path, moved_to: Path | None) -> None:
+        if moved_to is not None and not moved_to.exists():
+            raise InputError(f"--footage {moved_to}: there is no such folder.")
+        self._survey_folder, self._moved_to = survey_folder.resolve(), moved_to
+        self._indexes: OrderedDict[str, Index] = OrderedDict()
+        self._digests: dict[tuple[Path, int], str] = {}
+        self._turn = threading.Lock()
+
+    def index(self, record: dict[str, Any], name: str) -> Index:
+        video = next(video for video in record["inputs"] if video["file"] == name)
+        with self._turn:
+            if video["digest"] not in self._indexes:
+                self._indexes[video["digest"]] = self._search(video, record["settings"].get("fps"))
+                if len(self._indexes) > INDEXES_KEPT:
+                    self._indexes.popitem(last=False)
+            self._indexes.move_to_end(video["digest"])
+            return self._indexes[video["digest"]]
+
+    def _search(self, video: dict[str, Any], fps: float | None) -> Index:
+        cause = f"{video['path']}: the video is no longer there."
+        for path in filter(Path.is_file, self._places(video)):
+            version = (path, path.stat().st_mtime_ns)
+            if self._digests.get(version, video["digest"]) == video["digest"]:
+                try:
+                    index = index_keyframes(probe(path, fps))
+                except InputError as error:
+                    cause = str(error)
+                    continue
+                self._digests[version] = joined_parts(index).digest
+                if self._digests[version] == video["digest"]:
+                    return index
+            cause = f"{path}: this is not the footage that was counted."
+        raise InputError(f"{cause} Say where the footage is now: count review DIR --footage FOLDER.")
+
+    def _places(self, video: dict[str, Any]) -> Iterator[Path]:
+        if self._moved_to is not None:
+            yield from (self._moved_to, self._moved_to / video["file"])
+        yield from (Path(video["path"]), self._survey_folder.parent / video["file"])
+        yield from self._moved_files.get(Path(video["file"]).name, [])
+
+    @cached_property
+    def _moved_files(self) -> dict[str, list[Path]]:
+        by_name = defaultdict(list)
+        for path in self._moved_to.rglob("*") if self._moved_to else ():
+            by_name[path.name].append(path)
+        return by_name

@@ -1,0 +1,185 @@
+"""Laying a tally sheet over a survey."""
+
+import datetime as dt
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from counter import spans
+from counter.clock import DAY_S
+from counter.errors import InputError
+from counter.output.folder import SurveyFolder
+from counter.output.measured import Measured
+from counter.output.publish import Survey, publish
+from counter.review.anchors import DrawnLine, way_of
+from counter.review.tallies import HANDCOUNT, MAX_TALLY, Placer, Tally
+from counter.site import Line, Site
+from counter.text import spreadsheet_safe
+from counter.vehicles import CLASSES
+
+MAX_ROWS = 20_000
+WHOLE_SHARE = 0.995  # recorders drop a second or so between files
+SAME_COVERAGE = 0.005
+ROWS_NAMED = 8
+BOTH_DIRECTIONS = ("", "both")
+
+NOT_TALLIED = "nothing is tallied"
+NO_FOOTAGE = "there is no footage"
+PART_FOOTAGE = "footage covers only part of the interval (if the tally is of that very footage, add --from-footage)"
+PART_TALLIED = "the sheet's coverage is less than 1, and is not that of the footage"
+
+
+@dataclass(frozen=True)
+class Checked:
+    survey: Survey
+    notes: list[str]  # what was left out or assumed
+
+
+def check_survey(out: str | Path, sheet: pd.DataFrame, name: str = "The sheet", from_footage: bool = False) -> Checked:
+    """Compare a hand count in the columns of counts.csv. The folder keeps it, in place of any earlier one.
+
+    >>> check_survey("survey", analysis.read_counts("handcount.csv")).survey.accuracy
+    """
+    folder = SurveyFolder(Path(out))
+    Measured.load(folder)  # before the lock, which would create a folder that was mistyped
+    with folder.locked():
+        measured = Measured.load(folder)
+        tallies, notes = sheet_tallies(sheet, name, measured, from_footage)
+        if HANDCOUNT.path(folder).exists():
+            notes.append("This sheet takes the place of the one that was checked before.")
+        HANDCOUNT.write(folder, tallies)
+        return Checked(publish(folder, measured), notes)
+
+
+def sheet_tallies(
+    sheet: pd.DataFrame, name: str, measured: Measured, from_footage: bool
+) -> tuple[list[Tally], list[str]]:
+    if len(sheet) > MAX_ROWS:
+        raise InputError(f"{name}: it has {len(sheet):,} rows, and the limit is {MAX_ROWS:,}.")
+    if (sheet["start"] == "").any():
+        raise InputError(f"{name}: it has no times. Give each row a start and an end, such as 06:00 and 06:15.")
+    placer, rows = Placer(measured), sheet.to_dict("records")
+    midnights_s = _midnights_s(rows, name, measured.timeline.first_day, placer)
+    tallies, left_out = [], defaultdict(list)
+    taken: dict[tuple[str, str], list[tuple[float, float, int]]] = defaultdict(list)
+    for row in rows:
+        where = f"{name}, row {row['row']}"
+        line = _line(row["line"], measured.site, where)
+        direction, (start_s, end_s) = _direction(row["direction"], line, where), _span(row, midnights_s[row["date"]])
+        counts = {key: int(row[key]) for key in CLASSES if pd.notna(row[key])}
+        if any(count > MAX_TALLY for count in counts.values()):
+            raise InputError(f"{where}: a count of more than {MAX_TALLY:,} is impossible.")
+        footage = placer.footage_in(start_s, end_s)
+        if why := _why_not(counts, spans.total_s(footage) / (end_s - start_s), row["coverage"], from_footage):
+            left_out[why].append(row["row"])
+            continue
+        for way in [direction] if direction else line.directions:
+            taken[line.name, way].append((start_s, end_s, row["row"]))
+        tallies.append(_tally(footage, line, direction, counts, placer))
+    _refuse_overlaps(taken, name)
+    notes = [f"{_rows_text(numbers)} left out: {why}." for why, numbers in left_out.items()]
+    if not tallies:
+        covered = f"The footage runs from {_footage_text(placer)}."
+        raise InputError(f"{name}: no row can be compared. {' '.join(notes)} {covered}")
+    return tallies, notes + _assumptions(tallies)
+
+
+def _why_not(counts: dict[str, int], coverage: float, sheet_coverage: float, from_footage: bool) -> str | None:
+    if not counts:
+        return NOT_TALLIED
+    if coverage < 1e-6:
+        return NO_FOOTAGE
+    if sheet_coverage < WHOLE_SHARE:  # as in a copy of counts.csv that was filled in from the same footage
+        return None if abs(sheet_coverage - coverage) <= max(SAME_COVERAGE * coverage, 1e-4) else PART_TALLIED
+    return None if coverage >= WHOLE_SHARE or from_footage else PART_FOOTAGE
+
+
+def _tally(footage: list[spans.Span], line: Line, direction: str | None, counts: Any, placer: Placer) -> Tally:
+    start_s, end_s = footage[0][0], footage[-1][1]
+    return Tally(
+        at=placer.anchors.moment(start_s),
+        duration_s=end_s - start_s,
+        footage_s=spans.total_s(footage),
+        line=DrawnLine.of(line),
+        way=way_of(line, direction) if direction else None,
+        counts=counts,
+        clock=placer.clock(start_s),
+    )
+
+
+def _span(row: dict[str, Any], midnight_s: int) -> tuple[int, int]:
+    start_s, end_s = (
+        sum(int(part) * unit_s for part, unit_s in zip(row[edge].split(":"), (3600, 60, 1), strict=False))
+        for edge in ("start", "end")
+    )
+    return midnight_s + start_s, midnight_s + end_s
+
+
+def _midnights_s(rows: list[dict[str, Any]], name: str, first_day: dt.date | None, placer: Placer) -> dict[str, int]:
+    """Where each date of the sheet begins on the timeline. A sheet needs none if it can mean only one day."""
+    dates = {row["date"]: dt.date.fromisoformat(row["date"]) for row in rows if row["date"]}
+    midnights_s = {text: (day - (first_day or min(dates.values()))).days * DAY_S for text, day in dates.items()}
+    undated = {_span(row, 0) for row in rows if not row["date"]}
+    days = range(int(placer.footage[-1][1] // DAY_S) + 1 if first_day and placer.footage else 0)
+    fitting = [day for day in days if any(placer.footage_in(*span) for span in spans.shifted(undated, day * DAY_S))]
+    if len(fitting) > 1:
+        raise InputError(f"{name}: the survey has these times on {len(fitting)} days. Add a date column.")
+    return midnights_s | {"": fitting[0] * DAY_S if fitting else 0}
+
+
+def _meant(text: str, names: tuple[str, ...]) -> str | None:
+    """The name as it is written, or as a spreadsheet or another typist would have it."""
+    loosely = [name for name in names if text.casefold() in (name.casefold(), spreadsheet_safe(name).casefold())]
+    return text if text in names else loosely[0] if len(loosely) == 1 else None
+
+
+def _line(text: str, site: Site, where: str) -> Line:
+    lines = {line.name: line for line in site.lines}
+    if not text and len(lines) == 1:
+        return site.lines[0]
+    if found := _meant(text, tuple(lines)):
+        return lines[found]
+    cause = f"the survey has no line {text[:40]!r}" if text else "a `line` column must say which line was tallied"
+    raise InputError(f"{where}: {cause}. Its lines are {', '.join(lines)}.")
+
+
+def _direction(text: str, line: Line, where: str) -> str | None:
+    if found := _meant(text, line.directions):
+        return found
+    if found := _meant(text, line.plain_directions):
+        return line.directions[line.plain_directions.index(found)]
+    if text in BOTH_DIRECTIONS:
+        return None
+    known = " and ".join(line.directions)
+    raise InputError(f"{where}: line {line.name} has no direction {text[:40]!r}. Its directions are {known}.")
+
+
+def _refuse_overlaps(taken: dict[tuple[str, str], list[tuple[float, float, int]]], name: str) -> None:
+    for (line, direction), rows in taken.items():
+        for (_, end_s, earlier), (start_s, _, later) in itertools.pairwise(sorted(rows)):
+            if start_s < end_s:
+                raise InputError(f"{name}: rows {earlier} and {later} tally line {line}, {direction} at the same time.")
+
+
+def _assumptions(tallies: list[Tally]) -> list[str]:
+    notes = []
+    if any(tally.way is None for tally in tallies):
+        notes.append("Rows that name no direction are compared with the sum of both.")
+    if missing := [key for key in CLASSES if any(key not in (tally.counts or {}) for tally in tallies)]:
+        notes.append(f"Where {' or '.join(missing)} is not tallied, it is left out on both sides, also from `all`.")
+    return notes
+
+
+def _rows_text(numbers: list[int]) -> str:
+    more = f" and {len(numbers) - ROWS_NAMED} more" if len(numbers) > ROWS_NAMED else ""
+    named = ", ".join(map(str, numbers[:ROWS_NAMED]))
+    return f"Row {named} is" if len(numbers) == 1 else f"Rows {named}{more} are"
+
+
+def _footage_text(placer: Placer) -> str:
+    edges_s = (placer.footage[0][0], placer.footage[-1][1]) if placer.footage else (0, 0)
+    return " to ".join(placer.clock(round(edge_s))[:-3] for edge_s in edges_s)

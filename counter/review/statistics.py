@@ -1,0 +1,41 @@
+"""How far a count lies from a person's."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+CONFIDENCE = 0.95
+MIN_SAMPLES = 3
+UNSEEN_ERRORS = 2
+GOOD_GEH = 5
+
+
+def error_pct(hand: float, counted: float) -> float:
+    """Above zero if the program counts too many. Of no vehicles there is no percentage."""
+    return 100 * (counted - hand) / hand if hand else math.nan
+
+
+def geh(hand: float, counted: float, duration_s: float) -> float:
+    """On hourly rates, for which the usual limit of 5 is meant. Two zeros agree on nothing, and have no GEH."""
+    if not hand + counted:
+        return math.nan
+    return math.sqrt(2 * (counted - hand) ** 2 / (counted + hand) * 3600 / duration_s)
+
+
+def error_interval_pct(hand: Sequence[float], counted: Sequence[float]) -> tuple[float, float]:
+    """The 95% confidence interval of the whole survey's error, from counts of randomly drawn minutes.
+
+    This is Student's t round a ratio estimate, with the minute as the unit, since errors come in bursts. One miss
+    and one double count are added to the scatter: a few faultless minutes do not prove a faultless survey. With no
+    scatter of its own the interval is then about 3 vehicles wide each way, as by the rule of three.
+    """
+    from scipy.special import stdtrit  # slow to load, and most surveys are never audited
+
+    n, total = len(hand), sum(hand)
+    if n < MIN_SAMPLES or not total:
+        return math.nan, math.nan
+    ratio = sum(counted) / total
+    scatter = float(np.sum((np.asarray(counted) - ratio * np.asarray(hand)) ** 2)) + UNSEEN_ERRORS
+    margin = float(stdtrit(n - 1, (1 + CONFIDENCE) / 2)) * math.sqrt(scatter * n / (n - 1)) / total
+    return 100 * (max(ratio - margin, 0) - 1), 100 * (ratio + margin - 1)

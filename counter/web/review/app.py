@@ -1,0 +1,204 @@
+"""The routes of the review page. None takes a path: footage is asked for by its time in the survey."""
+
+import random
+from pathlib import Path
+from typing import TypeVar
+
+from flask import Flask, Response, abort, request
+from pydantic import ValidationError
+
+from counter.errors import InputError
+from counter.output.boxes_file import read_boxes
+from counter.review import audit, pictures
+from counter.review.anchors import VehicleClass
+from counter.review.desk import Desk, State
+from counter.review.editing import Editor
+from counter.review.footage import Footage
+from counter.review.saved import Entry
+from counter.review.tallies import Counts
+from counter.video.index import Index
+from counter.web.review import views
+from counter.web.review.views import Json
+from counter.web.server import create_app
+
+Asked = TypeVar("Asked", bound=Entry)
+
+
+class _Stream(Entry):
+    line: str
+    direction: str | None = None
+    interval: int
+
+
+class _Span(Entry):
+    start_s: float
+    end_s: float
+
+
+class _Place(Entry):
+    track: int
+    time_s: float
+    x: float
+    y: float
+
+
+class _Class(Entry):
+    id: int
+    vehicle_class: VehicleClass
+
+
+class _Removal(Entry):
+    id: int
+    removed: bool
+
+
+class _Draw(Entry):
+    line: str
+    direction: str
+
+
+class _Addition(_Draw):
+    time_s: float
+    x: float
+    y: float
+    vehicle_class: VehicleClass
+
+
+class _Minute(Entry):
+    number: int
+
+
+class _Tallied(_Minute):
+    counts: Counts
+
+
+def create_review_app(desk: Desk, moved_to: Path | None = None) -> Flask:
+    """Routes under /api/<edition>/ refuse a page that was loaded before the survey was counted again."""
+    app = create_app(Path(__file__).parent / "page")
+
+    @app.get("/api/survey")
+    def survey() -> Json:
+        return views.survey_view(desk, desk.state())
+
+    @app.get("/api/status")
+    def status() -> Json:
+        return views.status_view(desk)
+
+    @app.get("/api/<edition>/stream")
+    def stream(edition: str) -> Json:
+        asked = _asked(_Stream)
+        return views.stream_view(desk, desk.state(edition), asked.line, asked.direction, asked.interval)
+
+    _add_corrections(app, desk)
+    _add_audit(app, desk)
+    _add_footage(app, desk, Footage(desk.folder.path, moved_to))
+    return app
+
+
+def _add_corrections(app: Flask, desk: Desk) -> None:
+    @app.post("/api/<edition>/class")
+    def set_class(edition: str) -> Json:
+        asked = _asked(_Class)
+        desk.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class))
+        return {}
+
+    @app.post("/api/<edition>/remove")
+    def set_removed(edition: str) -> Json:
+        asked = _asked(_Removal)
+        desk.correct(edition, lambda editor: editor.set_removed(asked.id, asked.removed))
+        return {}
+
+    @app.post("/api/<edition>/add")
+    def add(edition: str) -> Json:
+        asked = _asked(_Addition)
+        place = (asked.time_s, asked.x, asked.y)
+        desk.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, asked.vehicle_class))
+        return {"id": -desk.state().corrections[-1].number}
+
+    @app.post("/api/<edition>/forget")
+    def forget(edition: str) -> Json:
+        desk.correct(edition, Editor.forget_stale)
+        return {}
+
+    @app.post("/api/<edition>/undo")
+    def undo(edition: str) -> Json:
+        desk.undo(edition)
+        return {}
+
+
+def _add_audit(app: Flask, desk: Desk) -> None:
+    lots = random.SystemRandom()
+
+    @app.get("/api/<edition>/audit")
+    def results(edition: str) -> Json:
+        return views.audit_view(desk.state(edition))
+
+    @app.post("/api/<edition>/audit/draw")
+    def draw(edition: str) -> Json:
+        asked = _asked(_Draw)
+        desk.change_audit(edition, lambda drawn, at: audit.with_drawn(drawn, at, asked.line, asked.direction, lots))
+        return results(edition)
+
+    @app.post("/api/<edition>/audit/tally")
+    def tally(edition: str) -> Json:
+        asked = _asked(_Tallied)
+        desk.change_audit(edition, lambda drawn, _: audit.with_counts(drawn, asked.number, asked.counts))
+        return results(edition)
+
+    @app.post("/api/<edition>/audit/discard")
+    def discard(edition: str) -> Json:
+        asked = _asked(_Minute)
+        desk.change_audit(edition, lambda drawn, _: audit.with_discarded(drawn, asked.number))
+        return results(edition)
+
+
+def _add_footage(app: Flask, desk: Desk, footage: Footage) -> None:
+    def video_at(state: State, time_s: float) -> tuple[Index, float]:
+        """The video, and the time of its first frame."""
+        moment = state.run.finder.anchors.moment(time_s)
+        return footage.index(state.run.measured.record, moment.file), time_s - moment.video_s
+
+    @app.get("/api/<edition>/reel")
+    def reel(edition: str) -> Json:
+        asked = _asked(_Span)
+        return {"clips": pictures.clip_spans(desk.state(edition).run.measured.timeline, asked.start_s, asked.end_s)}
+
+    @app.get("/api/<edition>/marks")
+    def marks(edition: str) -> Json:
+        asked = _asked_clip()
+        return views.marks_view(desk.state(edition), desk.folder.boxes_file, asked.start_s, asked.end_s)
+
+    @app.get("/api/<edition>/clip")
+    def clip(edition: str) -> Response:
+        asked = _asked_clip()
+        index, zero_s = video_at(desk.state(edition), (asked.start_s + asked.end_s) / 2)
+        return _kept(pictures.clip(index, asked.start_s - zero_s, asked.end_s - zero_s), "video/mp4")
+
+    @app.get("/api/<edition>/thumbnail")
+    def thumbnail(edition: str) -> Response:
+        asked, state = _asked(_Place), desk.state(edition)
+        index, zero_s = video_at(state, asked.time_s)
+        boxes = read_boxes(desk.folder.boxes_file, asked.time_s - views.BOX_MARGIN_S, asked.time_s + views.BOX_MARGIN_S)
+        boxes = boxes.assign(video_s=boxes["time_s"] - zero_s)[boxes["track"] == asked.track]
+        size = state.run.measured.site.picture_size
+        return _kept(pictures.thumbnail(index, asked.time_s - zero_s, (asked.x, asked.y), boxes, size), "image/jpeg")
+
+
+def _asked(kind: type[Asked]) -> Asked:
+    try:
+        return kind.model_validate(request.get_json() if request.method == "POST" else request.args.to_dict())
+    except ValidationError as error:
+        first = error.errors()[0]
+        abort(400, f"{'.'.join(map(str, first['loc'])) or 'The request'}: {first['msg']}.")
+
+
+def _asked_clip() -> _Span:
+    asked = _asked(_Span)
+    if not 0 < asked.end_s - asked.start_s <= pictures.LONGEST_CLIP_S + 0.01:
+        raise InputError(f"A clip is at most {pictures.LONGEST_CLIP_S:g} s long.")
+    return asked
+
+
+def _kept(content: bytes, media_type: str) -> Response:
+    """Its address says all that it depends on, so the browser may keep it for the working day."""
+    return Response(content, mimetype=media_type, headers={"Cache-Control": "private, max-age=28800"})

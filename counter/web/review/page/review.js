@@ -1,0 +1,223 @@
+// The review tab: choose an interval and a crossing, watch it, correct it.
+import { el } from "/common/page.js";
+import { coverageText, drawChart, WHOLE } from "./chart.js";
+import { showStale } from "./dialogs.js";
+import { Gallery } from "./gallery.js";
+import { pointAlong, shareAlong } from "./marks.js";
+import { isSaving, send, showCorrections } from "./status.js";
+import { ask, byId, CLASSES, clock, DAY_S, figure, lineNamed, showError, survey, swatch, t } from "./survey.js";
+import { Viewer } from "./viewer.js";
+
+const NUDGE_SHARE = 0.025;
+const MOST_BARS = 288;
+// A page of the chart is a day, or less if the intervals are very short.
+const BARS = Math.min(DAY_S / survey.interval_s, MOST_BARS);
+const pageOf = (each) => Math.floor(each.number / BARS);
+
+let interval = survey.intervals.find((each) => each.coverage) ?? survey.intervals[0];
+let stream = { flow: {}, crossings: [], can_undo: false };
+let asked = 0;
+const gallery = new Gallery(byId("gallery"), choose);
+const viewer = new Viewer(byId("review-player"), aim);
+
+const chosen = () => stream.crossings.find((crossing) => crossing.id === viewer.chosenId);
+const option = (value, text = value) => el("option", { value }, text);
+
+async function load() {
+  const turn = (asked += 1);
+  const { value: direction } = byId("direction");
+  const query = { line: viewer.line.name, interval: interval.number, ...(direction && { direction }) };
+  const answer = await ask("stream", query).catch(showError);
+  if (!answer || turn !== asked || isSaving()) return; // a later answer is on its way
+  stream = answer;
+  showCorrections(stream.corrections);
+  showStale(stream.stale, () => correct("forget"));
+  show();
+}
+
+async function open(next = interval) {
+  interval = next;
+  stream = { ...stream, crossings: [] };
+  viewer.close();
+  gallery.clear();
+  await load();
+}
+
+function choose(crossing) {
+  if (!crossing) return;
+  viewer.showCrossing(crossing);
+  show();
+  gallery.reveal();
+}
+
+/** `change` shows at once on the crossing; the program's answer then puts it right if it was refused. */
+async function correct(route, body, change = {}) {
+  Object.assign(chosen() ?? {}, change);
+  show();
+  const answer = await send(route, body);
+  if (!isSaving()) await Promise.all([load(), viewer.loadMarks()]);
+  return answer;
+}
+
+async function giveClass(name) {
+  const { adding, line, player } = viewer;
+  if (!adding) {
+    const change = { vehicle_class: name, removed: false };
+    return chosen() && correct("class", { id: viewer.chosenId, vehicle_class: name }, change);
+  }
+  const [x, y] = pointAlong(line, adding.share);
+  const time_s = Math.min(player.timeS, player.spans.at(-1)[1] - 0.01);
+  viewer.adding = viewer.chosenId = null;
+  const added = await correct("add", { line: line.name, direction: adding.direction, time_s, x, y, vehicle_class: name });
+  viewer.chosenId ??= added?.id;
+  show();
+  gallery.reveal();
+}
+
+function toggleRemoved() {
+  if (!chosen() || viewer.adding) return;
+  const removed = !chosen().removed;
+  correct("remove", { id: viewer.chosenId, removed }, { removed });
+}
+
+/** Begin to add a crossing, or move its place. It goes the way of the nearest traffic until the user turns it. */
+function aim(share) {
+  if (!viewer.player.isShowing) return;
+  viewer.player.toggle(false);
+  const apart = (crossing) => Math.abs(shareAlong(viewer.line, [crossing.x, crossing.y]) - share);
+  const nearest = [...stream.crossings].sort((a, b) => apart(a) - apart(b))[0];
+  const usual = byId("direction").value || (nearest?.direction ?? viewer.line.directions[0]);
+  viewer.adding = viewer.adding?.turned ? { ...viewer.adding, share } : { share, direction: usual };
+  show();
+}
+
+function turnAround() {
+  if (!viewer.adding) return;
+  const direction = viewer.line.directions.find((each) => each !== viewer.adding.direction);
+  viewer.adding = { ...viewer.adding, direction, turned: true };
+  show();
+}
+
+function stopAdding() {
+  viewer.adding = null;
+  show();
+}
+
+function sideways(sign) {
+  if (!viewer.adding) return choose(gallery.beside(sign));
+  const [[x1, y1], [x2, y2]] = viewer.line.points;
+  const forward = Math.sign(Math.abs(x2 - x1) >= Math.abs(y2 - y1) ? x2 - x1 : y2 - y1);
+  aim(Math.min(Math.max(viewer.adding.share + sign * forward * NUDGE_SHARE, 0), 1));
+}
+
+const upOrDown = (sign) => (viewer.adding ? sideways(sign) : choose(gallery.across(sign)));
+const toggleAdding = () => (viewer.adding ? stopAdding() : aim(0.5));
+const neighbour = (places) => survey.intervals[survey.intervals.indexOf(interval) + places];
+const stepInterval = (places) => neighbour(places) && open(neighbour(places));
+
+function watch() {
+  viewer.showInterval(interval);
+  show();
+}
+
+function show() {
+  const lengthS = survey.interval_s;
+  byId("flow-title").textContent = t("flow", { time: lengthS % 60 ? t("seconds", { n: lengthS }) : t("minutes", { n: lengthS / 60 }) });
+  const keys = [...CLASSES.map((name) => [name, name]), ["part", t("legendPart")], ["none", t("legendNone")]];
+  byId("legend").replaceChildren(...keys.map(([name, text]) => el("span", {}, swatch(name), text)));
+  byId("day").value = pageOf(interval);
+  drawChart(byId("chart"), survey.intervals.filter((each) => pageOf(each) === pageOf(interval)), stream.flow, interval, open);
+  showInterval();
+  showCrossing();
+  viewer.player.redraw();
+}
+
+function showInterval() {
+  byId("interval").textContent = `${interval.date} ${interval.start}–${interval.end}`;
+  const notes = [interval.coverage < WHOLE && coverageText(interval), interval.flags && t("flags", interval)];
+  byId("coverage").textContent = notes.filter(Boolean).join(" ");
+  byId("coverage").hidden = !notes.some(Boolean);
+  byId("earlier").disabled = !neighbour(-1);
+  byId("later").disabled = !neighbour(1);
+  byId("watch").disabled = !interval.coverage;
+  if (interval.coverage) gallery.show(stream.crossings, byId("order").value, viewer.chosenId);
+}
+
+function showCrossing() {
+  const [crossing, { adding }] = [chosen(), viewer];
+  byId("about").textContent = crossing ? describe(crossing) : t("chooseOne");
+  byId("about").hidden = Boolean(adding);
+  byId("adding").hidden = !adding;
+  byId("add-direction").textContent = adding?.direction ?? "";
+  [...byId("classes").children].forEach((button, index) => {
+    button.disabled = !crossing && !adding;
+    button.title = t(CLASSES[index]);
+    button.ariaPressed = String(!adding && !crossing?.removed && crossing?.vehicle_class === CLASSES[index]);
+  });
+  byId("remove").disabled = !crossing || Boolean(adding);
+  byId("remove-text").textContent = t(crossing?.removed ? "restore" : "remove");
+  byId("add-text").textContent = t(adding ? "cancel" : "add");
+  byId("undo").disabled = !stream.can_undo;
+}
+
+function describe({ vehicle_class, was, removed, direction, time_s, speed_kmh }) {
+  const history = removed ? t("removed") : !was ? t("added") : was !== vehicle_class && t("was", { was });
+  const speed = speed_kmh !== null && t("kmh", { n: figure(Math.round(speed_kmh)) });
+  return [`${vehicle_class} (${t(vehicle_class)})`, direction, clock(time_s), speed, history].filter(Boolean).join(" · ");
+}
+
+function setLine() {
+  viewer.line = lineNamed(byId("line").value);
+  const both = el("option", { value: "", "data-t": "bothDirections" });
+  byId("direction").replaceChildren(both, ...viewer.line.directions.map((name) => option(name)));
+  t.apply(byId("direction"));
+  return open();
+}
+
+async function start() {
+  const pages = survey.intervals.filter((each, index, all) => !index || pageOf(each) !== pageOf(all[index - 1]));
+  byId("day").append(...pages.map((first) => option(pageOf(first), `${first.date} ${first.start}`)));
+  byId("day").hidden = pages.length < 2;
+  byId("line").append(...survey.lines.map(({ name }) => option(name)));
+  const nameLines = () => [...byId("line").options].forEach((each) => (each.text = t("lineNamed", { name: each.value })));
+  byId("classes").append(
+    ...CLASSES.map((name, index) =>
+      el("button", { onclick: () => giveClass(name) }, el("kbd", {}, `${index + 1}`), " ", swatch(name), name),
+    ),
+  );
+  const changes = { line: setLine, direction: () => open(), order: show };
+  changes.day = () => open(pages[byId("day").selectedIndex]);
+  Object.entries(changes).forEach(([id, action]) => byId(id).addEventListener("change", () => action()));
+  const { PageUp: earlier, PageDown: later, z: undo } = review.keys;
+  const clicks = { earlier, later, undo, watch, remove: toggleRemoved, add: toggleAdding, turn: turnAround };
+  Object.entries(clicks).forEach(([id, action]) => byId(id).addEventListener("click", () => action()));
+  t.onChange(nameLines);
+  t.onChange(show);
+  nameLines();
+  await setLine();
+  new ResizeObserver(show).observe(byId("chart"));
+  choose(gallery.beside(0));
+}
+
+export const review = {
+  start,
+  enter: load,
+  leave: () => viewer.player.toggle(false),
+  keys: {
+    ...viewer.player.keys,
+    ...Object.fromEntries(CLASSES.map((name, index) => [index + 1, () => giveClass(name)])),
+    ArrowLeft: () => sideways(-1),
+    ArrowRight: () => sideways(1),
+    ArrowUp: () => upOrDown(-1),
+    ArrowDown: () => upOrDown(1),
+    PageUp: () => stepInterval(-1),
+    PageDown: () => stepInterval(1),
+    x: toggleRemoved,
+    Delete: toggleRemoved,
+    a: toggleAdding,
+    d: turnAround,
+    Escape: stopAdding,
+    w: watch,
+    z: () => correct("undo"),
+  },
+};

@@ -1,0 +1,49 @@
+// The survey that the page shows, the way to ask about it, and how its times and figures are written.
+import { api, el, translator } from "/common/page.js";
+import { TEXTS } from "./texts.js";
+
+export const CLASSES = ["LV", "HV", "MC", "UM"];
+export const DAY_S = 86400;
+export const t = translator(TEXTS);
+export const byId = (id) => document.getElementById(id);
+
+export function showError(error) {
+  byId("error").textContent = error?.message ?? "";
+  byId("error").hidden = !error;
+}
+
+export const survey = await api("/api/survey").catch((error) => {
+  showError(error);
+  return new Promise(() => {}); // without a survey there is no page to go on with
+});
+
+export function address(route, query = {}) {
+  return `/api/${survey.edition}/${route}?${new URLSearchParams(query)}`;
+}
+
+export const ask = (route, query) => api(address(route, query));
+export const lineNamed = (name) => survey.lines.find((line) => line.name === name);
+export const swatch = (name) => el("span", { class: `swatch ${name}` });
+
+export async function fetchBlob(route, query, signal) {
+  const response = await fetch(address(route, query), { signal });
+  if (!response.ok) throw new Error((await response.json()).error);
+  return response.blob();
+}
+
+/** Without a date the hours run on past 24, as in the tables. */
+export function clock(timeS) {
+  const wholeS = Math.floor(survey.first_day ? timeS % DAY_S : timeS);
+  const parts = [Math.floor(wholeS / 3600), Math.floor(wholeS / 60) % 60, wholeS % 60];
+  return parts.map((part) => String(part).padStart(2, "0")).join(":");
+}
+
+export function dateOf(timeS) {
+  return survey.first_day ? new Date(Date.parse(survey.first_day) + timeS * 1000).toISOString().slice(0, 10) : "";
+}
+
+export function figure(value, options = {}) {
+  return value === null ? "" : value.toLocaleString(t.language, options);
+}
+
+export const percent = (share) => figure(share, { style: "percent" });

@@ -1,0 +1,122 @@
+"""The survey as the page wants it."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from counter.detection.store import EDGES
+from counter.output.boxes_file import read_boxes
+from counter.output.publish import REVIEW_CAUTIONS
+from counter.review.accuracy import measure_accuracy
+from counter.review.audit import waiting
+from counter.review.desk import Desk, State
+from counter.review.statistics import MIN_SAMPLES
+from counter.review.tallies import Stretch
+from counter.vehicles import CLASSES
+
+Json = dict[str, Any]
+CROSSING_COLUMNS = [
+    "track", "time_s", "line", "direction", "vehicle_class", "was", "removed", "x", "y", "certainty", "speed_kmh"
+]  # fmt: skip
+BOX_MARGIN_S = 1.5  # a box is interpolated, so the ones just outside a clip are needed too
+NEAR_S = 120  # how long before or after its crossing a vehicle may be in the picture
+
+
+def survey_view(desk: Desk, state: State) -> Json:
+    """What no correction changes."""
+    measured, intervals = state.run.measured, state.run.intervals
+    return {
+        "edition": state.run.edition,
+        "name": desk.folder.path.resolve().name,
+        "picture_size": measured.site.picture_size,
+        "first_day": measured.timeline.first_day and measured.timeline.first_day.isoformat(),
+        "interval_s": measured.record["settings"]["interval_s"],
+        "lines": [
+            {
+                "name": line.name,
+                "points": (line.segment.start, line.segment.end),
+                "normal": line.segment.normal,
+                "directions": line.directions,
+            }
+            for line in measured.site.lines
+        ],
+        "intervals": [
+            {"number": n, "date": date, "start": start, "end": end}
+            | {"coverage": intervals.coverage(n), "flags": intervals.flags(n)}
+            for n, (date, start, end) in intervals
+        ],
+        "warnings": [each["text"] for each in measured.record["warnings"] if each["code"] not in REVIEW_CAUTIONS],
+    }
+
+
+def status_view(desk: Desk) -> Json:
+    return {"tables_behind": desk.publisher.is_behind, "error": desk.publisher.error}
+
+
+def stream_view(desk: Desk, state: State, line: str, direction: str | None, interval: int) -> Json:
+    """The flow of a line in every interval that has any, and its crossings in one."""
+    crossings = state.corrected.crossings
+    ours = (crossings["line"] == line) & (direction is None or crossings["direction"] == direction)
+    numbers = (crossings["time_s"] // state.run.measured.record["settings"]["interval_s"]).astype(int)
+    counted = (ours & ~crossings["removed"]).to_numpy()
+    busy, places = np.unique(numbers.to_numpy()[counted], return_inverse=True)
+    of_class = [(crossings["vehicle_class"] == name).to_numpy()[counted] for name in CLASSES]
+    flow = np.column_stack([np.bincount(places[chosen], minlength=len(busy)) for chosen in of_class])
+    return {
+        "flow": dict(zip(map(str, busy), flow.tolist(), strict=True)),
+        "crossings": _crossings(crossings[ours & (numbers == interval)]),
+        "corrections": len(state.corrected.applied),
+        "stale": [
+            {"kind": c.kind, "file": c.at.file, "video_s": c.at.video_s, "line": c.line.name, "why": why}
+            for c, why in state.corrected.stale.items()
+        ],
+        "can_undo": desk.can_undo,
+    }
+
+
+def marks_view(state: State, boxes_file: Path, start_s: float, end_s: float) -> Json:
+    """The boxes in a clip, as rows of time and edges by track, and the crossings that they belong to."""
+    boxes = read_boxes(boxes_file, start_s - BOX_MARGIN_S, end_s + BOX_MARGIN_S)
+    crossings = state.corrected.crossings
+    near = crossings[crossings["time_s"].between(start_s - NEAR_S, end_s + NEAR_S)]
+    return {
+        "boxes": {str(track): rows[["time_s", *EDGES]].to_numpy().tolist() for track, rows in boxes.groupby("track")},
+        "crossings": _crossings(near[near["track"].isin(boxes["track"]) | (near["track"] < 0)]),
+    }
+
+
+def audit_view(state: State) -> Json:
+    """Nothing here tells what the program counted in the minute that waits."""
+    placer = state.run.placer
+    accuracy = measure_accuracy(state.run.measured, state.corrected.passages, state.audit, state.handcount)
+    next_minute = waiting(state.audit, placer)
+    done = [stretch for stretch in placer.placed(state.audit) if stretch.tally.counts and not stretch.tally.discarded]
+    return {
+        "waiting": next_minute and _minute(next_minute, state),
+        "done": [_minute(stretch, state) for stretch in done],
+        "summary": _records(accuracy.summary),
+        "warnings": [caution.text for caution in accuracy.cautions],
+        "least_minutes": MIN_SAMPLES,
+    }
+
+
+def _minute(stretch: Stretch, state: State) -> Json:
+    return {
+        "number": state.audit.index(stretch.tally),
+        "start_s": stretch.start_s,
+        "end_s": stretch.end_s,
+        "line": stretch.line.name,
+        "direction": stretch.direction,
+        "counts": stretch.tally.counts,
+    }
+
+
+def _crossings(crossings: pd.DataFrame) -> list[Json]:
+    return _records(crossings[CROSSING_COLUMNS].round(3).reset_index(names="id"))
+
+
+def _records(table: pd.DataFrame) -> list[Json]:
+    return json.loads(table.to_json(orient="records"))  # which turns NaN into null
