@@ -1,0 +1,50 @@
+"""From intervals in seconds back to the dates, times and period numbers that people read."""
+
+import datetime
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analysis.vocabulary import DAY_S, HOUR_S, SPAN
+from analysis.wording import Note, note
+
+_FIRST_DATED_S = datetime.date(1000, 1, 1).toordinal() * DAY_S
+
+
+def date_of(moment_s: float) -> str:
+    return datetime.date.fromordinal(int(moment_s // DAY_S)).isoformat() if moment_s >= _FIRST_DATED_S else ""
+
+
+def midnight_s(moment_s: float) -> int:
+    """Undated times count on past 24:00, so they all share one midnight."""
+    return int(moment_s // DAY_S) * DAY_S if moment_s >= _FIRST_DATED_S else 0
+
+
+def time_text(seconds: float) -> str:
+    hours, rest = divmod(int(seconds), HOUR_S)
+    return f"{hours:02d}:{rest // 60:02d}" + (f":{rest % 60:02d}" if rest % 60 else "")
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`period_s` is set when the table has no times, only periods of that length in order."""
+
+    period_s: int | None = None
+
+    def label(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame with date, start and end in place of its seconds."""
+        spans = [(a - midnight_s(a), b - midnight_s(a)) for a, b in zip(frame["from_s"], frame["to_s"], strict=True)]
+        labels = pd.DataFrame({"date": [date_of(moment) for moment in frame["from_s"]], "start": "", "end": ""})
+        if self.period_s:
+            labels["period"] = [int(start // self.period_s) + 1 for start, _ in spans]
+        else:
+            labels["start"] = [time_text(start) for start, _ in spans]
+            labels["end"] = [time_text(end) for _, end in spans]
+        return pd.concat([labels, frame.drop(columns=[*SPAN, "date"], errors="ignore").reset_index(drop=True)], axis=1)
+
+    def phrase(self, from_s: float, to_s: float) -> Note | str:
+        start_s, end_s = from_s - midnight_s(from_s), to_s - midnight_s(from_s)
+        if not self.period_s:
+            return f"{date_of(from_s)} {time_text(start_s)}–{time_text(end_s)}".strip()
+        first, last = int(start_s // self.period_s) + 1, int(end_s // self.period_s)
+        return note("periods", span=f"{first}–{last} {date_of(from_s)}".strip() if last > first else first)

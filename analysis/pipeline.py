@@ -1,0 +1,164 @@
+"""The whole analysis: tables -> flow -> hours -> models, capacity."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from analysis.clock import Clock
+from analysis.diagnostics import fit_all
+from analysis.errors import AnalysisError
+from analysis.friction import event_rates
+from analysis.hours import composition, peak_hours, rolling_hours
+from analysis.lines import in_streams
+from analysis.models import MIN_POINTS
+from analysis.reading import survey
+from analysis.reading.intervals import refuse_overlaps
+from analysis.reading.site_file import Site, read_site
+from analysis.reading.tables import Source, Tables, read_tables
+from analysis.results import COLUMNS, Analysis, Background, arranged
+from analysis.roundabout import Ring, assess_roundabout
+from analysis.saturation import Saturation, assess_segment
+from analysis.traffic import Traffic, directions_to_fit, traffic_of
+from analysis.turning import MOVEMENT, with_arms
+from analysis.vocabulary import BOTH, CLASSES
+from analysis.wording import Note, note
+
+_NOTHING = pd.DataFrame()
+
+
+def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None, **options: Any) -> Analysis:
+    """Analyse one survey folder, or tables (CSV, xlsx or DataFrames) of counts, speeds, flows, turns and events.
+
+    `site` is a site file or its content as a dict, by default the folder's site.toml. `options` are the keys of
+    its [analysis] table, and take precedence over it. Bad input raises AnalysisError.
+
+    >>> from analysis import EXAMPLE_SITE, EXAMPLE_TABLE, analyze
+    >>> result = analyze(EXAMPLE_TABLE, site=EXAMPLE_SITE, growth_pct=5)
+    >>> result.capacity.loc[0, ["direction", "road_type", "los"]].tolist()
+    ['both', '2/2UD', 'C']
+    """
+    folder, table_sources = _inputs(sources)
+    if site is None and folder and (folder / "site.toml").is_file():
+        site = folder / "site.toml"
+    site = Path(site) if isinstance(site, str) else site
+    place = _with_ring_defaults(read_site(site, options))
+    tables = read_tables(table_sources, place.options)
+
+    traffic = traffic_of(tables, place)
+    events = event_rates(tables.frames["events"]) if "events" in tables.frames else None
+    found, fitted, segment, doubts = (
+        _segment(traffic, tables, events, place) if traffic else ({}, _NOTHING, Saturation(), [])
+    )
+    ring = _roundabout(tables, place)
+
+    found |= {
+        "capacity": pd.DataFrame([*segment.peaks, *ring.sections]).rename(columns={"flow_pcu_h": "peak_flow_pcu_h"}),
+        "factors": pd.DataFrame([*segment.factors, *ring.factors]),
+        "hours": pd.DataFrame(segment.hours),
+        "friction": _NOTHING if events is None else events,
+        "movements": ring.movements,
+        "roundabout": pd.DataFrame(ring.hours),
+    }
+    background = Background(
+        site=place,
+        inputs=tuple(Path(path) for path in (*table_sources, site) if isinstance(path, str | Path)),
+        clock=tables.clock,
+        intervals=traffic.flow if traffic else _NOTHING,
+        fitted=fitted,
+        speed_samples=_speed_samples(folder, tables, traffic) if traffic else _NOTHING,
+        record=survey.read_record(folder) if folder else None,
+        accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
+    )
+    quoted = [note("from-survey", text=text) for text in (background.record.warnings if background.record else ())]
+    return Analysis(
+        **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
+        warnings=(*quoted, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
+        _background=background,
+    )
+
+
+def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:
+    if not sources:
+        raise AnalysisError("Give a survey folder, or one or more tables.")
+    folders = [Path(source) for source in sources if not isinstance(source, pd.DataFrame) and Path(source).is_dir()]
+    if len(folders) > 1:
+        raise AnalysisError(f"{folders[1]}: only one survey folder can be analysed at a time. Name the tables instead.")
+    others = [source for source in sources if isinstance(source, pd.DataFrame) or Path(source) not in folders]
+    return (folders[0], [*survey.table_files(folders[0]), *others]) if folders else (None, others)
+
+
+def _with_ring_defaults(site: Site) -> Site:
+    if not site.roundabout or not site.road:
+        return site
+    shared = {key: getattr(site.roundabout, key) or getattr(site.road, key) for key in ("manual", "city_population")}
+    return replace(site, roundabout=site.roundabout.model_copy(update=shared))
+
+
+def _segment(
+    traffic: Traffic, tables: Tables, events: pd.DataFrame | None, site: Site
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame, Saturation, list[Note]]:
+    flow, options = traffic.flow, site.options
+    hours = rolling_hours(flow, site.road, options.emp)
+    fitted = flow[flow["direction"].isin(directions_to_fit(flow, site))]
+    models, doubts = fit_all(fitted, tables.clock, options)
+    if models.empty and "flow" in tables.frames and not site.road:
+        rows = tables.frames["flow"]
+        raise AnalysisError(
+            f"{rows['source'].iloc[0]}, rows {rows['row'].min()} to {rows['row'].max()}: too few points. A model needs "
+            f"at least {MIN_POINTS} intervals of one direction with a flow and a speed, and densities that differ."
+        )
+    segment = Saturation()
+    if site.road:
+        try:
+            segment = assess_segment(site.road, list(flow["direction"].unique()), hours, events, options)
+        except AnalysisError as error:
+            raise AnalysisError(f"{site.source}: {error}") from None
+    if segment.peaks and len(models):
+        by_manual = {row["direction"]: row["capacity_pcu_h"] for row in segment.peaks}
+        models["capacity_over_manual"] = models["capacity_pcu_h"] / models["direction"].map(by_manual)
+    two_way = flow["direction"] == BOTH
+    only_two_way = options.directions == "both" or two_way.all()
+    found = {
+        "flow": flow[two_way == only_two_way],
+        "flow_both": _NOTHING if only_two_way else flow[two_way],
+        "composition": composition(flow),
+        "peaks": peak_hours(hours, has_clock=tables.clock.period_s is None),
+        "models": models,
+    }
+    return found, fitted, segment, [*traffic.warnings, *doubts]
+
+
+def _roundabout(tables: Tables, site: Site) -> Ring:
+    turning = tables.frames.get("turning")
+    if turning is None:
+        return Ring(warnings=[note("no-turning")] if site.roundabout else [])
+    if not site.roundabout:
+        raise AnalysisError(
+            f"{turning['source'].iloc[0]}: turning movements need a site file whose [roundabout] table lists the arms "
+            'in the order that traffic circulates, such as arms = ["A", "B", "C", "D"].'
+        )
+    turning = with_arms(turning, site.roundabout.arms)
+    refuse_overlaps(turning, MOVEMENT)
+    return assess_roundabout(turning, site.roundabout, site.options)
+
+
+def _speed_samples(folder: Path | None, tables: Tables, traffic: Traffic) -> pd.DataFrame:
+    """Speeds of single vehicles, each once: from the stopwatch, or from the video at the trap's first line."""
+    speeds = tables.frames.get("speeds")
+    if speeds is None:
+        return _NOTHING
+    if speeds["single"].any() or not folder:
+        return speeds[speeds["single"]].dropna(subset="speed_kmh")
+    vehicles = survey.read_vehicle_speeds(folder)
+    return vehicles[in_streams(vehicles, traffic.streams) & (vehicles["vehicle_class"] != "UM")]
+
+
+def _published(name: str, table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    if "from_s" in table:
+        known = table["from_s"].notna().to_numpy()
+        table = clock.label(table.fillna({"from_s": 0, "to_s": 0})).rename(columns={c: f"{c}_veh_h" for c in CLASSES})
+        table.loc[~known, ["start", "end"]] = ""
+    return arranged(name, table)

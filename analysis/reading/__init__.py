@@ -1,0 +1,1 @@
+"""Tables, site files and survey folders as people keep them."""

@@ -1,0 +1,165 @@
+"""What a column holds, from its heading in English or Indonesian."""
+
+import re
+from dataclasses import dataclass
+
+from analysis.errors import AnalysisError
+from analysis.reading.grid import Cell, Grid
+from analysis.vocabulary import CLASSES, EVENTS, MOTOR_CLASSES
+
+MAX_TITLE_ROWS = 40
+
+# Headings are compared in lower case, without spaces and punctuation.
+_CLASS_NAMES = {
+    "LV": "lv kr mp light lightvehicle lightvehicles kendaraanringan mobilpenumpang",
+    "HV": "hv kb heavy heavyvehicle heavyvehicles kendaraanberat",
+    "MC": "mc sm km motorcycle motorcycles sepedamotor motor",
+    "UM": "um ktb unmotorised unmotorized kendaraantakbermotor kendaraantidakbermotor takbermotor tidakbermotor",
+}
+# Kinds of vehicle that are added up to make a class.
+_CLASS_PARTS = {
+    "LV": "car cars mobil sedan pickup pikup angkot angkutankota opelet minibus mikrobis trukkecil publictransport",
+    "HV": "ks bb tb kendaraansedang busbesar trukbesar trukberat bus bussedang truk truck truk2as truk3as "
+    "truck2axle truck3axle",
+    "MC": "bajaj bentor becakmotor becakmesin",
+    "UM": "sepeda bicycle becakkayuh delman andong gerobak",
+}
+_OTHER_NAMES = {
+    "date": "date tanggal tgl haritanggal",
+    "start": "start starttime mulai jammulai waktumulai awal dari from",
+    "end": "end endtime selesai jamselesai waktuselesai akhir sampai to",
+    "time": "time waktu jam pukul interval intervalwaktu periodewaktu waktupengamatan waktusurvei",
+    "period": "period periode",
+    "line": "line garis",
+    "direction": "direction arah",
+    "coverage": "coverage cakupan",
+    "flags": "flags tanda",
+    "flow_pcu_h": "flowpcuh volumepcuh arussmpjam volumesmpjam qsmpjam vsmpjam arusskrjam volumeskrjam smpjam",
+    "density_pcu_km": "densitypcukm density kepadatan kerapatan kepadatansmpkm kerapatansmpkm dsmpkm",
+    "space_mean_kmh": "spacemeankmh spacemeanspeed spacemeanspeedkmh kecepatanratarataruang",
+    "speed_kmh": "speedkmh speed kecepatan kecepatankmjam skmjam",
+    "mean_speed_kmh": "meanspeedkmh meanspeed kecepatanratarata",
+    "time_mean_kmh": "timemeankmh",
+    "travel_s": "travels traveltimes traveltime waktutempuh waktutempuhdetik",
+    "mean_travel_s": "meantraveltimes waktutempuhratarata",
+    "total_travel_s": "totaltimes totaltraveltimes",
+    "distance_m": "distancem distance jarak jarakm",
+    "vehicle_class": "vehicleclass class kelas jeniskendaraan golongan",
+    "n": "n jumlahsampel",
+    "sample": "sample sampel",
+    "from_arm": "fromarm lenganasal darilengan asal",
+    "to_arm": "toarm lengantujuan kelengan tujuan",
+    "movement": "movement gerakan pergerakan",
+    "followed_share": "followedshare",
+    "PED": "ped pedestrians pejalankaki",
+    "PSV": "psv kendaraanberhenti kendaraanparkir",
+    "EEV": "eev kendaraankeluarmasuk",
+    "SMV": "smv kendaraanlambat",
+    "segment": "segment segmen",
+    "length_m": "lengthm panjang panjangm",
+} | {f"{name}_travel_s": f"{name.lower()}times {name.lower()}travels" for name in MOTOR_CLASSES}
+
+
+def _by_spelling(names: dict[str, str]) -> dict[str, str]:
+    return {spelling: name for name, spellings in names.items() for spelling in spellings.split()}
+
+
+_PARTS = _by_spelling(_CLASS_PARTS)
+_CLASSES = _by_spelling(_CLASS_NAMES) | _PARTS
+_NAMES = _by_spelling(_OTHER_NAMES) | _CLASSES
+
+SPEED_COLUMNS = ["space_mean_kmh", "speed_kmh", "mean_speed_kmh", "time_mean_kmh"]
+TRAVEL_COLUMNS = ["travel_s", "total_travel_s", "mean_travel_s"]
+CLASS_TRAVEL_COLUMNS = [f"{name}_travel_s" for name in MOTOR_CLASSES]
+MEASURES = {*CLASSES, *EVENTS, *SPEED_COLUMNS, *TRAVEL_COLUMNS, *CLASS_TRAVEL_COLUMNS, "flow_pcu_h"}
+_PCU_UNIT = re.compile(r"\b(smp|skr|pcu|emp|ekr)\b|%", re.IGNORECASE)
+_FOREIGN_UNIT = re.compile(r"\b(mph|m/s|m/det\w*|menit|min|minutes|ft|km\s*\))", re.IGNORECASE)
+_VEHICLE_UNIT = re.compile(r"(kend|kendaraan|veh|vehicles)(jam|h|hour|15menit|15min)?$")
+
+
+@dataclass(frozen=True)
+class Header:
+    """`columns` gives the positions that hold each quantity: several where kinds of vehicle make up a class."""
+
+    row_index: int
+    texts: list[str]
+    columns: dict[str, list[int]]
+
+
+def squeezed(text: Cell) -> str:
+    return re.sub(r"[\W_]+", "", str(text).lower())
+
+
+def class_named(text: Cell) -> str | None:
+    return _CLASSES.get(squeezed(text))
+
+
+def find_header(grid: Grid, speed_column: str | None) -> Header | None:
+    """The row that names most measures. Where headings take two rows, the upper one fills the gaps of the lower."""
+    best: tuple[int, list[str], list[str | None]] | None = None
+    most = 0
+    for index, row in enumerate(grid.rows[:MAX_TITLE_ROWS]):
+        texts, names = _named(row, grid.rows[index - 1] if index else [], speed_column)
+        if MEASURES.intersection(names) and (found := sum(name is not None for name in names)) > most:
+            best, most = (index, texts, names), found
+    if best is None:
+        return None
+    index, texts, names = best
+    columns: dict[str, list[int]] = {}
+    for position, name in enumerate(names):
+        if name:
+            columns.setdefault(name, []).append(position)
+    where = f"{grid.name}, row {index + 1}"
+    if "becak" in map(squeezed, texts):
+        raise AnalysisError(
+            f"{where}: 'becak' may be pedalled (UM) or motorised (MC). Write 'becak kayuh' or 'bentor'."
+        )
+    return Header(index, texts, {name: _distinct(where, name, found, texts) for name, found in columns.items()})
+
+
+def _named(row: list[Cell], above: list[Cell], speed_column: str | None) -> tuple[list[str], list[str | None]]:
+    texts, names, group = [], [], ""
+    two_rows = sum(cell != "" for cell in above) > 1
+    for position in range(max(len(row), len(above) if two_rows else 0)):
+        own, upper = (str(cells[position]) if position < len(cells) else "" for cells in (row, above))
+        upper = upper if two_rows else ""
+        group = upper or group  # a merged cell holds its text in its first column only
+        text = f"{upper} {own}".strip() if not own or own.startswith("(") else own
+        name = _meaning(text)
+        if speed_column and squeezed(text) == squeezed(speed_column):
+            name = "speed_kmh"
+        elif name in CLASSES and (_PCU_UNIT.search(f"{text} {group}") or _meaning(group) in SPEED_COLUMNS):
+            name = None
+        texts.append(text)
+        names.append(name)
+    if speed_column and squeezed(speed_column) in map(squeezed, texts):
+        rivals = {*SPEED_COLUMNS, *TRAVEL_COLUMNS, *CLASS_TRAVEL_COLUMNS}
+        chosen = [squeezed(text) == squeezed(speed_column) for text in texts]
+        names = [None if name in rivals and not keep else name for name, keep in zip(names, chosen, strict=True)]
+    return texts, names
+
+
+def _meaning(text: str) -> str | None:
+    if name := _NAMES.get(squeezed(text)) or _CLASSES.get(_VEHICLE_UNIT.sub("", squeezed(text))):
+        return name
+    name = _NAMES.get(squeezed(re.sub(r"[(\[].*", "", text)))
+    if name in (*SPEED_COLUMNS, *TRAVEL_COLUMNS, "distance_m") and _FOREIGN_UNIT.search(text):
+        return None
+    if name == "density_pcu_km" and not _PCU_UNIT.search(text):
+        return None
+    return name
+
+
+def _distinct(where: str, name: str, positions: list[int], texts: list[str]) -> list[int]:
+    spellings = {position: squeezed(re.sub(r"\(.*", "", texts[position])) for position in positions}
+    if "ks" in spellings.values():  # beside KS, PKJI 2023 means all motor vehicles by KB
+        positions = [position for position in positions if spellings[position] != "kb"]
+    words = [spellings[position] for position in positions]
+    # A class beside its own parts would be counted twice; 'light' and 'public transport' are both parts.
+    parts_only = all(word in _PARTS or word in ("light", "motor", "sepedamotor") for word in words)
+    if len(words) > 1 and (len(set(words)) < len(words) or not parts_only):
+        raise AnalysisError(
+            f"{where}: the columns {', '.join(repr(texts[position]) for position in positions)} all hold {name}. "
+            "Keep one. Directions go one below the other, with a 'direction' column."
+        )
+    return positions

@@ -1,0 +1,113 @@
+"""When each row of a table was observed, and the check that no time is counted twice."""
+
+import re
+from collections import Counter
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import AnalysisError
+from analysis.reading import cells
+from analysis.reading.sheet import Sheet
+from analysis.vocabulary import DAY_S, HOUR_S
+
+_LONGEST_OVERNIGHT_S = 6 * HOUR_S
+
+
+def time_column(sheet: Sheet) -> str | None:
+    """The column with times of day. None if rows are only numbered, or only in order."""
+    numbered = all(re.fullmatch(r"\d*", text) for text in sheet.texts("period"))
+    return next((name for name in ("start", "time", *(() if numbered else ("period",))) if sheet.has(name)), None)
+
+
+def day_starts_s(sheet: Sheet) -> list[int]:
+    """A date that is written once holds for the rows below it, as in a merged cell."""
+    written = _written_dates(sheet)
+    read = partial(cells.day_start_s, month_first=cells.is_month_first(written))
+    days, day = [], 0
+    for index, cell in enumerate(written):
+        if cell != "":
+            day = sheet.parse(index, "date", cell, read)
+        elif not day and any(written):
+            raise sheet.refuse(index, "it has no date, though later rows have")
+        days.append(day)
+    return days
+
+
+def read_spans(sheet: Sheet, streams: list[tuple], period_s: int) -> tuple[np.ndarray, np.ndarray]:
+    """Start and end of each row. `streams` says which rows follow one another: those of a direction, say."""
+    days, column = day_starts_s(sheet), time_column(sheet)
+    if column is None:
+        starts = np.array(days) + _period_indices(sheet, list(zip(days, streams, strict=True))) * period_s
+        return starts, starts + period_s
+    times = _times(sheet, column)
+    steps = np.diff(sorted({pair[0] for pair in times}))
+    usual_step_s = Counter(steps.tolist()).most_common(1)[0][0] if len(steps) else period_s
+    from_s, to_s = [], []
+    previous_end: dict[tuple, int] = {}
+    for index, (day, stream, date) in enumerate(zip(days, streams, _written_dates(sheet), strict=True)):
+        start, end = (*times[index], times[index][0] + usual_step_s)[:2]
+        if day and start >= DAY_S:
+            raise sheet.refuse(index, "it starts after 23:59")
+        if start % 300 == 0 and end % 300 == 240 and usual_step_s == end - start + 60:  # written as 06:00-06:14
+            end += 60
+        if end <= start:
+            end += DAY_S
+            if not 0 < end - start <= _LONGEST_OVERNIGHT_S and (start, end) != (0, DAY_S):
+                raise sheet.refuse(index, "the interval does not end after it starts")
+        last = previous_end.get((day, stream))
+        if date == "" and last is not None and (last - day - start) % DAY_S == 0:
+            day = last - start  # an undated row that follows on from the one before has passed midnight
+        previous_end[days[index], stream] = day + end
+        from_s.append(day + start)
+        to_s.append(day + end)
+    return np.array(from_s), np.array(to_s)
+
+
+def refuse_overlaps(frame: pd.DataFrame, keys: list[str]) -> None:
+    ordered = frame.sort_values([*keys, "from_s"], kind="stable").reset_index(drop=True)
+    before = ordered.shift()
+    clashes = ordered.index[(ordered[keys] == before[keys]).all(axis=1) & (ordered["from_s"] < before["to_s"])]
+    if len(clashes):
+        row, other = ordered.loc[clashes[0]], ordered.loc[clashes[0] - 1]
+        verb = "duplicates" if (row["from_s"], row["to_s"]) == (other["from_s"], other["to_s"]) else "overlaps"
+        place = "" if other["source"] == row["source"] else f" of {other['source']}"
+        raise AnalysisError(
+            f"{row['source']}, row {row['row']}: this interval {verb} the one in row {other['row']}{place}. "
+            "Remove one, or tell them apart with a 'date' or 'direction' column."
+        )
+
+
+def _written_dates(sheet: Sheet) -> list:
+    if sheet.has("date"):
+        return sheet.column("date")
+    return [cells.split_date(cell)[0] for cell in sheet.column(time_column(sheet) or "date")]
+
+
+def _times(sheet: Sheet, column: str) -> list[tuple[int, ...]]:
+    times: list[tuple[int, ...]] = []
+    continued = sheet.has("travel_s", "sample", "vehicle_class", "from_arm")  # several rows to an interval
+    for index, (start, end) in enumerate(zip(sheet.column(column), sheet.column("end"), strict=True)):
+        if start == "" and continued and times:
+            times.append(times[-1])
+            continue
+        if start == "":
+            raise sheet.refuse(index, "it has no time. If it is a total, write 'Total' in its first cell")
+        written = [cells.split_date(cell)[1] for cell in (start, end) if cell != ""]
+        times.append(sum((sheet.parse(index, "time", cell, cells.times_s) for cell in written), ())[:2])
+    return times
+
+
+def _period_indices(sheet: Sheet, streams: list[tuple]) -> np.ndarray:
+    if sheet.has("period"):
+        numbers = sheet.numbers("period", whole=True, most=100_000)
+        if len(missing := np.flatnonzero(~(numbers >= 1))):
+            raise sheet.refuse(missing[0], "it needs a period number of 1 or more")
+        return numbers.astype(int) - 1
+    seen: Counter[tuple] = Counter()
+    indices = []
+    for stream in streams:
+        indices.append(seen[stream])
+        seen[stream] += 1
+    return np.array(indices)

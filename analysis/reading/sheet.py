@@ -1,0 +1,130 @@
+"""The body of one table: its data rows without titles and totals, read column by column."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from analysis.errors import AnalysisError
+from analysis.reading import cells
+from analysis.reading.grid import Cell, Grid
+from analysis.reading.headings import MEASURES, Header, squeezed
+
+T = TypeVar("T")
+_SUMMARY = re.compile(
+    r"(grand |sub[ -]?)?(totals?|jumlah|jml|sum|rata[ -]?rata|rerata"
+    r"|average|mean|maks(imum)?|max(imum)?|min(imum)?)\b|Σ",
+    re.IGNORECASE,
+)
+_NAME_COLUMNS = ("line", "direction", "from_arm", "to_arm")
+_WHEN_COLUMNS = ("date", "start", "end", "time", "period")
+
+
+class Sheet:
+    def __init__(self, grid: Grid, header: Header) -> None:
+        self.name, self.header, self._delimiter = grid.name, header, grid.delimiter
+        self._measures = self._positions(*MEASURES)
+        self._names = self._positions(*_NAME_COLUMNS)
+        self._when = self._positions(*_WHEN_COLUMNS)
+        self._labels = set(self._when) | set(range(min(self._measures))) - set(self._positions(*header.columns))
+        self.row_numbers: list[int] = []
+        self._rows: list[list[Cell]] = []
+        width = len(header.texts)
+        for number, row in enumerate(grid.rows[header.row_index + 1 :], header.row_index + 2):
+            padded = row + [""] * (width - len(row))
+            if not self._is_data(padded, grid.rows[header.row_index]):
+                continue
+            if grid.delimiter and any(row[width:]):
+                raise AnalysisError(
+                    f"{self.name}, row {number}: it has more cells than the heading has columns. "
+                    "A number with a decimal comma needs quotes, or semicolons between the cells."
+                )
+            self.row_numbers.append(number)
+            self._rows.append(padded)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def has(self, *names: str) -> bool:
+        """Whether any of these columns is there with something in it."""
+        return any(row[position] != "" for position in self._positions(*names) for row in self._rows)
+
+    def refuse(self, index: int, cause: str) -> AnalysisError:
+        return AnalysisError(f"{self.name}, row {self.row_numbers[index]}: {cause}.")
+
+    def column(self, name: str) -> list[Cell]:
+        positions = self._positions(name)
+        return [row[positions[0]] if positions else "" for row in self._rows]
+
+    def texts(self, name: str) -> list[str]:
+        return [f"{cell:g}" if isinstance(cell, float) else cell for cell in self.column(name)]
+
+    def parse(self, index: int, name: str, cell: Cell, read: Callable[[Cell], T]) -> T:
+        try:
+            return read(cell)
+        except ValueError as error:
+            shown = f"{cell:g}" if isinstance(cell, float) else cell[:40]
+            raise self.refuse(index, f"{name} '{shown}' {error}") from None
+
+    def numbers(self, name: str, whole: bool = False, most: float = cells.LARGEST_NUMBER) -> np.ndarray:
+        """The column's values from 0 to `most`, or the sum of the columns that make it up. Empty cells give NaN."""
+        columns = [self._numbers_at(position, whole, most) for position in self._positions(name)]
+        filled = [column for column in columns if not np.isnan(column).all()]
+        return np.sum(filled, axis=0) if filled else np.full(len(self), np.nan)
+
+    def unused_headings(self) -> list[str]:
+        """Headings of columns of numbers that nothing reads, other than totals and row numbers."""
+        used = self._positions(*self.header.columns)
+        return [
+            text
+            for position, text in enumerate(self.header.texts)
+            if position not in used
+            and not re.search(r"total|jumlah|smp|skr|pcu|^(no|nomor|kb|)$", squeezed(text))
+            and any(re.fullmatch(r"[\d.,]+", str(row[position])) for row in self._rows)
+        ]
+
+    def _numbers_at(self, position: int, whole: bool, most: float) -> np.ndarray:
+        column = [row[position] for row in self._rows]
+        mark = cells.decimal_mark(set(column)) or self._decimal_mark
+        if whole and all(re.search(r"[.,]000$|^$", str(cell)) for cell in column):
+            mark = next((str(cell)[-4] for cell in column if cell), mark)
+        elif not whole and self._delimiter == ",":
+            mark = mark or "."
+
+        def read(cell: Cell) -> float:
+            value = cells.number(cell, mark, whole)
+            if value < 0:
+                raise ValueError("is negative")
+            if value > most:
+                raise ValueError(f"is more than {most:g}")
+            if whole and value % 1 > 0:
+                raise ValueError("is not a whole number. Give what was counted, not pcu or averages")
+            return value
+
+        heading = self.header.texts[position]
+        return np.array([self.parse(index, heading, cell, read) for index, cell in enumerate(column)])
+
+    @cached_property
+    def _decimal_mark(self) -> str | None:
+        return cells.decimal_mark({row[position] for row in self._rows for position in self._measures})
+
+    def _positions(self, *names: str) -> list[int]:
+        return [position for name in names for position in self.header.columns.get(name, [])]
+
+    def _is_data(self, row: list[Cell], heading_row: list[Cell]) -> bool:
+        if any(_SUMMARY.match(str(row[position])) for position in self._labels):
+            return False
+        if any(_SUMMARY.fullmatch(str(row[position])) for position in self._names):
+            return False
+        if str(row[0]).startswith("#") and 0 not in self._names:
+            return False
+        measures = [str(row[position]) for position in self._measures]
+        if row[: len(heading_row)] == heading_row or all(re.fullmatch(r"\(\D*\)|-{3,}", text) for text in measures):
+            return False  # the heading again, or a row of units
+        if any(re.search(r"\d", text) for text in measures):
+            return True
+        # An interval with nothing counted is still an interval, but a footnote or a signature is not.
+        when = [str(row[position]) for position in self._when]
+        return any(re.fullmatch(r"\d+[:.]\d\d[-–\d:. ]*", text) for text in when)

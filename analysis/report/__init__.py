@@ -1,0 +1,1 @@
+"""The results as CSV files, a workbook, figures and one page."""

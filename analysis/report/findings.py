@@ -1,0 +1,116 @@
+"""The results in sentences, and the method behind them."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from analysis.diagnostics import subject
+from analysis.equivalents import WITHOUT_A_ROAD
+from analysis.manuals import service, weaving
+from analysis.results import Analysis
+from analysis.vocabulary import BOTH, MOTOR_CLASSES
+from analysis.wording import Note, note
+
+Row = Mapping[str, Any]
+
+
+def findings(result: Analysis) -> list[Note]:
+    return [*_capacity(result), *_roundabout(result), *_traffic(result), *_models(result)]
+
+
+def when(row: Row) -> Note | str:
+    if row["start"]:
+        return f"{row['date']} {row['start']}–{row['end']}".strip()
+    return note("from-period", period=row.get("period"))
+
+
+def segment_rows(result: Analysis) -> list[dict[str, Any]]:
+    return [row for row in result.capacity.to_dict("records") if isinstance(row.get("road_type"), str)]
+
+
+def method(result: Analysis) -> Iterator[Note]:
+    site = result._background.site
+    options = site.options
+    if len(result.flow):
+        yield note("method-flow", least=100 * options.min_coverage)
+    if len(result.composition) and site.road and not options.emp:
+        yield note("method-emp-manual", manual=site.road.manual)
+    elif len(result.composition):
+        yield note("method-emp-fixed", **dict(options.emp or WITHOUT_A_ROAD))
+    if len(result.models):
+        yield from map(note, (f"method-{options.speed_average}", f"method-{options.fit}", "method-ranking"))
+    if site.road and segment_rows(result):
+        yield note("method-segment", manual=site.road.manual)
+    if len(result.roundabout):
+        yield note("method-roundabout", **dict(options.emp or weaving.EMP))
+    for scale in dict.fromkeys(result.capacity.get("los_scale", [])):
+        if scale == "pm96":
+            yield note("method-pm96", speeds=service.PM96_SPEEDS_KMH, delays=service.PM96_DELAYS_S)
+        else:
+            rounded = note("read-rounded" if options.los_rounded else "nothing")
+            yield note("method-los", scale=scale, limits=service.DS_SCALES[scale], rounded=rounded)
+    if options.growth_pct and len(result.capacity):
+        yield note("method-growth")
+
+
+def _verdict(row: Row) -> Note:
+    return note("over-advice" if row["ds"] > row["advised_ds"] else "within-advice", limit=row["advised_ds"])
+
+
+def _growth(row: Row) -> Iterator[Note]:
+    if row.get("years_to_limit", 0) > 0:
+        yield Note("found-limit-years" if math.isnan(row["limit_year"]) else "found-limit-year", row)
+
+
+def _capacity(result: Analysis) -> Iterator[Note]:
+    for row in segment_rows(result):
+        if math.isnan(row["ds"]):
+            yield Note("found-capacity", row)
+        else:
+            yield note("found-saturation", **row, when=when(row), verdict=_verdict(row))
+            yield from _growth(row)
+
+
+def _roundabout(result: Analysis) -> Iterator[Note]:
+    for row in result.roundabout.to_dict("records"):
+        if row["is_peak"] and math.isnan(row["ds"]):
+            yield note("found-entering", **row, when=when(row))
+        elif row["is_peak"]:
+            delay = note("no-delay") if math.isnan(row["delay_s"]) else note("delay", seconds=row["delay_s"])
+            yield note("found-roundabout", **row, when=when(row), verdict=_verdict(row), delay=delay)
+            yield from _growth(row | {"direction": "roundabout"})
+
+
+def _traffic(result: Analysis) -> Iterator[Note]:
+    site, peaks, totals = result._background.site, result.peaks, result.composition
+    for _, days in peaks[peaks["peak"] == site.options.peak].groupby("direction", sort=False):
+        row = days.loc[days["flow_pcu_h"].idxmax()].to_dict()
+        yield note("found-peak", **row, when=when(row))
+    if len(totals):
+        days = totals[totals["date"] != "all"]
+        each = days[days["direction"] != BOTH]
+        seen = (each if len(each) else days)[MOTOR_CLASSES].sum()
+        if seen.sum():
+            shares = {f"{name}_pct": 100 * seen[name] / seen.sum() for name in MOTOR_CLASSES}
+            yield note("found-composition", motor_vehicles=seen.sum(), **shares)
+    if len(result.flow) and not site.road:
+        yield note("found-no-road")
+    if len(result.flow) and result._background.intervals["speed_kmh"].isna().all():
+        yield note("found-no-speeds")
+
+
+def _models(result: Analysis) -> Iterator[Note]:
+    for row in (row for row in result.models.to_dict("records") if row["rank"] == 1):
+        low, high, ratio = (
+            row["capacity_low_pcu_h"],
+            row["capacity_high_pcu_h"],
+            row.get("capacity_over_manual", math.nan),
+        )
+        yield note(
+            "found-model",
+            **row,
+            who=subject(row["direction"], row["date"]),
+            interval=note("open-interval" if math.isnan(high) else "interval", low=low, high=high),
+            comparison=note("nothing" if math.isnan(ratio) else "of-manual", percent=100 * ratio),
+            doubt=note("see-warnings" if row["warnings"] else "nothing"),
+        )

@@ -1,0 +1,107 @@
+"""Writing the results into a folder that may hold inputs and other people's files."""
+
+import hashlib
+import itertools
+import json
+import os
+import re
+from pathlib import Path
+
+from analysis.errors import AnalysisError
+from analysis.report.canvas import report_style
+from analysis.report.model_plots import model_plots
+from analysis.report.page import page_html
+from analysis.report.ring_plot import ring_plots
+from analysis.report.spreadsheets import csv_bytes, tables, workbook_bytes
+from analysis.report.terms import ManualWording
+from analysis.report.traffic_plots import composition_plots, flow_plots, speed_plots
+from analysis.results import Analysis
+
+# Names and digests of the files last written here: only those may be replaced or removed.
+MANIFEST = ".analysis-files.json"
+
+
+def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian_excel: bool = False) -> Path:
+    """Write the CSV files, analysis.xlsx, plots/ and report.html into `out`, and return the report's path.
+
+    `lang` is "en" or "id". `indonesian_excel` writes CSV with semicolons and decimal commas. An earlier result that
+    was edited since is kept under another name; any other file in the way raises AnalysisError.
+
+    >>> import tempfile, analysis
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     analysis.write_report(analysis.analyze(analysis.EXAMPLE_TABLE), folder, lang="id").name
+    'report.html'
+    """
+    out, wording = Path(out), ManualWording(lang, result)
+    files = {
+        f"{name}.csv": csv_bytes(table, wording, indonesian_excel) for name, table in tables(result, wording).items()
+    }
+    with report_style():
+        drawings = (flow_plots, composition_plots, speed_plots, model_plots, ring_plots)
+        plots = [plot for draw in drawings for plot in draw(result, wording)]
+    for plot in plots:
+        files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
+    files["analysis.xlsx"] = workbook_bytes(result, wording)
+    files["report.html"] = page_html(result, plots, wording).encode()
+    try:
+        _store(out, files, result._background.inputs)
+    except OSError as error:
+        advice = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
+        raise AnalysisError(
+            f"{error.filename2 or error.filename or out}: cannot be written: {error.strerror}.{advice}"
+        ) from error
+    return out / "report.html"
+
+
+def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None:
+    earlier = _manifest(out)
+    present = [name for name in earlier | files if (out / name).exists()]
+    sources = {name for name in present if any(path.exists() and path.samefile(out / name) for path in inputs)}
+    if "flow.csv" in sources:  # the flow table that was read stays, and the one worked out goes beside it
+        files["flow_analysed.csv"] = files.pop("flow.csv")
+        present += ["flow_analysed.csv"] * (out / "flow_analysed.csv").exists()
+    for name in present:
+        if name in files and (name in sources or name not in earlier):
+            what = "is an input" if name in sources else "was not written by an earlier analysis"
+            raise AnalysisError(f"{out / name}: this file {what}, and would be overwritten. Choose another --out.")
+    out.mkdir(parents=True, exist_ok=True)
+    digests = {name: _digest(content) for name, content in files.items()}
+    for name in dict.fromkeys(present):
+        if name in sources:
+            continue
+        if _digest((out / name).read_bytes()) not in (earlier[name], digests.get(name)):
+            _keep_aside(out / name)
+        elif name not in files:
+            (out / name).unlink()
+    # Claimed first, so that a run which is cut short can be repeated.
+    _replace(out / MANIFEST, json.dumps(digests | earlier).encode())
+    for name, content in files.items():
+        _replace(out / name, content)
+    _replace(out / MANIFEST, json.dumps(digests, indent=1).encode())
+
+
+def _manifest(out: Path) -> dict[str, str]:
+    try:
+        listed = json.loads((out / MANIFEST).read_bytes()).items()
+    except (OSError, ValueError, AttributeError):
+        return {}
+    return {name: digest for name, digest in listed if re.fullmatch(r"(plots/)?[\w-]+\.(csv|xlsx|html|png|svg)", name)}
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _keep_aside(path: Path) -> None:
+    names = (path.with_stem(f"{path.stem}-edited-{number}") for number in itertools.count(1))
+    path.rename(next(name for name in names if not name.exists()))
+
+
+def _replace(path: Path, content: bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,83 @@
+"""report.html: one file, with its figures inside it."""
+
+import base64
+from dataclasses import dataclass
+from functools import partial
+
+import jinja2
+import pandas as pd
+
+from analysis.diagnostics import subject
+from analysis.report.canvas import Plot
+from analysis.report.findings import findings, method, segment_rows
+from analysis.report.model_plots import MAX_DIAGRAMS
+from analysis.report.spreadsheets import tables
+from analysis.results import Analysis
+from analysis.wording import UNKNOWN, Wording
+
+MAX_PRINTED_ROWS = 200
+
+
+@dataclass(frozen=True)
+class PrintedTable:
+    headings: list[str]
+    numeric: list[bool]
+    rows: list[list[str]]
+    row_count: int
+
+
+def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("analysis.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["text"] = lambda value, spec="": wording.format_field(value, spec)
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    models, site = tables(result, wording)["models"], result._background.site
+    fits = (
+        [(subject(*key), rows) for key, rows in models.groupby(["direction", "date"], sort=False)]
+        if len(models)
+        else []
+    )
+    segments = segment_rows(result)
+    factors = result.factors
+    return environment.get_template("report.html").render(
+        result=result,
+        background=result._background,
+        name=site.name,
+        wording=wording,
+        say=wording.say,
+        printed=partial(_printed, wording),
+        findings=findings(result),
+        method=list(method(result)),
+        plots={plot.name: plot for plot in plots},
+        input_names=tuple(path.name for path in result._background.inputs),
+        fits=fits,
+        max_diagrams=MAX_DIAGRAMS,
+        segments=[
+            (
+                row,
+                pd.DataFrame([row]),
+                factors[(factors["direction"] == row["direction"]) & ~factors["factor"].isin(["Fcs", "Frsu"])],
+            )
+            for row in segments
+        ],
+        sections=result.capacity.iloc[len(segments) :].rename(columns={"direction": "section"}),
+        ring_factors=factors.tail(2),
+    )
+
+
+def _printed(wording: Wording, table: pd.DataFrame, columns: str) -> PrintedTable:
+    """The named columns that hold anything."""
+    shown = table.head(MAX_PRINTED_ROWS)
+    texts = {name: [wording.cell(name, value) for value in shown[name]] for name in columns.split() if name in table}
+    texts = {name: cells for name, cells in texts.items() if set(cells) != {UNKNOWN}}
+    return PrintedTable(
+        headings=[wording.heading(name) for name in texts],
+        numeric=[pd.api.types.is_numeric_dtype(table[name]) for name in texts],
+        rows=[list(row) for row in zip(*texts.values(), strict=True)],
+        row_count=len(table),
+    )

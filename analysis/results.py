@@ -1,0 +1,89 @@
+"""What an analysis returns, and the columns of its tables."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from analysis.clock import Clock
+from analysis.reading.site_file import Site
+from analysis.reading.survey import Record
+from analysis.wording import Note
+
+_WHEN = "date start end period"
+_RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
+_GROWTH = "advised_ds growth_pct years_to_limit limit_year"
+_DELAYS = "traffic_delay_s delay_s queue_low_pct queue_high_pct"
+_FLOW = f"date start end direction flow_pcu_h speed_kmh density_pcu_km | period {_RATES} n coverage scaled in_fit flags"
+
+# The columns before the bar are always there; those after it only when they apply.
+COLUMNS = {
+    "flow": _FLOW,
+    "flow_both": _FLOW,
+    "composition": "direction date | observed_h LV HV MC UM motor_vehicles pcu LV_pct HV_pct MC_pct direction_pct",
+    "peaks": f"direction peak | {_WHEN} flow_pcu_h vehicles_h peak_hour_factor split_pct speed_kmh coverage",
+    "models": "direction model free_speed_kmh jam_density_pcu_km capacity_pcu_h r2 | date fit rank rmse_kmh "
+    "capacity_low_pcu_h capacity_high_pcu_h speed_at_capacity_kmh density_at_capacity_pcu_km extrapolation "
+    "capacity_over_manual n a b r t t_critical t_intercept f f_critical p min_density_pcu_km max_density_pcu_km "
+    "speed_density flow_density flow_speed warnings",
+    "capacity": f"direction manual capacity_pcu_h peak_flow_pcu_h ds los | los_scale road_type {_WHEN} "
+    f"Co FCw FCsp FCsf FCcs free_speed_kmh FVo FVw FFVsf FFVcs split_pct side_friction weighted_events {_RATES} "
+    f"speed_kmh coverage {_GROWTH} Fcs Frsu entry_flow_pcu_h weaving_flow_pcu_h weaving_ratio entry_width_m "
+    "circulating_width_m mean_entry_width_m weaving_width_m weaving_length_m factor_ww factor_we_ww factor_pw "
+    f"factor_ww_lw {_DELAYS}",
+    "factors": "direction factor symbol value table_value table inputs |",
+    "hours": f"date start end direction flow_pcu_h capacity_pcu_h ds los | period los_scale {_RATES} split_pct FCsp "
+    "side_friction weighted_events FCsf speed_kmh coverage",
+    "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction",
+    "movements": f"| {_WHEN} from_arm to_arm {_RATES} flow_pcu_h",
+    "roundabout": f"| {_WHEN} is_peak manual entry_flow_pcu_h um_ratio "
+    f"critical_section ds los los_scale {_DELAYS} {_GROWTH}",
+}
+
+
+def arranged(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    always, optional = (part.split() for part in COLUMNS[name].split("|"))
+    return table.reindex(columns=always + [column for column in optional if column in table]).reset_index(drop=True)
+
+
+@dataclass(frozen=True)
+class Background:
+    """What the report needs beside the tables. Its fields are not part of the public interface."""
+
+    site: Site
+    inputs: tuple[Path, ...]
+    clock: Clock
+    intervals: pd.DataFrame
+    fitted: pd.DataFrame
+    speed_samples: pd.DataFrame
+    record: Record | None
+    accuracy: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Each table is the CSV file of the same name, and has no rows where the input gave nothing for it.
+
+    `str()` of a warning is its English sentence, and `warning.text("id")` the Indonesian one.
+    """
+
+    flow: pd.DataFrame
+    flow_both: pd.DataFrame
+    composition: pd.DataFrame
+    peaks: pd.DataFrame
+    models: pd.DataFrame
+    capacity: pd.DataFrame
+    factors: pd.DataFrame
+    hours: pd.DataFrame
+    friction: pd.DataFrame
+    movements: pd.DataFrame
+    roundabout: pd.DataFrame
+    warnings: tuple[Note, ...]
+    _background: Background = field(repr=False)
+
+    @property
+    def findings(self) -> tuple[Note, ...]:
+        """The sentences with which the report opens."""
+        from analysis.report.findings import findings  # it reads this class
+
+        return tuple(findings(self))

@@ -1,0 +1,144 @@
+"""A segment's flow against its capacity: hour by hour, at the peak, and in years to come."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from analysis.clock import date_of
+from analysis.errors import AnalysisError
+from analysis.friction import events_during, friction_class, weighted_events
+from analysis.manuals.editions import ADVISED_DS
+from analysis.manuals.service import level_by_saturation, level_by_speed
+from analysis.segment import Worksheet, friction_name, type_name, worksheet
+from analysis.site import Options, Road
+from analysis.vocabulary import BOTH, CLASSES, SPAN, UNNAMED
+from analysis.wording import Note, note
+
+_NO_HOUR = dict.fromkeys([*SPAN, "flow_pcu_h", "speed_kmh", "split_pct"], math.nan)
+
+
+@dataclass
+class Saturation:
+    """Rows for the tables of capacity, hours and factors."""
+
+    peaks: list[dict[str, Any]] = field(default_factory=list)
+    hours: list[dict[str, Any]] = field(default_factory=list)
+    factors: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+
+def assess_segment(
+    road: Road, directions: list[str], hours: pd.DataFrame, events: pd.DataFrame | None, options: Options
+) -> Saturation:
+    result = Saturation()
+    for name in road.directions.keys() - set(directions):
+        raise AnalysisError(f"road.directions.{name} is not one of the counted directions: {', '.join(directions)}.")
+    analysed, result.warnings = _analysed_directions(road, directions, hours)
+    for direction, counted in analysed.items():
+        carriageway, own = road.towards(direction), hours[hours["direction"] == counted]
+        candidates = own[own["on_the_hour"]] if options.peak == "clock" and own["on_the_hour"].any() else own
+        peak = candidates.loc[candidates["flow_pcu_h"].idxmax()].to_dict() if len(own) else _NO_HOUR
+        row, sheet, doubts = _assess_hour(carriageway, direction, peak, events, options)
+        year = options.base_year or (int(date_of(peak["from_s"])[:4] or 0) if len(own) else 0)
+        result.peaks.append(row | growth(row["ds"], road.manual, options.growth_pct, year))
+        for name, factor in sheet.factors.items():
+            result.factors.append({"direction": direction, "factor": name} | vars(factor))
+        for hour in own[own["on_the_hour"]].to_dict("records"):
+            hourly, _, hourly_doubts = _assess_hour(carriageway, direction, hour, events, options)
+            result.hours.append(hourly)
+            doubts += [doubt for doubt in hourly_doubts if doubt not in doubts]
+        if counted and not len(own):
+            doubts.append(note("no-usable-flow", direction=direction))
+        elif counted and not peak["whole_hour"]:
+            doubts.append(note("no-whole-hour", direction=direction))
+        result.warnings += [doubt for doubt in doubts if doubt not in result.warnings]
+    return result
+
+
+def growth(ds: float, manual: str, growth_pct: float | None, base_year: int) -> dict[str, float]:
+    """When flow that grows by `growth_pct` a year first takes the saturation past the manual's advice."""
+    limit = ADVISED_DS[manual]
+    if not growth_pct or not ds > 0:
+        return {"advised_ds": limit}
+    years = max(0, math.floor(round(math.log(limit / ds) / math.log1p(growth_pct / 100), 9)) + 1)
+    year = base_year + years if base_year else math.nan
+    return {"advised_ds": limit, "growth_pct": growth_pct, "years_to_limit": years, "limit_year": year}
+
+
+def _analysed_directions(road: Road, directions: list[str], hours: pd.DataFrame) -> tuple[dict[str, str], list[Note]]:
+    """Each row of the capacity table, with the direction whose flow it carries: none, if that was not counted."""
+    each = [direction for direction in directions if direction != BOTH]
+    if road.kind.undivided:
+        if BOTH in directions:
+            return {BOTH: BOTH}, []
+        if each == [UNNAMED]:
+            return {BOTH: UNNAMED}, [note("taken-as-two-way")]
+        return {BOTH: ""}, [note("needs-both-directions", directions=tuple(each))]
+    if road.kind.layout == "divided":
+        if not each:
+            return {UNNAMED: ""}, [note("needs-each-direction")]
+        return {direction: direction for direction in each}, [note("taken-as-one-way")] if UNNAMED in each else []
+    busiest = hours.groupby("direction")["flow_pcu_h"].max()
+    main = max(each or directions, key=lambda direction: busiest.get(direction, 0))
+    return {main: main}, [note("contraflow", direction=main)] if len(each) > 1 else []
+
+
+def _assess_hour(
+    road: Road, direction: str, hour: Mapping[str, Any], events: pd.DataFrame | None, options: Options
+) -> tuple[dict[str, Any], Worksheet, list[Note]]:
+    friction, weighted, doubts = _side_friction(road, hour, events)
+    given_split = None if road.split_pct is None else max(road.split_pct, 100 - road.split_pct)
+    split_pct = given_split or (50 if math.isnan(hour["split_pct"]) else hour["split_pct"])
+    if not given_split:
+        doubts += _doubts_about_split(road, hour)
+    sheet = worksheet(road, friction, split_pct)
+    ds = hour["flow_pcu_h"] / sheet.capacity_pcu_h
+    by_speed = options.los_scale == "pm96"
+    row = {
+        name: hour.get(name, math.nan) for name in (*SPAN, "coverage", "vehicles_h", "emp_HV", "emp_MC", "speed_kmh")
+    }
+    row |= {f"{name}_veh_h": hour.get(name, math.nan) for name in CLASSES}
+    row |= {name: factor.value for name, factor in sheet.factors.items()} | {
+        "direction": direction,
+        "manual": road.manual,
+        "capacity_pcu_h": sheet.capacity_pcu_h,
+        "flow_pcu_h": hour["flow_pcu_h"],
+        "ds": ds,
+        "los": level_by_speed(hour["speed_kmh"])
+        if by_speed
+        else level_by_saturation(ds, options.los_scale, options.los_rounded),
+        "los_scale": options.los_scale,
+        "road_type": type_name(road),
+        "free_speed_kmh": sheet.free_speed_kmh,
+        "split_pct": split_pct if road.kind.undivided else math.nan,
+        "side_friction": friction_name(road, friction),
+        "weighted_events": weighted,
+    }
+    return row, sheet, [*doubts, *sheet.warnings]
+
+
+def _doubts_about_split(road: Road, hour: Mapping[str, Any]) -> Iterator[Note]:
+    if not road.kind.undivided or "FCsp" in road.factors or hour["flow_pcu_h"] == 0:
+        return
+    if math.isnan(hour["split_pct"]):
+        yield note("split-assumed")
+    elif "vehicles_h" not in hour:
+        yield note("split-from-pcu")
+
+
+def _side_friction(road: Road, hour: Mapping[str, Any], events: pd.DataFrame | None) -> tuple[str, float, list[Note]]:
+    """Events counted in the hour itself come first, then what the site file says, then the worst counted."""
+    weighted = None if events is None else events_during(events, hour["from_s"], hour["to_s"])
+    if weighted is None and road.events:
+        weighted = weighted_events(road.events.model_dump())
+    if weighted is not None:
+        return friction_class(weighted), weighted, []
+    if road.side_friction:
+        return road.side_friction, math.nan, []
+    if events is None or events.empty:
+        raise AnalysisError("road.side_friction is missing. Give a class (VL, L, M, H, VH), or counts of events.")
+    worst = events["weighted_events"].max()
+    return friction_class(worst), worst, [note("friction-assumed", weighted=worst)]

@@ -1,0 +1,232 @@
+"""The [road], [roundabout] and [analysis] tables of a site file, as values that check themselves."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+
+from analysis.errors import AnalysisError
+from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, MANUALS, ONLY_IN_2023, ROAD_TYPES, RoadType
+from analysis.manuals.service import LOS_SCALES
+
+ROAD_CHOICES: Mapping[str, tuple[str, ...]] = {
+    "manual": MANUALS,
+    "type": tuple(ROAD_TYPES),
+    "edge": ("shoulder", "kerb"),
+    "side_friction": tuple(FRICTION_CLASSES),
+}
+
+
+def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None) -> BeforeValidator:
+    """One of `choices`, in any letter case and with or without spaces and hyphens."""
+
+    def plain(text: object) -> str:
+        return re.sub(r"[\s_-]", "", str(text)).lower()
+
+    known = {
+        plain(spelling): name for spelling, name in ({name: name for name in choices} | {**(synonyms or {})}).items()
+    }
+
+    def choose(value: object) -> str:
+        if plain(value) not in known:
+            raise ValueError(f"must be one of {', '.join(choices)}, not {value!r}")
+        return known[plain(value)]
+
+    return BeforeValidator(choose)
+
+
+def _not_boolean(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    return value
+
+
+def _people(value: object) -> object:
+    if isinstance(value, int | float) and value < 1000:
+        raise ValueError("is the number of people, such as 650000, without a thousands mark and not in millions")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_not_boolean)]
+Metres = Annotated[Number, Field(gt=0, le=500)]
+Population = Annotated[Number, BeforeValidator(_people), Field(ge=1000)]
+Manual = Annotated[str, _choice(MANUALS)]
+Scale = Annotated[str, _choice(LOS_SCALES)]
+_TYPE = _choice(ROAD_CHOICES["type"], {kind.pkji_name: name for name, kind in ROAD_TYPES.items()})
+_EDGE = _choice(ROAD_CHOICES["edge"], {"bahu": "shoulder", "kereb": "kerb", "curb": "kerb"})
+_FRICTION = _choice(ROAD_CHOICES["side_friction"], {pkji: name for name, pkji in FRICTION_CLASSES.items()})
+_FACTOR = _choice(tuple(FACTORS), {names[0]: name for name, names in FACTORS.items()})
+_ENVIRONMENT = _choice(
+    ("commercial", "residential", "restricted"),
+    {"komersial": "commercial", "permukiman": "residential", "akses terbatas": "restricted"},
+)
+_RING_FRICTION = _choice(
+    ("high", "medium", "low"),
+    {"H": "high", "M": "medium", "L": "low", "tinggi": "high", "sedang": "medium", "rendah": "low"},
+)
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class Equivalents(_Table):
+    LV: Number = Field(1.0, gt=0, le=20)
+    HV: Number = Field(gt=0, le=20)
+    MC: Number = Field(gt=0, le=20)
+    UM: Number = Field(0.0, ge=0, le=20)
+
+
+class Events(_Table):
+    PED: Number = Field(ge=0)
+    PSV: Number = Field(ge=0)
+    EEV: Number = Field(ge=0)
+    SMV: Number = Field(ge=0)
+
+
+class Road(_Table):
+    """An urban road segment. `directions` holds what differs on one carriageway of a divided road."""
+
+    manual: Manual = "mkji-1997"
+    type: Annotated[str, _TYPE]
+    width_m: Metres
+    edge: Annotated[str, _EDGE]
+    edge_width_m: Number = Field(ge=0, le=100)
+    city_population: Population
+    side_friction: Annotated[str, _FRICTION] | None = None
+    events: Events | None = None
+    split_pct: Annotated[Number, Field(ge=0, le=100)] | None = None
+    factors: dict[Annotated[str, _FACTOR], Number] = {}
+    directions: dict[str, dict[str, Any]] = {}
+
+    @property
+    def kind(self) -> RoadType:
+        return ROAD_TYPES[self.type]
+
+    def towards(self, direction: str) -> "Road":
+        if direction not in self.directions:
+            return self
+        own = self.directions[direction]
+        dropped = {"side_friction", "events"} if own.keys() & {"side_friction", "events"} else set()
+        shared = self.model_dump(exclude={"directions", *dropped})
+        return checked(Road, shared | own, f"road.directions.{direction}")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.type in ONLY_IN_2023 and self.manual != "pkji-2023":
+            raise ValueError(f'type {self.type} is only in manual = "pkji-2023"')
+        if self.type != "2/2UD" and self.width_m > 5.5:
+            raise ValueError(f"width_m is the width of one lane on a {self.type} road, not {self.width_m:g} m")
+        if self.side_friction and self.events:
+            raise ValueError("side_friction and road.events say the same thing: keep one")
+        if self.directions and self.kind.undivided:
+            raise ValueError("directions is for divided roads: an undivided road is analysed as a whole")
+        for name, value in self.factors.items():
+            if value <= 0 and name != "FVw":
+                raise ValueError(f"factors.{name} must be greater than 0")
+        return self
+
+
+class Geometry(_Table):
+    entry_width_m: Metres | None = None
+    circulating_width_m: Annotated[Number, Field(ge=0, le=500)] | None = None
+    weaving_width_m: Metres | None = None
+    weaving_length_m: Metres | None = None
+
+
+class Roundabout(Geometry):
+    """Its own geometry holds for every section that `sections` does not describe otherwise."""
+
+    arms: list[str] = Field(min_length=3, max_length=5)
+    manual: Manual | None = None
+    city_population: Population | None = None
+    environment: Annotated[str, _ENVIRONMENT] | None = None
+    side_friction: Annotated[str, _RING_FRICTION] | None = None
+    los_scale: Scale | None = None
+    sections: dict[str, Geometry] = {}
+    factors: dict[Annotated[str, _choice(("Fcs", "Frsu"))], Annotated[Number, Field(gt=0)]] = {}
+
+    @property
+    def section_names(self) -> list[str]:
+        joint = "" if all(len(arm) == 1 for arm in self.arms) else "-"
+        return [joint.join(pair) for pair in zip(self.arms, [*self.arms[1:], self.arms[0]], strict=True)]
+
+    def geometry(self, section: str) -> dict[str, float | None]:
+        shared = self.model_dump(include=set(Geometry.model_fields))
+        return shared | self.sections.get(section, Geometry()).model_dump(exclude_none=True)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if len(set(self.arms)) < len(self.arms):
+            raise ValueError("arms must all differ")
+        for name in self.sections.keys() - set(self.section_names):
+            raise ValueError(f"sections.{name} is not one of the sections {', '.join(self.section_names)}")
+        return self
+
+
+class Options(_Table):
+    """The [analysis] table. Each key is also a keyword of `analyze`."""
+
+    emp: Equivalents | None = None
+    lines: list[str] = []
+    directions: Literal["auto", "each", "both"] = "auto"
+    per_day: bool = False
+    fit: Literal["linear", "nonlinear"] = "linear"
+    min_coverage: Number = Field(0.8, gt=0, le=1)
+    interval_minutes: Number = Field(15, ge=0.1, le=1440)
+    group_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
+    speed_column: str | None = None
+    speed_average: Literal["space-mean", "plain", "by-sample"] = "space-mean"
+    trap_length_m: Annotated[Number, Field(gt=0)] | None = None
+    peak: Literal["rolling", "clock"] = "rolling"
+    los_scale: Scale = "vc"
+    los_rounded: bool = False
+    growth_pct: Annotated[Number, Field(ge=0.01, le=100)] | None = None
+    base_year: Annotated[int, Field(ge=1950, le=2200)] | None = None
+
+    @property
+    def interval_s(self) -> int:
+        return round(self.interval_minutes * 60)
+
+    @field_validator("group_minutes")
+    @classmethod
+    def _divides_a_day(cls, minutes: int | None) -> int | None:
+        if minutes and 1440 % minutes:
+            raise ValueError("must divide a day evenly, as 15, 30 and 60 do")
+        return minutes
+
+
+TableT = TypeVar("TableT", bound=_Table)
+
+
+def checked(table: type[TableT], values: object, name: str) -> TableT:
+    """The table, or a message that names the first key at fault."""
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")  # a typo explains a gap
+    key = ".".join([name, *(str(part) for part in fault["loc"] if part != "[key]")])
+    if fault["type"] == "missing":
+        raise AnalysisError(f"{key} is missing.")
+    if fault["type"] == "extra_forbidden":
+        close = difflib.get_close_matches(str(fault["loc"][-1]), list(table.model_fields), 1)
+        raise AnalysisError(f"{key} is not a known key." + (f" Did you mean {close[0]}?" if close else ""))
+    if fault["type"] == "value_error":
+        raise AnalysisError(f"{key}{' ' if fault['loc'] else '.'}{fault['msg'].removeprefix('Value error, ')}.")
+    cause = "should be a table" if fault["type"] == "model_type" else fault["msg"].removeprefix("Input ")
+    raise AnalysisError(f"{key} is {fault['input']!r}: {cause[0].lower()}{cause[1:]}.")
+
+
+def validate_road(road: Mapping[str, Any]) -> Road:
+    """Check a [road] table. Raises AnalysisError with the key at fault; `ROAD_CHOICES` lists the allowed words.
+
+    >>> from analysis import validate_road
+    >>> validate_road({"type": "2/2-TT", "width_m": 7, "edge": "kerb", "edge_width_m": 1, "city_population": 6e5}).type
+    '2/2UD'
+    """
+    valid = checked(Road, road, "road")
+    for direction in valid.directions:
+        valid.towards(direction)
+    return valid

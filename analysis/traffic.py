@@ -1,0 +1,80 @@
+"""From the tables as read to the traffic on one stretch of road."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from analysis.errors import AnalysisError
+from analysis.flow import flow_as_given, flow_from_counts, flow_warnings, with_speeds
+from analysis.lines import STREAM, choose_lines, in_streams, without_empty_directions
+from analysis.reading.site_file import Site
+from analysis.reading.tables import Tables
+from analysis.vocabulary import BOTH
+from analysis.wording import Note, note
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """`flow` has every direction and their total; `streams` are the (line, direction) pairs behind it."""
+
+    flow: pd.DataFrame
+    streams: list[tuple[str, str]]
+    warnings: list[Note] = field(default_factory=list)
+
+
+def traffic_of(tables: Tables, site: Site) -> Traffic | None:
+    """None for a roundabout alone: the lines across its arms are not a stretch of road."""
+    options, speeds, counted = site.options, tables.frames.get("speeds"), "counts" in tables.frames
+    rows = tables.frames.get("counts", tables.frames.get("flow"))
+    if rows is None and "turning" not in tables.frames:
+        source = next(iter(tables.frames.values()))["source"].iloc[0]
+        raise AnalysisError(f"{source}: there are no counts or flows. Give their table as well.")
+    if rows is None or ("turning" in tables.frames and rows["line"].nunique() > 1 and not (site.road or options.lines)):
+        return None
+    if counted and "flow" in tables.frames:
+        sources = rows["source"].iloc[0], tables.frames["flow"]["source"].iloc[0]
+        raise AnalysisError(f"{sources[0]} holds counts and {sources[1]} holds flows. Give one or the other.")
+
+    rows, warnings = choose_lines(rows, speeds, options.lines)
+    if counted:
+        rows, more = without_empty_directions(rows)
+        flow = flow_from_counts(rows, site.road, options)
+        more += _about_equivalents(site, rows)
+    else:
+        flow, more = flow_as_given(rows, options)
+        more += [note("flow-given")] * bool(options.emp)
+    streams = list(dict.fromkeys(rows[STREAM].itertuples(index=False, name=None)))
+    if speeds is not None and rows["line"].ne("").any():
+        speeds = speeds[(speeds["line"] == "") | in_streams(speeds, streams)]
+    flow = with_speeds(flow, speeds, options)
+    if "speeds" in tables.frames and flow["speed_kmh"].isna().all():
+        more.append(note("speeds-unmatched"))
+    elif options.speed_average != "space-mean":
+        more.append(note("plain-speeds"))
+    return Traffic(flow, streams, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
+
+
+def directions_to_fit(flow: pd.DataFrame, site: Site) -> list[str]:
+    """An undivided road is also fitted as a whole, since that is how its manual capacity is given."""
+    present = list(flow["direction"].unique())
+    each = [direction for direction in present if direction != BOTH]
+    if site.options.directions == "both":
+        if BOTH not in present:
+            raise AnalysisError(
+                f"A two-way total needs two directions counted at the same times, not: {', '.join(each)}."
+            )
+        return [BOTH]
+    if site.options.directions == "each" or not each:
+        return each or present
+    if flow.loc[flow["direction"] != BOTH, "speed_kmh"].isna().all() and flow["speed_kmh"].notna().any():
+        return [BOTH]
+    return present if site.road and site.road.kind.undivided else each
+
+
+def _about_equivalents(site: Site, counts: pd.DataFrame) -> list[Note]:
+    emp = site.options.emp
+    if emp and emp.UM:
+        if counts["UM"].isna().all():
+            raise AnalysisError(f"{counts['source'].iloc[0]}: UM was not counted, so it cannot have an equivalent.")
+        return [note("um-in-flow")]
+    return [] if emp or site.road else [note("emp-assumed")]

@@ -1,0 +1,71 @@
+"""Turning movements at a roundabout: their flows in each hour, and the ring sections that they use."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from analysis.errors import AnalysisError
+from analysis.flow import hourly_rates
+from analysis.hours import windows
+from analysis.vocabulary import CLASSES, HOUR_S, MOTOR_CLASSES, SPAN
+
+MOVEMENT = ["from_arm", "to_arm"]
+# Arms passed on a four-arm ring where traffic keeps left.
+_TURNS = {"LT": 1, "BKI": 1, "ST": 2, "LRS": 2, "RT": 3, "BKA": 3, "UT": 0}
+
+
+def with_arms(turning: pd.DataFrame, arms: list[str]) -> pd.DataFrame:
+    """Arms in the site's spelling, and the exit of movements that are given as LT, ST, RT or UT."""
+    spelling = {arm.casefold(): arm for arm in arms} | {arm: arm for arm in arms}
+    movements = []
+    for row in turning.itertuples():
+        origin, destination = (spelling.get(arm, spelling.get(arm.casefold())) for arm in (row.from_arm, row.to_arm))
+        if origin and not row.to_arm and len(arms) == 4 and row.movement.upper() in _TURNS:
+            destination = arms[(arms.index(origin) + _TURNS[row.movement.upper()]) % 4]
+        if not origin or not destination:
+            raise AnalysisError(
+                f"{row.source}, row {row.row}: from_arm '{row.from_arm}' and to_arm '{row.to_arm}' must both be "
+                f"among roundabout.arms: {', '.join(arms)}."
+            )
+        movements.append((origin, destination))
+    return turning.assign(from_arm=[pair[0] for pair in movements], to_arm=[pair[1] for pair in movements])
+
+
+def movement_hours(turning: pd.DataFrame, min_coverage: float) -> Iterator[tuple[int, int, pd.DataFrame]]:
+    """Start, end and vehicles per hour by movement, for every whole hour; failing that, for every interval.
+
+    A movement without a row had no vehicles. An interval with an empty count is not used.
+    """
+    rates = hourly_rates(turning)
+    known = (rates["coverage"] >= min_coverage) & rates[MOTOR_CLASSES].notna().all(axis=1)
+    rates = rates[known.groupby([rates[key] for key in SPAN]).transform("all")].sort_values(SPAN)
+    spans = rates[SPAN].drop_duplicates()
+    from_s, to_s = spans["from_s"].to_numpy(), spans["to_s"].to_numpy()
+    if len(clash := np.flatnonzero(from_s[1:] < to_s[:-1])):
+        row = rates.loc[spans.index[clash[0] + 1]]
+        raise AnalysisError(f"{row['source']}, row {row['row']}: all movements must be counted in the same intervals.")
+    movements = pd.MultiIndex.from_frame(rates[MOVEMENT].drop_duplicates().sort_values(MOVEMENT))
+    table = np.zeros((len(spans), len(movements), len(CLASSES)))
+    which = movements.get_indexer(pd.MultiIndex.from_frame(rates[MOVEMENT]))
+    table[np.searchsorted(from_s, rates["from_s"]), which] = rates[CLASSES]
+    for run in list(windows(from_s, to_s, HOUR_S)) or [slice(index, index + 1) for index in range(len(spans))]:
+        mean = np.average(table[run], axis=0, weights=to_s[run] - from_s[run])
+        yield from_s[run][0], to_s[run][-1], pd.DataFrame(mean, movements, CLASSES)
+
+
+def section_flows(arms: list[str], flows_pcu_h: dict[tuple[str, str], float]) -> tuple[list[float], list[float]]:
+    """Total and weaving flow of the section after each arm.
+
+    A movement weaves where it enters or leaves the ring, but not where it does both.
+    """
+    total, weaving = [0.0] * len(arms), [0.0] * len(arms)
+    for (origin, destination), flow in flows_pcu_h.items():
+        first = arms.index(origin)
+        steps = (arms.index(destination) - first - 1) % len(arms) + 1
+        for step in range(steps):
+            section = (first + step) % len(arms)
+            total[section] += flow
+            if (step == 0) != (step == steps - 1):
+                weaving[section] += flow
+    return total, weaving
