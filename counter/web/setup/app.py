@@ -12,6 +12,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from counter.errors import InputError
 from counter.measure.placing import place_line
+from counter.site import Site
 from counter.site_file import FORMAT, SiteFile
 from counter.web.server import create_app
 from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
@@ -43,10 +44,13 @@ def create_setup_app(
             raise InputError(f"{source}: the drawing cannot be written into it: {error}.") from error
         return text
 
+    def drawn_site() -> Site:
+        return usable_site(drawn_text(), source, video.size)[0]
+
     @app.get("/api/site")
-    def open_site() -> Response:
+    def open_site() -> Json:
         site_file, revision = saved.open()
-        opened = {
+        return {
             "video": {"name": video.path.name, "size": video.size, "fps": video.fps},
             "file": source,
             "text": site_file.text,
@@ -55,7 +59,6 @@ def create_setup_app(
             "choices": {key: table.choices for key, table in analysis_tables.items()},
             "commands": commands,
         }
-        return app.json.response(opened)
 
     @app.post("/api/site")
     def save_site() -> Json:
@@ -63,23 +66,28 @@ def create_setup_app(
         SiteFile.parse(text, source).fitted(video.size)
         return {"revision": saved.save(text, request.get_json().get("revision"))}
 
-    @app.post("/api/trial")
-    def trial() -> Json:
+    @app.post("/api/check")
+    def check() -> Json:
+        """Apart from the trial, which may be slow, so that the grid follows a drag."""
         text = drawn_text()
         site, faults = usable_site(text, source, video.size)
-        return {
-            "text": text,
-            "faults": faults,
-            "analysis_faults": analysis_faults(text, analysis_tables),
-            "ground": describe_ground(site),
-            **try_site(site, sampler.sample, video.fps),
-        }
+        for_analysis = analysis_faults(text, analysis_tables)
+        return {"text": text, "faults": faults, "analysis_faults": for_analysis, "ground": describe_ground(site)}
+
+    @app.post("/api/trial")
+    def trial() -> Json:
+        return try_site(drawn_site(), sampler.sample, video.fps)
 
     @app.post("/api/suggestion")
     def suggest_line() -> Json:
-        sample, ignored = sampler.sample, usable_site(drawn_text(), source, video.size)[0].ignored
-        line = place_line(sample.moving_tracks(ignored), sample.perspective, video.size)
+        sample = sampler.sample
+        line = place_line(sample.moving_tracks(drawn_site().ignored), sample.perspective, video.size)
         return {"points": line and np.divide([line.start, line.end], video.size).tolist()}
+
+    @app.post("/api/closer")
+    def look_closer() -> Json:
+        sampler.look_closer(drawn_site())
+        return sampler.status()
 
     @app.route("/api/sample", methods=["GET", "POST"])
     def sample() -> Json:

@@ -15,7 +15,7 @@ def next_commands(
     shared = ["--site", _argument(site), *(str(word) for pair in options.items() for word in pair)]
     commands = {
         "video": ["count", _argument(video), *shared, "--out", out],
-        "analyze": ["count", "analyze", out, "--site", _argument(site), "--out", _argument(Path(out, "analysis"))],
+        "analyze": ["count", "analyze", out, "--site", _argument(site)],
         "batch": ["count", "batch", _argument(video.parent), *shared, "--out", "survey"],
     }
     return {name: " ".join(map(_for_windows if windows else shlex.quote, words)) for name, words in commands.items()}

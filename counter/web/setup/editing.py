@@ -48,7 +48,7 @@ def _set_value(table: Any, key: str, value: Any) -> None:
                 del table[key]
     elif isinstance(value, list) and isinstance(old := table.get(key), list) and old:
         _set_items(old, value)
-    elif table.get(key) != value:
+    elif table.get(key) != value and (key in table or value is not False):  # false goes without saying
         table[key] = value
 
 

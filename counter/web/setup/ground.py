@@ -8,6 +8,8 @@ import numpy as np
 from calibration import CalibrationError, GroundPlane
 from counter.site import Site, Trap
 
+LOOSE_FIT = 0.02  # of the points' extent on the road; speeds may be wrong by as much
+
 
 def describe_ground(site: Site) -> dict[str, Any] | None:
     """The grid is in shares of the picture's width and height."""
@@ -18,6 +20,7 @@ def describe_ground(site: Site) -> dict[str, Any] | None:
         "grid": [(line / site.picture_size).round(4).tolist() for line in ground.grid_lines(site.picture_size)],
         "cell_m": [float(marks[1] - marks[0]) for marks in ground.grid_m()],
         "residual_m": _known(ground.residual_m),
+        "fits_badly": bool((ground.residual_m or 0) > LOOSE_FIT * np.linalg.norm(np.ptp(ground.road_m, axis=0))),
         "misses_m": [_known(miss_m) for miss_m in misses_m],
         "pixel_m": [[line.name, _known(ground.metres_per_pixel([line.segment.middle])[0])] for line in site.lines],
         "trap_lengths_m": [_length_m(trap, ground) for trap in site.traps],

@@ -1,11 +1,12 @@
 """The vehicles in a sample of the video, followed as a survey would follow them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from counter.detection.perspective import Perspective
+from counter.detection.plan import USUAL, Plan, View, plan_views, whole_picture
 from counter.measure.traffic import vehicle_tracks
 from counter.site import Site
 from counter.spans import Span, union
@@ -22,15 +23,31 @@ class Sample:
 
     picture_size: tuple[int, int]
     perspective: Perspective = UNMEASURED
+    close_ups: tuple[View, ...] = ()
     pieces: dict[Span, Searched] = field(default_factory=dict)
-    _tracks_by_areas: dict[tuple[bytes, ...], list[Track]] = field(default_factory=dict)
+    edition: int = 0  # goes up with each piece
+    _tracks_by_areas: dict[tuple[bytes, ...], list[Track]] = field(default_factory=dict, init=False)
 
     @property
     def spans(self) -> list[Span]:
         return union(self.pieces)
 
+    @property
+    def views(self) -> tuple[View, ...]:
+        return whole_picture(self.picture_size), *self.close_ups
+
     def with_piece(self, span: Span, searched: Searched) -> "Sample":
-        return Sample(self.picture_size, self.perspective, {**self.pieces, span: searched})
+        return replace(self, pieces={**self.pieces, span: searched}, edition=self.edition + 1)
+
+    def closer_on(self, site: Site) -> "Sample":
+        """With the enlarged views in which a survey of this site would detect."""
+        plan = plan_views(site.segments, site.passages, self.perspective, USUAL, self.picture_size)
+        return replace(self, close_ups=plan.views)
+
+    def is_too_coarse_for(self, site: Site) -> bool:
+        """Whether a survey would see clearly more at the site's lines than this sample has."""
+        plan = Plan(self.picture_size, USUAL, self.perspective, self.views)
+        return self.perspective.measured and not plan.serves(site.segments, site.passages)
 
     def tracks(self, ignored: Sequence[np.ndarray] = ()) -> list[Track]:
         areas = tuple(polygon.tobytes() for polygon in ignored)

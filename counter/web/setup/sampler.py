@@ -3,19 +3,21 @@
 import math
 import queue
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
-from counter.detection.plan import whole_picture
 from counter.detection.scout import scout, spread
 from counter.detection.search import Search
 from counter.errors import InputError
 from counter.measure.placing import SAMPLE_RATE_HZ
+from counter.site import Site
+from counter.spans import Span
 from counter.video.index import Index
 from counter.video.reader import read_frames
 from counter.web.setup.footage import Footage
@@ -32,14 +34,14 @@ class Sampler:
 
     def __init__(self, footage: Footage, detector: Detector) -> None:
         self.sample = Sample(footage.video.size)
-        self._footage, self._detector = footage, detector
-        self._wanted_s: queue.Queue[float] = queue.Queue()
-        self._is_surveying, self._error = True, ""
+        self._footage, self._detector, self._error = footage, detector, ""
+        self._jobs: queue.Queue[Callable[[Index], None]] = queue.Queue()
+        self._jobs.put(self._look_round)
         self._stopped, self._detecting = threading.Event(), threading.Lock()
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        threading.Thread(target=self._run, daemon=True).start()
+        threading.Thread(target=self._work, daemon=True).start()
         try:
             yield
         finally:
@@ -47,53 +49,63 @@ class Sampler:
             self._detecting.acquire()  # the process would abort if it ended in the middle of an inference
 
     def add_stretch(self, start_s: float) -> None:
-        self._wanted_s.put(start_s)
+        self._jobs.put(partial(self._detect_stretch, start_s))
+
+    def look_closer(self, site: Site) -> None:
+        self._jobs.put(partial(self._detect_again, site))
 
     def status(self) -> dict[str, Any]:
         index = self._footage.index
         return {
-            "busy": not self._error and (self._is_surveying or self._wanted_s.unfinished_tasks > 0),
+            "busy": not self._error and self._jobs.unfinished_tasks > 0,
             "error": self._error,
             "duration_s": index and index.duration_s,
             "spans": self.sample.spans,
+            "edition": self.sample.edition,
         }
 
-    def _run(self) -> None:
+    def _work(self) -> None:
         try:
             index = self._footage.read_through()
-            with self._detecting:
-                self._survey(index)
-            self._is_surveying = False
-            while True:
-                start_s = self._wanted_s.get()
+            while job := self._jobs.get():
                 with self._detecting:
-                    self._detect_stretch(index, start_s)
-                self._wanted_s.task_done()
-        except InputError as error:
-            self._error = str(error)
+                    job(index)
+                self._jobs.task_done()
         except InterruptedError:
             pass
+        except Exception as error:  # the page would otherwise wait for ever
+            self._error = str(error) or repr(error)
+            if not isinstance(error, InputError):
+                raise
 
-    def _survey(self, index: Index) -> None:
+    def _look_round(self, index: Index) -> None:
         size, stretch_s = index.video.size, PIECE_S * PIECES_IN_A_STRETCH
         self.sample = Sample(size, scout([(index.video, part) for part in index.parts], [], size, self._detector))
         starts_s = list(spread(np.arange(0, index.duration_s, stretch_s).tolist()))
         for start_s in starts_s[:MOST_STRETCHES_UNASKED]:
-            self._detect_stretch(index, start_s)
-            if len(self.sample.moving_tracks()) >= ENOUGH_VEHICLES or not self._wanted_s.empty():
+            self._detect_stretch(start_s, index)
+            if len(self.sample.moving_tracks()) >= ENOUGH_VEHICLES or not self._jobs.empty():
                 return
 
-    def _detect_stretch(self, index: Index, from_s: float) -> None:
-        first, size = math.floor(from_s / PIECE_S), index.video.size
+    def _detect_stretch(self, from_s: float, index: Index) -> None:
+        first = math.floor(from_s / PIECE_S)
         for start_s in (PIECE_S * number for number in range(first, first + PIECES_IN_A_STRETCH)):
             span = (start_s, min(start_s + PIECE_S, index.duration_s))
-            if start_s >= index.duration_s or span in self.sample.pieces:
-                continue
-            search, found = Search(self._detector, [whole_picture(size)], size), {}
-            for frame in read_frames(index, *span, SAMPLE_RATE_HZ):
-                if self._stopped.is_set():
-                    raise InterruptedError
-                if (detections := search(frame)) is not None:
-                    found[frame.time_s] = detections
-            if found:
-                self.sample = self.sample.with_piece(span, (Detections.join(list(found.values())), np.array([*found])))
+            if start_s < index.duration_s and span not in self.sample.pieces:
+                self._detect_piece(span, index)
+
+    def _detect_again(self, site: Site, index: Index) -> None:
+        if self.sample.is_too_coarse_for(site):
+            self.sample = self.sample.closer_on(site)
+            for span in self.sample.pieces:
+                self._detect_piece(span, index)
+
+    def _detect_piece(self, span: Span, index: Index) -> None:
+        search, found = Search(self._detector, self.sample.views, index.video.size), {}
+        for frame in read_frames(index, *span, SAMPLE_RATE_HZ):
+            if self._stopped.is_set():
+                raise InterruptedError
+            if (detections := search(frame)) is not None:
+                found[frame.time_s] = detections
+        if found:
+            self.sample = self.sample.with_piece(span, (Detections.join(list(found.values())), np.array(list(found))))

@@ -1,6 +1,7 @@
 """The site file on disk, which someone may be editing by hand while the page is open."""
 
 import hashlib
+import os
 import threading
 from pathlib import Path
 
@@ -29,6 +30,8 @@ class SavedSite:
                     f"{self.path}: it has changed since this page opened it, so it was not overwritten. "
                     "Download your drawing, or reload the page to go on from the file."
                 )
+            if self.path.exists() and not os.access(self.path, os.W_OK):
+                raise InputError(f"{self.path}: it is read-only.")
             write_atomically(self.path.resolve(), text)  # through a link, not in its place
             return _revision(text)
 

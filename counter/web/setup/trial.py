@@ -39,6 +39,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
     cautions = tally.cautions(fps, speeds_kmh)
     return {
         "paths": paths,
+        "is_coarse": sample.is_too_coarse_for(site),
         "lines": [
             {
                 "name": line.name,

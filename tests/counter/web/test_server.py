@@ -1,4 +1,8 @@
+import signal
 import socket
+import subprocess
+import sys
+import urllib.request
 
 import pytest
 from flask import request
@@ -83,3 +87,21 @@ def test_a_port_in_use_is_named(app):
         port = taken.getsockname()[1]
         with pytest.raises(InputError, match=f"--port {port} cannot be used"):
             serve(app, port, open_browser=False)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there")
+def test_it_serves_quietly_until_ctrl_c(tmp_path):
+    (tmp_path / "index.html").write_text("hello")
+    script = (
+        "import pathlib, signal; from counter.web.server import create_app, serve;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"  # a job in the background starts deaf to it
+        "serve(create_app(pathlib.Path.cwd()), 0, False)"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) as process:
+        try:
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            assert direct.open(process.stdout.readline().split()[1]).read() == b"hello"
+        finally:
+            process.send_signal(signal.SIGINT)
+        assert (process.communicate()[1], process.returncode) == ("", 0)

@@ -30,7 +30,7 @@ function paint() {
   if (showPaths.checked && state.tab !== "calibration") paintPaths();
   if (state.tab === "calibration") {
     Object.assign(pen, { strokeStyle: colour("ground-mark"), globalAlpha: 0.75, lineWidth: 1 });
-    state.trial.ground?.grid.forEach(trace);
+    state.check.ground?.grid.forEach(trace);
   }
 }
 
@@ -54,4 +54,4 @@ function trace(shares) {
 
 document.getElementById("legend").append(...CLASSES.flatMap((name) => [el("span", { class: `swatch ${name}` }), name]));
 showPaths.onchange = paint;
-on("view trial layout overlay", paint);
+on("view answer layout overlay", paint);

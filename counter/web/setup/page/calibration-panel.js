@@ -25,7 +25,7 @@ export function calibrationPanel({ calibration }) {
       help(`method.${method}.help`),
       method === "rectangle" ? row(side("width_m"), side("length_m")) : byPoints(),
     ),
-    live(() => state.trial.ground && fitNotes(state.trial.ground)),
+    live(() => state.check.ground && fitNotes(state.check.ground)),
     points.length > 0 && row(el("button", { onclick: () => removeShape({ id }) }, t("calibration.clear"))),
   ];
 }
@@ -35,7 +35,7 @@ function placesTable({ id, method, [method]: places }) {
   const placeRow = (place, corner) => {
     const input = (head, axis) => numberInput(place, axis, { "aria-label": `${corner + 1}: ${head}` });
     const miss = () => {
-      const { residual_m, misses_m } = state.trial.ground ?? {};
+      const { residual_m, misses_m } = state.check.ground ?? {};
       return typeof residual_m === "number" && typeof misses_m[corner] === "number" && formatted(misses_m[corner], 2);
     };
     return el(
@@ -47,8 +47,8 @@ function placesTable({ id, method, [method]: places }) {
       el("td", { class: "fit" }, removeButton(() => removeShape({ id, corner }))),
     );
   };
-  const head = el("tr", {}, el("th"), heads.map((text) => el("th", {}, text)), el("th", { class: "fit" }, t("calibration.miss")));
-  return el("table", {}, head, places.map(placeRow));
+  const headRow = ["", ...heads, t("calibration.miss")].map((text) => el("th", { class: "head" }, text));
+  return el("table", {}, el("tr", {}, headRow), places.map(placeRow));
 }
 
 function pastePair(event, place) {
@@ -58,7 +58,7 @@ function pastePair(event, place) {
   change(() => place.splice(0, 2, pair[1], pair[2]));
 }
 
-function fitNotes({ cell_m, residual_m, pixel_m }) {
+function fitNotes({ cell_m, residual_m, fits_badly, pixel_m }) {
   const pixelNote = ([name, metres]) => {
     if (metres === null) return warning(t("calibration.beyond", { name }));
     const text = t("calibration.pixel", { name, metres: formatted(metres, 2) });
@@ -69,6 +69,7 @@ function fitNotes({ cell_m, residual_m, pixel_m }) {
     residual_m === null
       ? help("calibration.unchecked")
       : el("p", {}, t("calibration.residual", { metres: formatted(residual_m, 2) })),
+    fits_badly && warning(t("calibration.loose")),
     ...pixel_m.map(pixelNote),
   ];
 }

@@ -8,13 +8,14 @@ import { t, textOr } from "./texts.js";
 export function factField(table, key, label = t(`fact.${key}`)) {
   const facts = state.draft[table];
   const words = opened.choices[table][key];
-  const options = words && [["", ""], ...words.map((word) => [word, textOr(`choice.${word}`, word)])];
+  const unset = table === "road" && key === "manual" ? t("fact.manual.unset") : "";
+  const options = words && [["", unset], ...words.map((word) => [word, textOr(`choice.${word}`, word)])];
   return field(label, options ? choice(facts, key, options) : numberInput(facts, key, {}, FACTS[table][key]));
 }
 
 /** Why the analysis would refuse the table, if it would. */
 export function analysisFault(table) {
-  const cause = state.trial.analysis_faults[table];
+  const cause = state.check.analysis_faults[table];
   const missing = cause?.match(/^\w+\.(\w+) is missing/)?.[1];
   if (missing === "arms") return t("fault.arms");
   if (missing) return t("facts.missing", { name: t(`fact.${missing}`) });

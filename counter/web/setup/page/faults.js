@@ -50,7 +50,9 @@ const CHECKS = {
 
 export function faultOf(tab) {
   const [unfinished, ...tables] = CHECKS[tab];
-  const refused = tables.map((table) => state.trial.faults[table]).find(Boolean);
+  const { draft: checked, faults } = state.check;
+  // An answer that was about an unfinished draft says nothing new, and may have been overtaken.
+  const refused = checked && !unfinished(checked) && tables.map((table) => faults[table]).find(Boolean);
   return unfinished(state.draft) || (refused && t("fault.refused", { cause: refused })) || null;
 }
 

@@ -1,6 +1,7 @@
 // The parts that panels are made of. Each field is bound to one key of an object in the draft.
 
 import { el } from "/common/page.js";
+import { lookCloser } from "./answers.js";
 import { removeShape } from "./gestures.js";
 import { toNumber } from "./numbers.js";
 import { change, select, state } from "./state.js";
@@ -29,6 +30,12 @@ export const help = (key, values) => el("p", { class: "muted" }, t(key, values))
 export const warning = (text) => el("p", { class: "warning" }, text);
 export const cautionNote = ({ code, text }) => warning(textOr(`caution.${code}`, text));
 
+export function coarseNote() {
+  const button = el("button", { onclick: lookCloser }, t("closer"));
+  const note = el("section", { class: "card" }, help("closer.why"), row(button));
+  return kept(note, () => (note.hidden = !state.trial.is_coarse || state.sample.busy));
+}
+
 export function textInput(owner, key, attributes = {}) {
   const input = el("input", { value: owner[key], maxlength: 80, autocomplete: "off", ...attributes });
   input.addEventListener("input", () => change(() => (owner[key] = input.value.replace(/[\0-\x1f]/g, " ")), input));
@@ -43,7 +50,8 @@ export function numberInput(owner, key, attributes = {}, read = toNumber) {
 
 /** `options` are [value, label] pairs. */
 export function choice(owner, key, options) {
-  const offered = options.some(([value]) => value === owner[key]) ? options : [[owner[key], owner[key] ?? ""], ...options];
+  const isListed = options.some(([value]) => value === owner[key]); // the file may spell it another way
+  const offered = isListed ? options : [[owner[key], owner[key] ?? ""], ...options];
   return el(
     "select",
     { onchange: ({ target }) => change(() => (owner[key] = offered[target.selectedIndex][0])) },

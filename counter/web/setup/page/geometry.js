@@ -10,6 +10,12 @@ export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 export const isHorizontal = ([a, b]) => Math.abs(b[0] - a[0]) >= Math.abs(b[1] - a[1]);
 
+/** Left end first, or top end first. */
+export function inReadingOrder(ends) {
+  const axis = isHorizontal(ends) ? 0 : 1;
+  return [...ends].sort((a, b) => a[axis] - b[axis]);
+}
+
 /** With the normal, and against it. */
 export const plainDirections = (ends) => (isHorizontal(ends) ? ["down", "up"] : ["right", "left"]);
 

@@ -1,11 +1,11 @@
 import { api, el } from "/common/page.js";
+import { lineTrial } from "./answers.js";
 import { CLASSES } from "./backdrop.js";
 import { addLine } from "./edits.js";
-import { cautionNote, help, kept, live, row, shapeCard, textInput } from "./fields.js";
+import { cautionNote, coarseNote, help, kept, live, row, shapeCard, textInput } from "./fields.js";
 import { plainDirections } from "./geometry.js";
 import { change, drawing, notify, state } from "./state.js";
 import { t } from "./texts.js";
-import { lineTrial } from "./trial.js";
 import { snapped } from "./view.js";
 
 const ARROWS = { down: "↓", up: "↑", right: "→", left: "←" };
@@ -15,6 +15,7 @@ export function linesPanel({ lines }) {
   return [
     help("lines.help"),
     lines.map(lineCard),
+    coarseNote(),
     live(() => state.trial.cautions.filter(({ code }) => code !== "implausible-speeds").map(cautionNote)),
     row(kept(suggest, () => (suggest.disabled = !state.trial.paths.length))),
     help(lines.length ? "lines.counts" : "lines.advice"),
@@ -25,7 +26,7 @@ function lineCard(line) {
   const heads = CLASSES.map((name) => el("th", { class: "count", title: t(`class.${name}`) }, name));
   return shapeCard(
     line,
-    textInput(line, "name", { class: "title", "aria-label": t("line.name") }),
+    [el("h2", {}, t("line")), textInput(line, "name", { class: "title", "aria-label": t("line.name") })],
     el(
       "table",
       {},

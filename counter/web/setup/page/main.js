@@ -5,7 +5,6 @@ import "./scrubber.js";
 import { save } from "./saving.js";
 import { emit, history, on, opened, travel } from "./state.js";
 import { t } from "./texts.js";
-import { tryDraft } from "./trial.js";
 
 for (const way of ["undo", "redo"]) {
   const button = document.getElementById(way);
@@ -17,7 +16,7 @@ document.getElementById("save").onclick = save;
 addEventListener("keydown", (event) => {
   const shortcuts = { s: save, y: () => travel("redo"), z: () => travel(event.shiftKey ? "redo" : "undo") };
   const action = (event.ctrlKey || event.metaKey) && shortcuts[event.key.toLowerCase()];
-  if (!action) return;
+  if (!action || (action !== save && document.querySelector("dialog[open]"))) return;
   event.preventDefault();
   action();
 });
@@ -25,4 +24,3 @@ addEventListener("keydown", (event) => {
 document.title = `${opened.video.name} · count setup`;
 t.onChange(() => emit("layout"));
 emit("layout");
-tryDraft();

@@ -1,22 +1,29 @@
 // The drawing itself, in screen pixels so that handles and labels keep their size at any zoom.
 
 import { el } from "/common/page.js";
+import { lineTrial } from "./answers.js";
 import { RECTANGLE_CORNERS, shapeOf, takesPoints } from "./edits.js";
-import { clamp, dot, isHorizontal, middle, minus, normal, plus, times } from "./geometry.js";
+import { clamp, dot, inReadingOrder, isHorizontal, middle, minus, normal, plus, times } from "./geometry.js";
 import { isNumber } from "./numbers.js";
 import { on, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
 import { t } from "./texts.js";
-import { lineTrial } from "./trial.js";
 import { stage, toScreen } from "./view.js";
 
 const ARROW_PX = 26;
+const LABEL_PX = 20;
+const LETTER_PX = 9;
 const svg = document.getElementById("shapes");
 
 const pathData = (points, closed) => `M${points.join("L")}${closed ? "Z" : ""}`;
 const outline = (d) => [el("svg:path", { class: "casing", d }), el("svg:path", { class: "stroke", d })];
-const label = ([x, y], text, anchor = "middle", kind = null) =>
-  el("svg:text", { x, y, "text-anchor": anchor, class: kind }, text);
+
+/** A label that is just off the stage is pulled in, so that a line at the picture's edge still shows its count. */
+function label([x, y], text, anchor = "middle", kind = null) {
+  const inside = clamp(y, LABEL_PX / 2, stage.clientHeight - LABEL_PX / 2);
+  const shownY = Math.abs(y - inside) < ARROW_PX + LABEL_PX ? inside : y;
+  return el("svg:text", { x, y: shownY, "text-anchor": anchor, class: kind }, text);
+}
 
 function shape(kind, { id, points }, { isEditable, isClosed = false, isJoined = true }, ...extras) {
   const corners = points.map(toScreen);
@@ -38,14 +45,16 @@ function shape(kind, { id, points }, { isEditable, isClosed = false, isJoined = 
 function lineShape(line) {
   const ends = line.points.map(toScreen);
   const arm = state.tab === "roundabout" ? state.draft.arms.indexOf(line.id) + 1 : 0;
-  const first = isHorizontal(ends) === ends[0][0] + ends[0][1] < ends[1][0] + ends[1][1] ? ends[0] : ends[1];
+  const [first] = inReadingOrder(ends);
   const name = arm ? `${lineName(line)} · ${t("arm", { n: arm })}` : lineName(line);
+  const hasRoomBeside = first[0] > LETTER_PX * (name.length + 2);
+  const title = label(plus(first, hasRoomBeside ? [-13, 0] : [10, -14]), name, hasRoomBeside ? "end" : "start", "name");
+  const arrows = [0, 1].map((side) => arrow(line, side, ends));
   return shape(
     "line",
     line,
     { isEditable: ["lines", "speed", "roundabout"].includes(state.tab) },
-    label(plus(first, [10, -14]), name, "start", "name"),
-    state.tab !== "calibration" && [0, 1].map((side) => arrow(line, side, ends)),
+    state.tab !== "calibration" && [title, arrows],
   );
 }
 
@@ -68,7 +77,7 @@ function trapShape(trap, number) {
   if (!lines.every(Boolean) || trap.first === trap.second) return null;
   const share = clamp(0.85 - 0.15 * number, 0.05, 1); // clear of the arrows, and of the other traps
   const ends = lines.map(({ points }) => {
-    const [a, b] = points.map(toScreen).sort((p, q) => p[0] + p[1] - q[0] - q[1]);
+    const [a, b] = inReadingOrder(points.map(toScreen));
     return plus(a, times(minus(b, a), share));
   });
   const length = isNumber(trap.length_m) && label(plus(middle(ends), [10, 0]), `${trap.length_m} m`, "start");
@@ -78,9 +87,8 @@ function trapShape(trap, number) {
 function calibrationShape(calibration) {
   const corners = calibration.points.map(toScreen);
   const isJoined = calibration.method === "rectangle";
-  const side = (key, from) =>
-    isJoined && corners[from + 1] &&
-    label(middle(corners.slice(from, from + 2)), isNumber(calibration[key]) ? `${calibration[key]} m` : t(`side.${key}`));
+  const length = (key) => (isNumber(calibration[key]) ? `${calibration[key]} m` : t(`side.${key}`));
+  const side = (key, from) => isJoined && corners[from + 1] && label(middle(corners.slice(from, from + 2)), length(key));
   return shape(
     "calibration",
     calibration,
@@ -111,4 +119,4 @@ function draw() {
   stage.classList.toggle("drawing", tab === "calibration" ? takesPoints(draft.calibration) : tab !== "road");
 }
 
-on("draft layout view trial overlay", draw);
+on("draft layout view answer overlay", draw);

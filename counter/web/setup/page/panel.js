@@ -43,4 +43,4 @@ function build() {
 
 document.getElementById("tabs").append(...Object.keys(PANELS).map(tabButton));
 on("layout", build);
-on("draft layout trial overlay", () => refreshKept(document));
+on("draft layout answer overlay", () => refreshKept(document));

@@ -1,15 +1,16 @@
 // Saving, and what to run next.
 
 import { api, el } from "/common/page.js";
+import { checkDraft } from "./answers.js";
 import { analysisFault } from "./facts.js";
 import { faultOf, faultyTab } from "./faults.js";
 import { help, row, warning } from "./fields.js";
 import { drawing, on, opened, openTab, state } from "./state.js";
 import { FACTS, toChanges } from "./tables.js";
 import { t } from "./texts.js";
-import { tryDraft } from "./trial.js";
 
 const dialog = document.getElementById("outcome");
+const fileName = opened.file.split(/[\\/]/).at(-1);
 const fingerprint = () => JSON.stringify(toChanges(state.draft));
 let saved = { revision: opened.revision, fingerprint: fingerprint(), exists: opened.text !== "" };
 let isSaving = false;
@@ -18,7 +19,7 @@ export async function save() {
   if (isSaving || dialog.open) return;
   isSaving = true;
   try {
-    await tryDraft();
+    await checkDraft();
     const tab = faultyTab();
     if (tab) {
       openTab(tab);
@@ -31,7 +32,8 @@ export async function save() {
     showState();
     show(t("save.done", { file: opened.file }), nextSteps());
   } catch (error) {
-    show(t("save.failed"), [el("p", { class: "error" }, error.message)], el("button", { onclick: download }, t("save.download")));
+    const rescue = el("button", { onclick: download }, t("save.download"));
+    show(t("save.failed"), [el("p", { class: "error" }, error.message)], rescue);
   } finally {
     isSaving = false;
   }
@@ -39,13 +41,15 @@ export async function save() {
 
 function show(title, content, action) {
   const close = el("button", { class: "primary", autofocus: true, onclick: () => dialog.close() }, t("close"));
-  dialog.replaceChildren(el("h2", {}, title), ...content.flat().filter(Boolean), el("div", { class: "row actions" }, action, close));
+  const actions = el("div", { class: "row actions" }, action, close);
+  dialog.replaceChildren(el("h2", {}, title), ...content.flat().filter(Boolean), actions);
   dialog.showModal();
 }
 
 function nextSteps() {
   const faults = Object.keys(FACTS).map(analysisFault).filter(Boolean);
-  const step = ([name, command]) => {
+  const step = ([name, words]) => {
+    const command = name === "analyze" && t.language === "id" ? `${words} --lang id` : words;
     const copy = el("button", {}, t("copy"));
     copy.onclick = () => navigator.clipboard.writeText(command).then(() => (copy.textContent = t("copied")), () => {});
     return [help(`next.${name}`), row(el("code", {}, command), copy)];
@@ -59,13 +63,13 @@ function nextSteps() {
 }
 
 function download() {
-  const href = URL.createObjectURL(new Blob([state.trial.text], { type: "application/toml" }));
-  el("a", { href, download: opened.file.split(/[\\/]/).at(-1) }).click();
+  const href = URL.createObjectURL(new Blob([state.check.text], { type: "application/toml" }));
+  el("a", { href, download: fileName }).click();
 }
 
 function showState() {
   const key = fingerprint() !== saved.fingerprint ? "state.changed" : saved.exists ? "state.saved" : "state.new";
-  const text = t(key, { file: opened.file.split(/[\\/]/).at(-1) });
+  const text = t(key, { file: fileName });
   Object.assign(document.getElementById("save-state"), { textContent: text, title: opened.file });
 }
 

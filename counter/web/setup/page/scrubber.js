@@ -1,19 +1,17 @@
-// Choosing the frame, and following the sample as the program adds to it.
+// Choosing the frame, and showing which parts of the video are sampled.
 
-import { api, el } from "/common/page.js";
+import { el } from "/common/page.js";
+import { sampleFrom } from "./answers.js";
 import { showFrame } from "./backdrop.js";
 import { latest } from "./latest.js";
 import { clock, formatted } from "./numbers.js";
 import { notify, on, opened, state } from "./state.js";
 import { t } from "./texts.js";
-import { tryDraft } from "./trial.js";
 
-const POLL_MS = 600;
 const STEPS_S = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
 const slider = document.getElementById("time");
 const sampleHere = document.getElementById("sample-here");
-let sample = { busy: true, error: "", duration_s: null, spans: [] };
 
 const loadFrame = latest(async () => {
   try {
@@ -25,21 +23,7 @@ const loadFrame = latest(async () => {
   }
 });
 
-const followSample = latest(async () => {
-  try {
-    do {
-      const before = JSON.stringify(sample.spans);
-      sample = await api("/api/sample");
-      if (JSON.stringify(sample.spans) !== before) await tryDraft();
-      show();
-      if (sample.busy) await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-    } while (sample.busy);
-  } catch (error) {
-    notify(error.message);
-  }
-});
-
-function describeSample() {
+function describeSample(sample) {
   if (sample.error) return sample.error;
   if (!sample.duration_s) return t("sample.reading");
   const seconds = formatted(sample.spans.reduce((sum, [start, end]) => sum + end - start, 0), 0);
@@ -48,13 +32,14 @@ function describeSample() {
 }
 
 function show() {
+  const { sample } = state;
   const durationS = sample.duration_s ?? 0;
   const percent = (seconds) => `${(100 * seconds) / durationS}%`;
   const isSampled = sample.spans.some(([start, end]) => start <= slider.value && slider.value <= end);
   Object.assign(slider, { max: durationS, disabled: !durationS });
   sampleHere.disabled = !durationS || Boolean(sample.error) || isSampled;
   document.getElementById("clock").textContent = `${clock(slider.value)} / ${durationS ? clock(durationS) : "…"}`;
-  const text = describeSample();
+  const text = describeSample(sample);
   Object.assign(document.getElementById("sample-state"), { textContent: text, title: text });
   document.getElementById("sampled").replaceChildren(
     ...sample.spans.map(([start, end]) => el("span", { style: { left: percent(start), width: percent(end - start) } })),
@@ -62,6 +47,7 @@ function show() {
 }
 
 function scrub() {
+  notify("");
   show();
   loadFrame();
 }
@@ -73,9 +59,7 @@ slider.onkeydown = (event) => {
   slider.valueAsNumber += STEPS_S[event.key] * (event.shiftKey ? 1 / opened.video.fps : 1);
   scrub();
 };
-sampleHere.onclick = () =>
-  api(`/api/sample?time_s=${slider.value}`, {}).then(followSample, (error) => notify(error.message));
+sampleHere.onclick = () => sampleFrom(slider.value);
 
-on("trial layout", show);
+on("answer layout", show);
 loadFrame();
-followSample();

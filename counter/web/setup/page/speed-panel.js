@@ -1,6 +1,6 @@
 import { el } from "/common/page.js";
 import { shapeOf } from "./edits.js";
-import { cautionNote, choice, field, help, live, numberInput, removeButton, row, warning } from "./fields.js";
+import { cautionNote, choice, coarseNote, field, help, live, numberInput, removeButton, row, warning } from "./fields.js";
 import { formatted, isNumber, toNumber } from "./numbers.js";
 import { change, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
@@ -13,6 +13,7 @@ export function speedPanel(draft) {
   return [
     help("speed.help"),
     draft.traps.map(trapCard),
+    coarseNote(),
     live(() => state.trial.cautions.filter(({ code }) => code === "implausible-speeds").map(cautionNote)),
     row(el("button", { disabled: !canAdd, onclick: () => change(addTrap) }, t("trap.add"))),
     !canAdd && help("trap.needs-lines"),
@@ -48,7 +49,7 @@ function trapCard(trap, position) {
 }
 
 function lengthNote(trap, position) {
-  const measuredM = state.trial.ground?.trap_lengths_m[position];
+  const measuredM = state.check.ground?.trap_lengths_m[position];
   if (!measuredM) return null;
   const values = { length: formatted(measuredM, 1) };
   if (!isNumber(trap.length_m)) return help("trap.measured-used", values);

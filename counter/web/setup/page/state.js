@@ -16,14 +16,16 @@ export const state = {
   selected: null, // { id, corner }, with no corner when the whole shape is meant
   sketch: [], // the corners of a shape that is still being drawn
   pointer: null,
-  trial: { paths: [], lines: [], traps: [], turns: [], cautions: [], faults: {}, analysis_faults: {}, ground: null },
+  check: { draft: null, text: "", faults: {}, analysis_faults: {}, ground: null },
+  trial: { paths: [], lines: [], traps: [], turns: [], cautions: [], is_coarse: false },
+  sample: { busy: true, error: "", duration_s: null, spans: [], edition: 0 },
 };
 
 const events = new EventTarget();
 export const emit = (name) => events.dispatchEvent(new Event(name));
 
 /**
- * draft: it changed     layout: the panel must be built anew     trial: the program has answered
+ * draft: it changed     layout: the panel must be built anew     answer: from the program
  * view: zoom or size    overlay: the selection or the sketch changed
  */
 export function on(names, listener) {

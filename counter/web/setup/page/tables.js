@@ -109,6 +109,6 @@ function calibrationChanges(calibration) {
     lat_lon: places("lat_lon"),
     width_m: side("width_m"),
     length_m: side("length_m"),
-    wide_lens: (wide_lens && method !== "rectangle") || null,
+    wide_lens: wide_lens && method !== "rectangle",
   };
 }

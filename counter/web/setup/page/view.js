@@ -32,7 +32,7 @@ export function toPicture(screen) {
 
 /** Inside the picture, and with no more digits than a hand can mean at this zoom. */
 export function snapped(point) {
-  const steps = pictureBox().size[0] > 2 * state.draft.size[0] ? 10 : 1;
+  const steps = zoom > 1 && pictureBox().size[0] > 2 * state.draft.size[0] ? 10 : 1;
   return point.map((value, axis) => clamp(Math.round(value * steps) / steps, 0, state.draft.size[axis]));
 }
 

@@ -1,0 +1,191 @@
+"""`count setup` in a real browser."""
+
+import re
+import shlex
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from counter import bundled
+
+CLIP_SIZE = (480, 270)
+NEAR, FAR = [(86, 200), (394, 200)], [(172, 59), (308, 59)]  # 30 m apart on the rendered road
+
+
+def on_screen(page, point):
+    """Where a pixel of the clip is, with the whole picture in view."""
+    box = page.locator("#stage").bounding_box()
+    corner, size = np.array([box["x"], box["y"]]), np.array([box["width"], box["height"]])
+    zoom = min((size - 20) / CLIP_SIZE)
+    return (corner + size / 2 + (point - np.divide(CLIP_SIZE, 2)) * zoom).tolist()
+
+
+def click(page, *points):
+    for point in points:
+        page.mouse.click(*on_screen(page, point))
+
+
+def drag(page, start, end):
+    page.mouse.move(*on_screen(page, start))
+    page.mouse.down()
+    page.mouse.move(*on_screen(page, end), steps=3)
+    page.mouse.up()
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def save(page, path):
+    page.keyboard.press("Control+s")
+    expect(page.get_by_role("dialog")).to_contain_text(re.compile("Saved as|Tersimpan sebagai"))
+    page.keyboard.press("Escape")
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def test_a_drawn_line_and_trap_are_saved_and_counted(page, serving, short_clip, tmp_path, run_count, monkeypatch):
+    page.goto(serving("setup", short_clip))
+    expect(page.get_by_text("Drag across the road")).to_be_visible()
+    drag(page, *NEAR)
+    page.get_by_label("Name of the line").fill("<b>near</b>")
+    page.get_by_label("Name of the direction up").fill("outbound")
+    page.locator("#stage").press("Escape")
+    click(page, *FAR)
+    open_tab(page, "Speed")
+    page.get_by_role("button", name="Add a trap").click()
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Give the trap's length")
+    assert not (tmp_path / "site.toml").exists()
+
+    page.keyboard.press("Escape")
+    page.get_by_label("Length (m)").fill("30,0")
+    expect(page.locator("#sample-state")).to_contain_text("Sample: ", timeout=120_000)
+    expect(page.get_by_text("Timed in the sample")).to_be_visible()
+    site = save(page, tmp_path / "site.toml")
+    assert [line["points"] for line in site["lines"]] == np.array([NEAR, FAR]).tolist()
+    assert site["trap"] == {"lines": ["<b>near</b>", "2"], "length_m": 30}
+
+    monkeypatch.chdir(tmp_path)
+    assert run_count(*shlex.split(page.locator("dialog code").first.text_content())[1:])[0] == 0
+    vehicles = pd.read_csv(tmp_path / "short-survey" / "vehicles.csv")
+    outbound = vehicles[(vehicles["line"] == "<b>near</b>") & (vehicles["direction"] == "outbound")]
+    assert outbound["speed_kmh"].dropna().tolist() == pytest.approx(true_outbound_speeds_kmh(), rel=0.1)
+    expect(page.locator("#shapes")).to_contain_text(f"outbound: {len(outbound)}")
+    expect(page.locator("#shapes")).to_contain_text("<b>near</b>")
+
+
+def true_outbound_speeds_kmh():
+    truth = pd.read_csv(bundled.SAMPLE_VIDEO.with_suffix(".truth.csv"))
+    return truth.query("line == 'far' and direction == 'up' and video_s < 7")["speed_kmh"].dropna().tolist()
+
+
+WRITTEN = """\
+# Drawn on the main stream
+format = 1
+picture_size = [960, 540]
+client = "Dishub"
+
+# by the lamp post
+[[lines]]
+name = "near"
+points = [[172.44, 400], [788, 400]]  # kerb to kerb
+directions = { down = "inbound", up = "outbound" }
+photo = "post.jpg"
+
+[[lines]]
+name = "far"
+points = [[344, 118], [616, 118]]
+
+[trap]
+lines = ["near", "far"]
+length_m = 30  # taped
+
+[road]
+type = "2/2-TT"  # as the 2023 manual calls it
+
+[analysis]
+growth_pct = 5
+"""
+
+
+def test_a_reopened_file_keeps_its_keys_and_comments(page, serving, short_clip, tmp_path):
+    path = tmp_path / "jalan raya.toml"
+    path.write_text(WRITTEN)
+    page.goto(serving("setup", short_clip, "--site", path.name))
+    expect(page.get_by_label("Name of the direction down").first).to_have_value("inbound")
+    save(page, path)
+    assert path.read_text() == WRITTEN
+
+    page.get_by_label("Name of the line").first.fill("north")
+    drag(page, (394, 200), (400, 200))
+    page.keyboard.press("ArrowDown")
+    save(page, path)
+    moved = WRITTEN.replace('"near"', '"north"').replace("[788, 400]", "[800, 401]")
+    assert path.read_text() == moved
+
+    page.get_by_role("button", name="Remove").first.click()
+    assert "trap" not in save(page, path)
+    page.keyboard.press("Control+z")
+    save(page, path)
+    assert path.read_text() == moved
+
+    drag(page, (400, 200), (60, 20))  # swung upright: what went down the picture now goes to the right
+    assert save(page, path)["lines"][0]["directions"] == {"right": "inbound", "left": "outbound"}
+
+    path.write_text("# mine\n")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_role("dialog")).to_contain_text("it has changed since this page opened it")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download my drawing").click()
+    assert "# by the lamp post" in download.value.path().read_text()
+    assert path.read_text() == "# mine\n"
+
+
+def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip, tmp_path):
+    page.goto(serving("setup", short_clip))
+    page.get_by_role("button", name="Indonesia").click()
+    open_tab(page, "Kalibrasi")
+    corners = [(110, 200), (370, 200), (297, 59), (183, 59)]
+    click(page, *corners[:3])
+    expect(page.get_by_text("klik 1 lagi")).to_be_visible()
+    click(page, corners[3])
+    page.get_by_label("Lebar, 1 ke 2").fill("11")
+    page.get_by_label("Panjang, 2 ke 3").fill("30")
+    expect(page.get_by_text("Tiap kotak kisi berukuran 1 × 2 m")).to_be_visible()
+
+    open_tab(page, "Abaikan")
+    click(page, (10, 10), (60, 10), (10, 60), (10, 10))
+    open_tab(page, "Bundaran")
+    for ends in (NEAR, [(420, 80), (420, 160)], [(60, 80), (60, 160)]):
+        drag(page, *ends)
+    for name in "123":
+        page.get_by_role("checkbox", name=name).check()
+    open_tab(page, "Jalan")
+    page.get_by_label("Tipe jalan").select_option(label="4/2D (4/2-T): empat lajur terbagi")
+    page.get_by_label("Lebar per lajur").fill("3,5")
+    page.get_by_label("Jumlah penduduk").fill("650.000")
+    expect(page.get_by_text("Analisis masih memerlukan: Tepi jalan.")).to_be_visible()
+
+    site = save(page, tmp_path / "site.toml")
+    assert site["calibration"] == {"image": np.array(corners).tolist(), "width_m": 11, "length_m": 30}
+    assert site["ignore"] == [{"points": [[10, 10], [60, 10], [10, 60]]}]
+    assert site["roundabout"] == {"arms": ["1", "3", "2"]}
+    assert site["road"] == {"type": "4/2D", "width_m": 3.5, "city_population": 650_000}
+
+    page.reload()
+    open_tab(page, "Kalibrasi")
+    page.get_by_label("Data yang Anda punya").select_option(label="Titik yang diukur dalam meter")
+    road_m = [[0, 0], [11, 0], [11, 30], [0, 30]]
+    for number, (across_m, along_m) in enumerate(road_m, start=1):
+        page.get_by_label(f"{number}: Melintang").fill(str(across_m))
+        page.get_by_label(f"{number}: Membujur").fill(str(along_m))
+    page.mouse.move(*on_screen(page, corners[2]))
+    page.mouse.wheel(0, -200)
+    expect(page.locator(".handle").first).not_to_be_in_viewport()
+    page.locator(".handle").nth(2).click()
+    page.keyboard.press("ArrowRight")
+    calibration = save(page, tmp_path / "site.toml")["calibration"]
+    assert calibration == {"image": [[110, 200], [370, 200], [298, 59], [183, 59]], "road_m": road_m}
