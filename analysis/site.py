@@ -73,10 +73,10 @@ class _Table(BaseModel):
 
 
 class Equivalents(_Table):
-    LV: Number = Field(1.0, gt=0, le=20)
+    LV: Number = Field(default=1.0, gt=0, le=20)
     HV: Number = Field(gt=0, le=20)
     MC: Number = Field(gt=0, le=20)
-    UM: Number = Field(0.0, ge=0, le=20)
+    UM: Number = Field(default=0.0, ge=0, le=20)
 
 
 class Events(_Table):
@@ -174,8 +174,8 @@ class Options(_Table):
     directions: Literal["auto", "each", "both"] = "auto"
     per_day: bool = False
     fit: Literal["linear", "nonlinear"] = "linear"
-    min_coverage: Number = Field(0.8, gt=0, le=1)
-    interval_minutes: Number = Field(15, ge=0.1, le=1440)
+    min_coverage: Number = Field(default=0.8, gt=0, le=1)
+    interval_minutes: Number = Field(default=15, ge=0.1, le=1440)
     group_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
     speed_column: str | None = None
     speed_average: Literal["space-mean", "plain", "by-sample"] = "space-mean"

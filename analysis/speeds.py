@@ -12,8 +12,9 @@ def interval_speeds(flow: pd.DataFrame, speeds: pd.DataFrame, average: str) -> p
     """speed_kmh and the number of vehicles timed, row for row with `flow`."""
     speeds = speeds[speeds["speed_kmh"].notna() & (speeds["n"] != 0) & (speeds["vehicle_class"] != "UM")]
     speeds = speeds.assign(n=speeds["n"].mask(speeds["single"], 1))
-    if set(speeds["direction"]) == {UNNAMED} and UNNAMED not in set(flow["direction"]):
-        speeds = speeds.assign(direction=BOTH if BOTH in set(flow["direction"]) else flow["direction"].iloc[0])
+    counted = set(flow["direction"])
+    if set(speeds["direction"]) == {UNNAMED} and (len(counted) == 1 or BOTH in counted):
+        speeds = speeds.assign(direction=BOTH if BOTH in counted else counted.pop())
     if speeds.empty:
         return pd.DataFrame({"speed_kmh": np.nan, "n": np.nan}, flow.index)
     measured = _pooled(speeds, [*_INTERVAL, "vehicle_class"], speeds["n"].fillna(1))

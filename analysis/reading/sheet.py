@@ -87,11 +87,11 @@ class Sheet:
 
     def _numbers_at(self, position: int, whole: bool, most: float) -> np.ndarray:
         column = [row[position] for row in self._rows]
-        mark = cells.decimal_mark(set(column)) or self._decimal_mark
-        if whole and all(re.search(r"[.,]000$|^$", str(cell)) for cell in column):
-            mark = next((str(cell)[-4] for cell in column if cell), mark)
-        elif not whole and self._delimiter == ",":
-            mark = mark or "."
+        mark = cells.decimal_mark(set(column))
+        if not whole:
+            mark = mark or self._decimal_mark or ("." if self._delimiter == "," else None)
+        elif all(re.search(r"[.,]\d{3}$|^$", str(row[place])) for row in self._rows for place in self._measures):
+            mark = next((str(cell)[-4] for cell in column if str(cell).endswith("000")), None)  # 12.000 throughout
 
         def read(cell: Cell) -> float:
             value = cells.number(cell, mark, whole)

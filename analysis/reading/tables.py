@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ from analysis.site import Options
 from analysis.vocabulary import ALL_CLASSES, BOTH, CLASSES, EVENTS, HOUR_S, KMH_PER_MPS, MOTOR_CLASSES, UNNAMED
 from analysis.wording import Note, note
 
-Source = str | Path | pd.DataFrame
+Source: TypeAlias = str | Path | pd.DataFrame
 FASTEST_KMH = 300
 _BOTH_WORDS = {"both", "all", "duaarah", "2arah", "keduaarah", "semua", "gabungan", "twoway"}
 _KEYS = {
@@ -65,14 +66,20 @@ def read_counts(source: Source, interval_minutes: float = 15) -> pd.DataFrame:
 def read_tables(sources: Iterable[Source], options: Options, only_counts: bool = False) -> Tables:
     tables = Tables()
     parts: dict[str, list[pd.DataFrame]] = {}
+    headings: list[str] = []
     for source in sources:
         for sheet in _sheets(source, options, tables.warnings):
+            headings += sheet.header.texts
             found = {"counts": _counts(sheet, options)} if only_counts else _frames(sheet, options)
             for kind, frame in found.items():
                 parts.setdefault(kind, []).append(frame)
             tables.warnings += _remarks(sheet, found, options)
             if time_column(sheet) is None and found.keys() & {"counts", "flow", "turning"}:
                 tables.clock = Clock(options.interval_s)
+    if options.speed_column and squeezed(options.speed_column) not in map(squeezed, headings):
+        raise AnalysisError(
+            f"No table has the speed column '{options.speed_column}'. They have: {', '.join(headings)}."
+        )
     for kind, frames in parts.items():
         frame = tables.frames[kind] = pd.concat(frames, ignore_index=True)
         if "direction" in frame:
@@ -245,7 +252,7 @@ def _remarks(sheet: Sheet, found: dict[str, pd.DataFrame], options: Options) -> 
         holes = frame.loc[frame[MOTOR_CLASSES].isna().any(axis=1) & (frame["coverage"] > 0), "row"]
         if len(holes):
             remarks.append(note("empty-cells", source=source, count=len(holes), row=holes.iloc[0]))
-        headings = " ".join(text for text in sheet.header.texts if class_named(re.split(r"[ (]", text)[0]))
-        if re.search(r"/\s*(jam|h)", headings) and (frame["to_s"] - frame["from_s"] != HOUR_S).any():
+        class_headings = " ".join(text for text in sheet.header.texts if class_named(re.split(r"[ (]", text)[0]))
+        if re.search(r"/\s*(jam|h)", class_headings) and (frame["to_s"] - frame["from_s"] != HOUR_S).any():
             remarks.append(note("per-hour-heading", source=source))
     return remarks

@@ -29,7 +29,8 @@ def ring_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         _arrow(figure, _at(bearing + step / 2 - 0.2, 1.48), _at(bearing + step / 2 + 0.2, 1.48), INK)
         lines = [short(section["direction"], 18), f"Q {wording.cell('flow_pcu_h', section['peak_flow_pcu_h'])}"]
         lines.append(f"{wording.heading('ds')} {wording.cell('ds', section['ds'])}")
-        axes.text(*_at(bearing + step / 2, 0.72), "\n".join(lines), ha="center", va="center", fontsize=7.5)
+        x, y = _at(bearing + step / 2, 0.72)
+        axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=7.5)
         # Traffic keeps left, so it enters on the side towards which the ring turns.
         side = _at(bearing + np.pi / 2, 0.1)
         _arrow(figure, _at(bearing, 1.95) + side, _at(bearing, 1.38) + side, COLOURS[2])

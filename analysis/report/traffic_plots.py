@@ -40,6 +40,7 @@ def flow_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         )
         axes.fill_between(edges, 0, highest * (1 - _steps(known)), color="#dddddd", linewidth=0, zorder=0)
         axes.set_ylim(0, highest)
+        axes.set_title(short(wording.term("direction", direction)), loc="left", weight="bold", pad=9)
         number_axes(axes, wording, y=wording.heading("flow_pcu_h"))
         yield finished(figure, f"flow-{number}", note("flow-figure", who=subject(direction)))
 
