@@ -27,15 +27,10 @@ def command(folder: Path, sheet: Path, from_footage: bool) -> None:
       date,start,end,line,direction,LV,HV,MC,UM
       2026-03-02,06:00,06:15,north,inbound,112,9,640,3
     """
-    from analysis.errors import AnalysisError
-    from analysis.reading.tables import read_counts
     from counter.cli.terminal import console
     from counter.review.handcount import check_survey
 
-    try:
-        hand = read_counts(sheet)
-    except AnalysisError as error:
-        raise InputError(str(error)) from error
+    hand, remarks = _read(sheet)
     checked, screen = check_survey(folder, hand, str(sheet), from_footage), console()
     survey = checked.survey
     assert survey.accuracy is not None
@@ -43,11 +38,24 @@ def command(folder: Path, sheet: Path, from_footage: bool) -> None:
     screen.print("An error above zero means that the program counted more. GEH is on hourly rates.")
     if survey.corrections:
         screen.print("Errors are those of the program before corrections, which are made only where someone looked.")
-    for note in checked.notes:
+    for note in (*remarks, *checked.notes):
         screen.print(note)
     for caution in survey.warnings:
         console(stderr=True).print(f"Warning: {caution.text}", style="yellow")
     screen.print(f"The figures are in {folder / 'accuracy.csv'}, and by interval in accuracy_intervals.csv.")
+
+
+def _read(sheet: Path) -> tuple["pd.DataFrame", list[str]]:
+    """The table, and what its reader had to assume or leave out."""
+    from analysis import AnalysisError, read_counts
+    from analysis.reading.tables import read_tables
+    from analysis.site import Options
+
+    try:
+        remarks = read_tables([sheet], Options(), only_counts=True).warnings
+        return read_counts(sheet), [str(remark) for remark in remarks if remark.code != "empty-cells"]
+    except AnalysisError as error:
+        raise InputError(str(error)) from error
 
 
 def _errors(accuracy: "pd.DataFrame", is_corrected: bool) -> "Table":

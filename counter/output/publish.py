@@ -1,5 +1,6 @@
 """Writing the tables of a survey folder from what was measured, which takes seconds and needs no footage."""
 
+import hashlib
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -41,6 +42,7 @@ class Survey:
 
 def publish(folder: SurveyFolder, measured: Measured) -> Survey:
     """Every table is written here, with the folder's corrections and tallies, so that none lags behind another."""
+    digest = review_digest(folder)  # taken first: a change from here on leaves the tables marked as behind
     corrected = apply_corrections(measured, CORRECTIONS.read(folder), Finder(measured))
     site, passages = measured.site, corrected.passages
     accuracy = measure_accuracy(measured, passages, AUDIT.read(folder), HANDCOUNT.read(folder))
@@ -60,9 +62,16 @@ def publish(folder: SurveyFolder, measured: Measured) -> Survey:
             _delete(folder.path / f"{name}.csv")
     earlier = [Caution(**caution) for caution in measured.record["warnings"] if caution["code"] not in REVIEW_CAUTIONS]
     warnings, corrections = (*earlier, *corrected.cautions, *accuracy.cautions), len(corrected.applied)
-    folder.write_record({**measured.record, "warnings": list(map(asdict, warnings)), "corrections": corrections})
+    news = {"warnings": list(map(asdict, warnings)), "corrections": corrections, "review_digest": digest}
+    folder.write_record(measured.record | news)
     unfollowed = float(corrected.turns["to_arm"].isna().mean()) if len(corrected.turns) else None
     return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed, corrections=corrections)
+
+
+def review_digest(folder: SurveyFolder) -> str | None:
+    """Of the corrections and tallies. survey.json holds that of the ones which the tables have taken in."""
+    contents = [saved.content(folder) for saved in (CORRECTIONS, AUDIT, HANDCOUNT)]
+    return hashlib.sha256(repr(contents).encode()).hexdigest()[:32] if any(contents) else None
 
 
 def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:

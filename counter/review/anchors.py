@@ -7,10 +7,12 @@ from counter.errors import InputError
 from counter.output.measured import Measured
 from counter.review.saved import Entry
 from counter.site import Line
+from counter.timeline import Shot
 
 VehicleClass = Literal["LV", "HV", "MC", "UM"]
 Way = Literal["down", "up", "right", "left"]  # in the picture, since the user's names for directions may change
 SAME_LINE_SHARE = 0.01  # of the picture's longer side
+ROUNDING_S = 0.001
 
 
 class Moment(Entry):
@@ -37,9 +39,18 @@ class Anchors:
         counted = {shot.file for shot in measured.timeline.shots}
         self._by_digest = {video["digest"]: video for video in measured.record["inputs"] if video["file"] in counted}
 
+    def shot_near(self, time_s: float) -> Shot | None:
+        """Rounding may have put a time just beyond the edge of the footage."""
+        return next(
+            filter(None, (self._timeline.shot_at(time_s + by_s) for by_s in (0, ROUNDING_S, -ROUNDING_S))), None
+        )
+
+    def within_footage_s(self, time_s: float) -> float:
+        shot = self._shot(time_s)
+        return min(max(time_s, shot.start_s + ROUNDING_S), shot.end_s - ROUNDING_S)
+
     def moment(self, time_s: float) -> Moment:
-        if (shot := self._timeline.shot_at(time_s)) is None:
-            raise InputError("There is no footage at that moment.")
+        shot = self._shot(time_s)
         digest = self._by_name[shot.file]["digest"]
         return Moment(file=shot.file, digest=digest, video_s=round(time_s - shot.file_start_s, 6))
 
@@ -67,6 +78,11 @@ class Anchors:
         if line is None or direction not in line.directions:
             raise InputError(f"The survey has no line {line_name!r} with a direction {direction!r}.")
         return line, way_of(line, direction)
+
+    def _shot(self, time_s: float) -> Shot:
+        if (shot := self.shot_near(time_s)) is None:
+            raise InputError("There is no footage at that moment.")
+        return shot
 
 
 def way_of(line: Line, direction: str) -> Way:

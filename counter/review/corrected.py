@@ -10,6 +10,7 @@ import pandas as pd
 from counter.measure.speeds import NOT_FOLLOWED
 from counter.measure.trust import Caution
 from counter.output.measured import Measured
+from counter.review.anchors import VehicleClass
 from counter.review.corrections import CORRECTIONS, Correction
 from counter.review.finding import WHY_STALE, Finder, Found
 
@@ -83,7 +84,7 @@ def _added_row(correction: Correction, found: Found, measured: Measured) -> dict
     }
 
 
-def _reclassed(table: pd.DataFrame, class_of_track: dict[int, str | None]) -> pd.DataFrame:
+def _reclassed(table: pd.DataFrame, class_of_track: dict[int, VehicleClass | None]) -> pd.DataFrame:
     changed = table["track"].isin(class_of_track)
     if not changed.any():
         return table

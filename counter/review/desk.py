@@ -13,10 +13,11 @@ from typing import Self
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
+from counter.output.publish import review_digest
 from counter.output.tables import Intervals
 from counter.review.audit import Tallies
 from counter.review.corrected import Corrected, apply_corrections
-from counter.review.corrections import CORRECTIONS
+from counter.review.corrections import CORRECTIONS, Correction
 from counter.review.editing import Corrections, Editor
 from counter.review.finding import Finder
 from counter.review.publisher import Publisher
@@ -58,8 +59,9 @@ class Desk:
         self._stamps = self._work_stamps()
         self._state = self._read(self._load_run())
         self.publisher = Publisher(self.folder)
-        with self.publisher.changing():  # the last review may have been cut off before its tables were written
-            pass
+        if self._state.run.measured.record.get("review_digest") != review_digest(self.folder):
+            with self.publisher.changing():  # the last review was cut off before its tables were written
+                pass
 
     def __enter__(self) -> Self:
         return self
@@ -91,11 +93,13 @@ class Desk:
                 self._save(corrections)
                 self._undo.append(state.corrections)
 
-    def undo(self, edition: str) -> None:
-        with self._changing(edition):
-            if self._undo:
-                self._save(self._undo[-1])
-                self._undo.pop()
+    def undo(self, edition: str) -> set[Correction]:
+        """Gives the corrections that came or went."""
+        with self._changing(edition) as state:
+            if not self._undo:
+                return set()
+            self._save(self._undo[-1])
+            return set(self._undo.pop()) ^ set(state.corrections)
 
     def change_audit(self, edition: str, action: Callable[[Tallies, Placer], Tallies]) -> None:
         with self._changing(edition) as state:

@@ -49,7 +49,8 @@ class Editor:
         """The place is moved to the nearest point of the line."""
         segment = self.finder.anchors.stream(line_name, direction)[0].segment
         x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
-        return (*self.corrections, self._new("add", line_name, direction, (place[0], x, y), vehicle_class, None))
+        time_s = self.finder.anchors.within_footage_s(place[0])
+        return (*self.corrections, self._new("add", line_name, direction, (time_s, x, y), vehicle_class, None))
 
     def forget_stale(self) -> Corrections:
         return self._without(set(self.corrected.stale))

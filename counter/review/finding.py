@@ -39,7 +39,7 @@ class Found:
 
 class Finder:
     def __init__(self, measured: Measured) -> None:
-        self.anchors, self._timeline = Anchors(measured), measured.timeline
+        self.anchors = Anchors(measured)
         self._reach_px = REACH_SHARE * max(measured.site.picture_size)
         self._places = measured.passages[["time_s", "x", "y"]].to_numpy(float)
         self._streams = {}
@@ -61,7 +61,7 @@ class Finder:
 
     def _find(self, correction: Correction) -> Found | str:
         time_s = self.anchors.time_s(correction.at)
-        if time_s is None or self._timeline.shot_at(time_s) is None:
+        if time_s is None or self.anchors.shot_near(time_s) is None:
             return OTHER_FOOTAGE
         # A line that was only lengthened keeps its corrections, since each is still checked by its place.
         line = self.anchors.line(correction.line) or self.anchors.line_named(correction.line.name)

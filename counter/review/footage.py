@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from counter.archive.catalogue import PART_S
 from counter.errors import InputError
 from counter.video.index import Index, index_keyframes, joined_parts
 from counter.video.probe import probe
@@ -22,7 +23,7 @@ class Footage:
             raise InputError(f"--footage {moved_to}: there is no such folder.")
         self._survey_folder, self._moved_to = survey_folder.resolve(), moved_to
         self._indexes: OrderedDict[str, Index] = OrderedDict()
-        self._digests: dict[tuple[Path, int], str] = {}
+        self._digests: dict[tuple[Path, int], set[str]] = {}
         self._turn = threading.Lock()
 
     def index(self, record: dict[str, Any], name: str) -> Index:
@@ -39,14 +40,15 @@ class Footage:
         cause = f"{video['path']}: the video is no longer there."
         for path in filter(Path.is_file, self._places(video)):
             version = (path, path.stat().st_mtime_ns)
-            if self._digests.get(version, video["digest"]) == video["digest"]:
+            if version not in self._digests or video["digest"] in self._digests[version]:
                 try:
                     index = index_keyframes(probe(path, fps))
                 except InputError as error:
                     cause = str(error)
                     continue
-                self._digests[version] = joined_parts(index).digest
-                if self._digests[version] == video["digest"]:
+                # A digest depends on how the video was cut into parts, and a batch cuts it in its own way.
+                self._digests[version] = {joined_parts(index, part_s).digest for part_s in (None, PART_S)}
+                if video["digest"] in self._digests[version]:
                     return index
             cause = f"{path}: this is not the footage that was counted."
         raise InputError(f"{cause} Say where the footage is now: count review DIR --footage FOLDER.")

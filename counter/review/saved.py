@@ -13,6 +13,7 @@ from counter.files import write_atomically
 from counter.output.folder import SurveyFolder
 
 FORMAT = 1
+ADVICE = "Mend it, or move it out of the folder to go on without it."
 
 
 class Entry(BaseModel):
@@ -30,31 +31,37 @@ class SavedList(Generic[AnEntry]):
     def path(self, folder: SurveyFolder) -> Path:
         return folder.path / self.name
 
+    def content(self, folder: SurveyFolder) -> bytes | None:
+        try:
+            return self.path(folder).read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"{self.path(folder)}: cannot be read: {error.strerror}.") from error
+
     def read(self, folder: SurveyFolder) -> tuple[AnEntry, ...]:
         """A damaged file stops the work: to go on without it would publish other numbers, and then overwrite it."""
-        path, advice = self.path(folder), "Mend it, or move it out of the folder to go on without it."
-        try:
-            saved = json.loads(path.read_bytes())
-            if saved["format"] == FORMAT:
-                return tuple(self._entry(path, n, entry, advice) for n, entry in enumerate(saved["entries"], start=1))
-        except FileNotFoundError:
+        if (content := self.content(folder)) is None:
             return ()
-        except InputError:
-            raise
-        except OSError as error:
-            raise InputError(f"{path}: cannot be read: {error.strerror}.") from error
+        path = self.path(folder)
+        try:
+            saved = json.loads(content)
+            found = saved["format"]
+            entries = list(saved["entries"]) if found == FORMAT else []
         except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"{path}: it is damaged. {advice}") from error
-        raise InputError(f"{path}: format is {saved['format']}, but this version reads format {FORMAT}.")
+            raise InputError(f"{path}: it is damaged. {ADVICE}") from error
+        if found != FORMAT:
+            raise InputError(f"{path}: format is {found}, but this version reads format {FORMAT}.")
+        return tuple(self._entry(path, number, entry) for number, entry in enumerate(entries, start=1))
 
     def write(self, folder: SurveyFolder, entries: Sequence[AnEntry]) -> None:
         lines = ",\n".join(entry.model_dump_json(exclude_none=True) for entry in entries)
         write_atomically(self.path(folder), f'{{"format": {FORMAT}, "entries": [\n{lines}\n]}}\n')
 
-    def _entry(self, path: Path, number: int, entry: object, advice: str) -> AnEntry:
+    def _entry(self, path: Path, number: int, entry: object) -> AnEntry:
         try:
             return self.kind.model_validate(entry)
         except ValidationError as error:
             first = error.errors()[0]
             where = ", ".join([f"entry {number}", *map(str, first["loc"])])
-            raise InputError(f"{path}: {where}: {first['msg']}. {advice}") from error
+            raise InputError(f"{path}: {where}: {first['msg']}. {ADVICE}") from error

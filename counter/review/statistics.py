@@ -26,9 +26,9 @@ def geh(hand: float, counted: float, duration_s: float) -> float:
 def error_interval_pct(hand: Sequence[float], counted: Sequence[float]) -> tuple[float, float]:
     """The 95% confidence interval of the whole survey's error, from counts of randomly drawn minutes.
 
-    This is Student's t round a ratio estimate, with the minute as the unit, since errors come in bursts. One miss
-    and one double count are added to the scatter: a few faultless minutes do not prove a faultless survey. With no
-    scatter of its own the interval is then about 3 vehicles wide each way, as by the rule of three.
+    This is Student's t round a ratio estimate, with the minute as the unit, since errors come in bursts. A few
+    minutes tend to miss the worst bursts, so the scatter is widened by the Poisson variance of the errors seen, and
+    of two more: faultless minutes then still leave about 3 vehicles each way, as by the rule of three.
     """
     from scipy.special import stdtrit  # slow to load, and most surveys are never audited
 
@@ -36,6 +36,7 @@ def error_interval_pct(hand: Sequence[float], counted: Sequence[float]) -> tuple
     if n < MIN_SAMPLES or not total:
         return math.nan, math.nan
     ratio = sum(counted) / total
-    scatter = float(np.sum((np.asarray(counted) - ratio * np.asarray(hand)) ** 2)) + UNSEEN_ERRORS
+    residuals, errors = np.asarray(counted) - ratio * np.asarray(hand), np.abs(np.subtract(counted, hand))
+    scatter = float(np.sum(residuals**2) + np.sum(errors)) + UNSEEN_ERRORS
     margin = float(stdtrit(n - 1, (1 + CONFIDENCE) / 2)) * math.sqrt(scatter * n / (n - 1)) / total
     return 100 * (max(ratio - margin, 0) - 1), 100 * (ratio + margin - 1)

@@ -122,8 +122,8 @@ def _add_corrections(app: Flask, desk: Desk) -> None:
 
     @app.post("/api/<edition>/undo")
     def undo(edition: str) -> Json:
-        desk.undo(edition)
-        return {}
+        undone = desk.undo(edition)
+        return views.whereabouts_view(desk.state(edition), undone)
 
 
 def _add_audit(app: Flask, desk: Desk) -> None:

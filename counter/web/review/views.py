@@ -12,7 +12,9 @@ from counter.output.boxes_file import read_boxes
 from counter.output.publish import REVIEW_CAUTIONS
 from counter.review.accuracy import measure_accuracy
 from counter.review.audit import waiting
+from counter.review.corrections import Correction
 from counter.review.desk import Desk, State
+from counter.review.finding import Found
 from counter.review.statistics import MIN_SAMPLES
 from counter.review.tallies import Stretch
 from counter.vehicles import CLASSES
@@ -75,6 +77,15 @@ def stream_view(desk: Desk, state: State, line: str, direction: str | None, inte
         ],
         "can_undo": desk.can_undo,
     }
+
+
+def whereabouts_view(state: State, corrections: set[Correction]) -> Json:
+    """Where to look to see one of these corrections, if any has a place in this run."""
+    for correction in corrections:
+        if isinstance(found := state.run.finder.find(correction), Found):
+            index = -correction.number if found.row is None else found.row
+            return {"id": index, "time_s": found.time_s, "line": found.line.name, "direction": found.direction}
+    return {}
 
 
 def marks_view(state: State, boxes_file: Path, start_s: float, end_s: float) -> Json:

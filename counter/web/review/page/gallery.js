@@ -1,6 +1,6 @@
 // The crossings of one interval as thumbnails, by class. A card stays where it is when its class is changed.
 import { el } from "/common/page.js";
-import { CLASSES, clock, fetchBlob, figure, percent, swatch, t } from "./survey.js";
+import { CLASSES, clock, fetchBlob, figure, swatch, t } from "./survey.js";
 
 const FIRST_CARDS = 23;
 const MORE_CARDS = 48;
@@ -85,6 +85,7 @@ export class Gallery {
 
   #card(crossing) {
     const changed = [swatch(crossing.vehicle_class), `${crossing.was ? "→" : "+"} ${crossing.vehicle_class}`];
+    const meter = el("span", { class: "certainty", title: t("certainty"), style: { "--share": crossing.certainty } });
     const card = el(
       "button",
       {
@@ -94,12 +95,7 @@ export class Gallery {
       },
       this.#picture(crossing),
       isCorrected(crossing) && el("span", { class: "mark" }, crossing.removed ? t("removed") : changed),
-      el(
-        "span",
-        { class: "caption" },
-        el("span", {}, clock(crossing.time_s)),
-        el("span", { class: "muted", title: t("certainty") }, percent(crossing.certainty)),
-      ),
+      el("span", { class: "caption" }, clock(crossing.time_s), crossing.certainty !== null && meter),
     );
     this.cards.set(crossing.id, card);
     return card;

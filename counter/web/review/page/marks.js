@@ -4,6 +4,7 @@ import { survey } from "./survey.js";
 
 const UNIT = Math.max(...survey.picture_size) / 55; // about the height of a letter
 const FLASH_S = 0.3;
+const NAMED_S = 1.5; // further from their crossing, the labels of a swarm would hide it
 
 export function label(text, x, y, colour, size = 1) {
   const [width] = survey.picture_size;
@@ -47,7 +48,7 @@ export function crossingMarks(crossing, boxes, timeS, isChosen) {
   return [
     isChosen && el("svg:rect", { ...shape, class: "chosen", "stroke-width": thickness + 3, stroke: "#000" }),
     el("svg:rect", { ...shape, "stroke-width": thickness, style: { stroke: colour } }),
-    label(name, x, y - UNIT / 4, colour, isChosen ? 1.1 : 0.7),
+    (isChosen || Math.abs(sinceS) < NAMED_S) && label(name, x, y - UNIT / 4, colour, isChosen ? 1.1 : 0.7),
   ].filter(Boolean);
 }
 

@@ -13,6 +13,7 @@ const MOST_BARS = 288;
 // A page of the chart is a day, or less if the intervals are very short.
 const BARS = Math.min(DAY_S / survey.interval_s, MOST_BARS);
 const pageOf = (each) => Math.floor(each.number / BARS);
+const pageName = ({ date, start }) => (date && BARS * survey.interval_s === DAY_S ? date : `${date} ${start}`);
 
 let interval = survey.intervals.find((each) => each.coverage) ?? survey.intervals[0];
 let stream = { flow: {}, crossings: [], can_undo: false };
@@ -66,12 +67,25 @@ async function giveClass(name) {
     return chosen() && correct("class", { id: viewer.chosenId, vehicle_class: name }, change);
   }
   const [x, y] = pointAlong(line, adding.share);
-  const time_s = Math.min(player.timeS, player.spans.at(-1)[1] - 0.01);
+  const time_s = player.timeS;
   viewer.adding = viewer.chosenId = null;
   const added = await correct("add", { line: line.name, direction: adding.direction, time_s, x, y, vehicle_class: name });
   viewer.chosenId ??= added?.id;
   show();
   gallery.reveal();
+}
+
+/** The page goes to what was undone, so that nothing changes out of sight. */
+async function undo() {
+  const undone = await correct("undo");
+  if (!undone?.line || isSaving()) return;
+  const there = survey.intervals.find(({ number }) => number === Math.floor(undone.time_s / survey.interval_s));
+  const isInView = undone.line === viewer.line.name && ["", undone.direction].includes(byId("direction").value);
+  if (there !== interval || !isInView) {
+    byId("line").value = undone.line;
+    await setLine(there);
+  }
+  if (undone.id !== viewer.chosenId) choose(stream.crossings.find(({ id }) => id === undone.id));
 }
 
 function toggleRemoved() {
@@ -133,7 +147,7 @@ function show() {
 }
 
 function showInterval() {
-  byId("interval").textContent = `${interval.date} ${interval.start}–${interval.end}`;
+  byId("interval").textContent = `${interval.start}–${interval.end}`;
   const notes = [interval.coverage < WHOLE && coverageText(interval), interval.flags && t("flags", interval)];
   byId("coverage").textContent = notes.filter(Boolean).join(" ");
   byId("coverage").hidden = !notes.some(Boolean);
@@ -166,18 +180,18 @@ function describe({ vehicle_class, was, removed, direction, time_s, speed_kmh })
   return [`${vehicle_class} (${t(vehicle_class)})`, direction, clock(time_s), speed, history].filter(Boolean).join(" · ");
 }
 
-function setLine() {
+function setLine(next = interval) {
   viewer.line = lineNamed(byId("line").value);
   const both = el("option", { value: "", "data-t": "bothDirections" });
   byId("direction").replaceChildren(both, ...viewer.line.directions.map((name) => option(name)));
   t.apply(byId("direction"));
-  return open();
+  return open(next);
 }
 
 async function start() {
   const pages = survey.intervals.filter((each, index, all) => !index || pageOf(each) !== pageOf(all[index - 1]));
-  byId("day").append(...pages.map((first) => option(pageOf(first), `${first.date} ${first.start}`)));
-  byId("day").hidden = pages.length < 2;
+  byId("day").append(...pages.map((first) => option(pageOf(first), pageName(first))));
+  byId("day").hidden = pages.length < 2 && !survey.first_day;
   byId("line").append(...survey.lines.map(({ name }) => option(name)));
   const nameLines = () => [...byId("line").options].forEach((each) => (each.text = t("lineNamed", { name: each.value })));
   byId("classes").append(
@@ -188,7 +202,7 @@ async function start() {
   const changes = { line: setLine, direction: () => open(), order: show };
   changes.day = () => open(pages[byId("day").selectedIndex]);
   Object.entries(changes).forEach(([id, action]) => byId(id).addEventListener("change", () => action()));
-  const { PageUp: earlier, PageDown: later, z: undo } = review.keys;
+  const { PageUp: earlier, PageDown: later } = review.keys;
   const clicks = { earlier, later, undo, watch, remove: toggleRemoved, add: toggleAdding, turn: turnAround };
   Object.entries(clicks).forEach(([id, action]) => byId(id).addEventListener("click", () => action()));
   t.onChange(nameLines);
@@ -218,6 +232,6 @@ export const review = {
     d: turnAround,
     Escape: stopAdding,
     w: watch,
-    z: () => correct("undo"),
+    z: undo,
   },
 };

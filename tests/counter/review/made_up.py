@@ -1,0 +1,99 @@
+"""Survey folders with crossings of our choosing, so that no test hangs on what a detector sees."""
+
+import datetime as dt
+import json
+from operator import attrgetter
+
+import numpy as np
+import pandas as pd
+
+from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
+from counter.measure.vehicle import Passage
+from counter.output.boxes_file import SCHEMA, TRACKS_PER_GROUP
+from counter.output.folder import SurveyFolder, write_parquet
+from counter.output.measured import Measured
+from counter.output.publish import publish
+from counter.review.desk import Desk
+from counter.timeline import Shot, Timeline
+from counter.vehicles import CLASSES
+
+DAY, SIX = dt.date(2026, 3, 2), 6 * 3600
+SITE = """
+[[lines]]
+name = "north"
+points = [[100, 300], [860, 300]]
+directions = { down = "in", up = "out" }
+"""
+TWO_LINES = SITE + '[[lines]]\nname = "south"\npoints = [[100, 450], [860, 450]]\n'
+TRAP = TWO_LINES + '[trap]\nlines = ["north", "south"]\nlength_m = 30\n'
+
+
+def crossing(video_s, vehicle_class="LV", x=400, **others):
+    return {"video_s": video_s, "vehicle_class": vehicle_class, "x": x, **others}
+
+
+def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DAY, turns=(), **options):
+    """Write and publish a survey of one video, as a run would. Options: `video` (its input), `interval_s`, `size`."""
+    folder, video = (
+        SurveyFolder(path),
+        {"file": "road.mp4", "path": "road.mp4", "digest": "a"} | options.get("video", {}),
+    )
+    usual = {"line": "north", "direction": "in", "y": 300.0, "certainty": 0.9}
+    rows = [usual | {"track": number} | row for number, row in enumerate(crossings)]
+    rows = [attrgetter(*PASSAGE_COLUMNS)(Passage(time_s=start_s + row.pop("video_s"), **row)) for row in rows]
+    passages = pd.DataFrame(rows, columns=PASSAGE_COLUMNS).astype(Passage.__annotations__)
+    shots = [Shot(start_s + first_s, start_s + last_s, video["file"], start_s) for first_s, last_s in footage]
+    folder.write_site(site)
+    write_parquet(passages, folder.passages_file)
+    write_parquet(pd.DataFrame(turns, columns=TURN_COLUMNS), folder.turns_file)
+    _boxes(passages).to_parquet(folder.boxes_file, schema=SCHEMA, row_group_size=21 * TRACKS_PER_GROUP)
+    folder.timeline_file.write_text(json.dumps(Timeline(day, [(start_s, shots[-1].end_s)], shots).to_json()))
+    record = {"footage": video["digest"], "picture_size": options.get("size", (960, 540)), "warnings": []}
+    record |= {"settings": {"interval_s": options.get("interval_s", 900), "fps": None}, "finished": True}
+    folder.write_record(record | {"inputs": [video | {"start_s": start_s, "duration_s": footage[-1][1]}]})
+    return publish(folder, Measured.load(folder))
+
+
+def _boxes(passages):
+    """Each vehicle drives down over its crossing for two seconds."""
+    rows = passages.drop_duplicates("track")
+    later_s = np.tile(np.linspace(-1, 1, 21), len(rows))
+    track, time_s, x, y = (rows[name].to_numpy().repeat(21) for name in ("track", "time_s", "x", "y"))
+    edges = np.array([x - 15, y + 30 * later_s - 25, x + 15, y + 30 * later_s]).round()
+    return pd.DataFrame(dict(zip(SCHEMA.names, (track, time_s + later_s, *edges), strict=True)))
+
+
+def busy(count, duration_s, seed=0):
+    random = np.random.default_rng(seed)
+    columns = (
+        np.sort(random.uniform(0, duration_s, count)),
+        random.choice(CLASSES, count, p=(0.25, 0.04, 0.7, 0.01)),
+        random.uniform(120, 840, count),
+        random.choice(["in", "out"], count),
+        random.uniform(0.3, 1, count),
+    )
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    return [crossing(*place, direction=way, certainty=certainty) for *place, way, certainty in rows]
+
+
+def correct(path, *actions):
+    """Each action takes an Editor. The tables are up to date on return."""
+    with Desk(path) as desk:
+        for action in actions:
+            desk.correct(desk.state().run.edition, action)
+
+
+def table(path, name):
+    return pd.read_csv(path / f"{name}.csv", dtype={"line": str, "correction": str})
+
+
+def totals(path, line="north"):
+    """What counts.csv holds for a line, leaving out classes with none."""
+    counts = table(path, "counts")
+    return {
+        name: int(total) for name, total in counts.loc[counts["line"] == line, list(CLASSES)].sum().items() if total
+    }
+
+
+def record(path):
+    return json.loads((path / "survey.json").read_text())

@@ -1,0 +1,124 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from counter.video.index import index_video
+from counter.video.probe import probe
+from tests.counter.recordings import SIZE, numbered, write_video
+from tests.counter.review.made_up import correct, crossing, record, survey, table, totals
+
+HOSTILE = "<img src=x onerror=alert(1)>"
+SITE = (
+    f'[[lines]]\nname = "north"\npoints = [[20, 100], [170, 100]]\ndirections = {{ down = "in", up = "{HOSTILE}" }}\n'
+)
+TRAFFIC = [
+    crossing(2, "LV", 50, y=100, certainty=0.9),
+    crossing(4, "LV", 90, y=100, certainty=0.4),
+    crossing(5, "MC", 130, y=100),
+    crossing(7, "MC", 130, y=100, direction=HOSTILE),
+]
+
+
+@pytest.fixture(scope="module")
+def video(tmp_path_factory):
+    """Eight seconds in a form that no browser plays."""
+    path = write_video(tmp_path_factory.mktemp("footage") / "road.avi", numbered(40), fps=5, codec="mpeg4")
+    return {"file": path.name, "path": str(path), "digest": index_video(probe(path)).digest}
+
+
+@pytest.fixture
+def counted(tmp_path, video):
+    def count(traffic=TRAFFIC, **traits):
+        survey(tmp_path / "survey", traffic, SITE, **{"footage": [(0, 8)], "video": video, "size": SIZE} | traits)
+        return tmp_path / "survey"
+
+    return count
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def settled(page, corrections):
+    expect(page.locator("#status")).to_have_text(f"Corrections: {corrections} · the tables are up to date")
+
+
+def test_watch_correct_remove_add_and_undo(page, serving, counted):
+    folder = counted()
+    page.goto(serving("review", folder))
+    expect(page.locator(".crossing img")).to_have_count(4)
+    expect(page.locator(".crossing").first).to_contain_text("06:00:04")
+    expect(page.locator("#viewer video")).to_have_js_property("videoWidth", 640)
+    expect(page.locator("#viewer .controls")).to_contain_text("06:00:04")
+    expect(page.locator("#viewer rect.chosen")).to_have_attribute("x", "75")
+    expect(page.locator("#direction option").last).to_have_text(HOSTILE)
+
+    press(page, "2")
+    settled(page, 1)
+    assert totals(folder) == {"LV": 1, "HV": 1, "MC": 2}
+    press(page, "ArrowRight", "x")
+    settled(page, 2)
+    assert totals(folder) == {"HV": 1, "MC": 2}
+
+    press(page, "w")
+    expect(page.locator("#viewer .controls")).to_contain_text("06:00:01")
+    press(page, "a", "ArrowRight", "d", "4")
+    settled(page, 3)
+    added = table(folder, "vehicles").query("correction == 'added'").iloc[0]
+    assert added[["vehicle_class", "direction", "x"]].tolist() == ["UM", HOSTILE, 98.8] and 1 <= added["video_s"] < 8
+
+    press(page, "z", "Control+z")
+    settled(page, 1)
+    assert totals(folder) == {"LV": 1, "HV": 1, "MC": 2} and record(folder)["corrections"] == 1
+    page.reload()
+    expect(page.locator(".crossing .mark")).to_have_text("→ HV")
+
+
+def test_tally_a_minute_blind(page, serving, counted):
+    folder = counted()
+    page.goto(serving("review", folder))
+    page.click("#show-audit")
+    page.click("#draw")
+    expect(page.locator("#audit video")).to_be_visible()
+    press(page, "1", "1", "3", "3", "2", "Backspace")
+    page.reload()
+    page.click("#show-audit")
+    expect(page.locator("#tally output")).to_have_text(["2", "0", "2", "0"])
+    expect(page.locator("#audit video")).to_be_visible()
+    expect(page.locator("#finish")).to_be_disabled()
+    expect(page.locator("#audit svg rect")).to_have_count(0)
+    expect(page.locator("#review")).to_be_hidden()
+    press(page, "+", " ")
+    page.click("#finish")
+    expect(page.locator("#accuracy tr.all")).to_contain_text("-25.0%")
+    settled(page, 0)
+    assert table(folder, "accuracy").iloc[-1][["source", "hand", "counted"]].tolist() == ["audit", 4, 3]
+    page.click("text=Indonesia")
+    expect(page.locator("#accuracy tr.all")).to_contain_text(re.compile("semua.*-25,0%"))
+
+
+def test_gaps_lost_footage_and_stale_corrections_are_told(page, serving, counted, video):
+    correct(counted(), lambda editor: editor.set_class(0, "HV"))
+    folder = counted(TRAFFIC[1:], footage=[(0, 8), (20, 30)], interval_s=10, video=video | {"path": "gone.avi"})
+    page.goto(serving("review", folder))
+    expect(page.locator("#viewer .notice")).to_contain_text("--footage")
+    expect(page.locator("#coverage")).to_contain_text("80%")
+    page.click("#show-warnings")
+    expect(page.locator("#dialog")).to_contain_text("Its crossing is no longer there")
+    page.click("#forget")
+    expect(page.locator("#show-warnings")).to_be_hidden()
+
+    press(page, "4", "PageDown")
+    expect(page.locator("#coverage")).to_contain_text("no footage")
+    expect(page.locator("#gallery")).to_be_empty()
+    expect(page.locator("#chart .none")).to_have_count(1)
+    press(page, "z")
+    expect(page.locator("#interval")).to_have_text("06:00:00–06:00:10")
+    settled(page, 0)
+
+    counted()
+    press(page, "2")
+    expect(page.locator("#error")).to_contain_text("counted again")
+    assert "HV" not in totals(folder)
