@@ -90,7 +90,7 @@ def _set_entries(document: tomlkit.TOMLDocument, key: str, entries: list[Mapping
         del document[key]
     elif is_inline:
         document[key] = tomlkit.array().multiline(True)
-        document[key].extend(tables)  # type: ignore[union-attr]
+        document[key].extend(tables)
     elif isinstance(written, AoT):
         written.clear()
         written.extend(tables)

@@ -67,7 +67,8 @@ class Sampler:
     def _work(self) -> None:
         try:
             index = self._footage.read_through()
-            while job := self._jobs.get():
+            while True:
+                job = self._jobs.get()
                 with self._detecting:
                     job(index)
                 self._jobs.task_done()

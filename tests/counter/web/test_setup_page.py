@@ -13,6 +13,11 @@ from counter import bundled
 
 CLIP_SIZE = (480, 270)
 NEAR, FAR = [(86, 200), (394, 200)], [(172, 59), (308, 59)]  # 30 m apart on the rendered road
+PASTE = """(input, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
+}"""
 
 
 def on_screen(page, point):
@@ -163,6 +168,7 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
         drag(page, *ends)
     for name in "123":
         page.get_by_role("checkbox", name=name).check()
+    expect(page.get_by_role("row", name=re.compile("^1 0 0 0 [1-9]"))).to_be_visible()  # in at arm 1, never out
     open_tab(page, "Jalan")
     page.get_by_label("Tipe jalan").select_option(label="4/2D (4/2-T): empat lajur terbagi")
     page.get_by_label("Lebar per lajur").fill("3,5")
@@ -183,9 +189,16 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
         page.get_by_label(f"{number}: Melintang").fill(str(across_m))
         page.get_by_label(f"{number}: Membujur").fill(str(along_m))
     page.mouse.move(*on_screen(page, corners[2]))
+    unzoomed_x = page.locator(".handle").first.get_attribute("cx")
     page.mouse.wheel(0, -200)
-    expect(page.locator(".handle").first).not_to_be_in_viewport()
-    page.locator(".handle").nth(2).click()
+    expect(page.locator(".handle").first).not_to_have_attribute("cx", unzoomed_x)
+    click(page, corners[2])  # what was under the pointer has stayed there
     page.keyboard.press("ArrowRight")
     calibration = save(page, tmp_path / "site.toml")["calibration"]
     assert calibration == {"image": [[110, 200], [370, 200], [298, 59], [183, 59]], "road_m": road_m}
+
+    page.get_by_label("Data yang Anda punya").select_option(label="Titik dari peta")
+    lat_lon = [[-6.2, 106.8], [-6.2, 106.8001], [-6.1997, 106.8001], [-6.1997, 106.8]]
+    for number, (latitude, longitude) in enumerate(lat_lon, start=1):
+        page.get_by_label(f"{number}: Lintang").evaluate(PASTE, f"{latitude}, {longitude}")
+    assert save(page, tmp_path / "site.toml")["calibration"] == {"image": calibration["image"], "lat_lon": lat_lon}

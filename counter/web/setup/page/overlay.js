@@ -88,7 +88,8 @@ function calibrationShape(calibration) {
   const corners = calibration.points.map(toScreen);
   const isJoined = calibration.method === "rectangle";
   const length = (key) => (isNumber(calibration[key]) ? `${calibration[key]} m` : t(`side.${key}`));
-  const side = (key, from) => isJoined && corners[from + 1] && label(middle(corners.slice(from, from + 2)), length(key));
+  const side = (key, from) =>
+    isJoined && corners[from + 1] && label(middle(corners.slice(from, from + 2)), length(key));
   return shape(
     "calibration",
     calibration,

@@ -1,6 +1,8 @@
 import { el } from "/common/page.js";
 import { shapeOf } from "./edits.js";
-import { cautionNote, choice, coarseNote, field, help, live, numberInput, removeButton, row, warning } from "./fields.js";
+import {
+  cautionNote, choice, coarseNote, field, help, live, numberInput, removeButton, row, warning,
+} from "./fields.js";
 import { formatted, isNumber, toNumber } from "./numbers.js";
 import { change, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
