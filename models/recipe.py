@@ -27,7 +27,7 @@ from models import stills
 from models.first_teacher import train_first_teacher
 from videos.stills import write_stills
 
-ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(2000, 4e-4, seed=2))
+ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(1500, 4e-4, seed=2))
 RENDERED_SEEDS = range(1000, 1200)  # the sample, the tests and the benchmarks use seeds below 1000
 RENDERED_SHARE = 0.07
 TUNED_SHARE = 0.85

@@ -29,9 +29,10 @@ LEAST_ROOM_SHARE = 0.4
 class Effort:
     car_px: float  # the size at which the detector is shown a car at the line
     rate_hz: float
+    calm_rate_hz: float  # the least, for when nothing moves fast
 
 
-USUAL, ACCURATE = Effort(car_px=48, rate_hz=8), Effort(car_px=64, rate_hz=13)
+USUAL, ACCURATE = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7), Effort(car_px=64, rate_hz=13, calm_rate_hz=13)
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,55 @@
 """Searching the views of a frame, and skipping those in which nothing has changed."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from counter.boxes import overlaps, shares_inside
+from counter.boxes import extents, overlaps, shares_inside
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.plan import View
-from counter.video.frame import Frame, Shares
+from counter.video.frame import Frame, Shares, shrink
 
 EDGE_PX = 3  # a box this near the edge of a view is taken to be cut off by it
 CHANGE_LEVEL = 10  # of 255, in a picture a quarter the size of the view
 CHANGED_PIXELS = 3
 STILL_REPEAT_S = 0.5
+PLAIN_SCORE = 0.5
+CALM_SHIFT = 0.8  # in the box's own widths and heights
 
 
 class Search:
     """Finds the vehicles in the successive frames of one part of a video."""
 
-    def __init__(self, detector: Detector, views: Sequence[View], picture_size: tuple[int, int]) -> None:
+    def __init__(
+        self, detector: Detector, views: Sequence[View], picture_size: tuple[int, int], calm_rate_hz: float = math.inf
+    ) -> None:
         self._detector, self._views, self._picture_size = detector, views, picture_size
+        self._calm_step_s = 1 / calm_rate_hz
         self._searched: dict[View, tuple[np.ndarray, Detections]] = {}
-        self._reported_s = -float("inf")
+        self._reported, self._reported_s, self._offered_s = Detections.empty(), -math.inf, -math.inf
+        self._is_calm = False
 
     def __call__(self, frame: Frame) -> Detections | None:
-        """None for a frame that only repeats the last: its boxes would say that moving vehicles had stopped."""
-        changed = [self._refresh(frame, view) for view in self._views]
-        if not any(changed) and frame.time_s - self._reported_s < STILL_REPEAT_S:
+        """None for a frame that is not needed, or only repeats the last: its boxes would say that traffic had stopped."""
+        elapsed_s, step_s = frame.time_s - self._reported_s, frame.time_s - self._offered_s
+        self._offered_s = frame.time_s
+        if self._is_calm and elapsed_s + step_s <= self._calm_step_s:
             return None
-        self._reported_s = frame.time_s
+        changed = [self._refresh(frame, view) for view in self._views]
+        if not any(changed) and elapsed_s < STILL_REPEAT_S:
+            return None
         found = merge_views([self._searched[view][1] for view in self._views])
-        return Detections(np.full(len(found), frame.time_s), found.boxes, found.scores, found.cut, found.colours)
+        self._is_calm = _is_calm(self._reported, found, self._calm_step_s / max(elapsed_s, 1e-3))
+        self._reported, self._reported_s = found, frame.time_s
+        return replace(found, times_s=np.full(len(found), frame.time_s))
 
     def _refresh(self, frame: Frame, view: View) -> bool:
-        glance = frame.luma((view.size[0] // 4, view.size[1] // 4), _shares(view, self._picture_size))
+        luma = frame.luma(view.size, _shares(view, self._picture_size))
+        glance = shrink(luma, (view.size[0] // 4, view.size[1] // 4))
         if view in self._searched:
             difference = cv2.absdiff(glance, self._searched[view][0])
             level = CHANGE_LEVEL * min(1, max(0.4, float(cv2.mean(glance)[0]) / 100))  # dark pictures change less
@@ -43,6 +57,16 @@ class Search:
                 return False
         self._searched[view] = glance, search_view(self._detector, frame, view, self._picture_size)
         return True
+
+
+def _is_calm(before: Detections, now: Detections, steps_ahead: float) -> bool:
+    """Whether every vehicle in plain view will still overlap its present box, this many such steps from now."""
+    boxes = now.boxes[(now.scores.max(axis=1) > PLAIN_SCORE) & ~now.cut.any(axis=1)]
+    if not len(boxes) or not len(before):
+        return False
+    shifts = abs(boxes[:, None] - before.boxes) / np.tile(extents(boxes), 2)[:, None]
+    nearest = (shifts.sum(axis=2) / 2).min(axis=1)
+    return bool(nearest.max() * steps_ahead < CALM_SHIFT)
 
 
 def _shares(view: View, picture_size: tuple[int, int]) -> Shares:

@@ -131,7 +131,7 @@ class Store:
     ) -> StoredPart:
         """`on_footage` hears of each further stretch searched, in seconds."""
         reader = PartReader(video, part, self.plan.effort.rate_hz)
-        search = Search(detector, self.plan.views, self.plan.picture_size)
+        search = Search(detector, self.plan.views, self.plan.picture_size, self.plan.effort.calm_rate_hz)
         watch = Watch(part.start_s, part.end_s, self.plan.picture_size)
         frames: dict[float, Detections] = {}
         reached_s = part.start_s

@@ -1,6 +1,6 @@
 """One decoded frame. Cropping and scaling come before colour conversion, which costs more than either."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import av
 import cv2
@@ -26,17 +26,20 @@ class Frame:
     time_s: float
     decoded: av.VideoFrame
     quarter_turns: int = 0
+    _lumas: dict[tuple[tuple[int, int], Shares], np.ndarray] = field(default_factory=dict, compare=False, repr=False)
 
     def bgr(self, size: tuple[int, int], region: Shares = WHOLE) -> np.ndarray:
         """A region of the upright picture, scaled to `size` (width, height)."""
         planar = self._planar()
-        yuv = cv2.merge([self._cut(plane, size, region) for plane in planar.planes])
+        yuv = cv2.merge([self.luma(size, region), *(self._cut(plane, size, region) for plane in planar.planes[1:])])
         full_range = "j" in planar.format.name or planar.color_range == FULL_RANGE
         return cv2.transform(yuv, _FROM_FULL_RANGE if full_range else _FROM_TV_RANGE)
 
     def luma(self, size: tuple[int, int], region: Shares = WHOLE) -> np.ndarray:
         """Brightness alone, as the video holds it: black is usually 16."""
-        return self._cut(self._planar().planes[0], size, region)
+        if (size, region) not in self._lumas:
+            self._lumas[size, region] = self._cut(self._planar().planes[0], size, region)
+        return self._lumas[size, region]
 
     def sampled_luma(self, size: tuple[int, int]) -> np.ndarray:
         """The whole picture's brightness at a grid of points: aliased, but as cheap in 4K as in any size."""

@@ -1,0 +1,67 @@
+import importlib.util
+import os
+
+import numpy as np
+import pytest
+
+from counter import bundled
+from counter.boxes import overlaps
+from counter.detection.detector import Detector
+from counter.training.dataset import read_dataset
+from counter.training.mosaics import Mosaics
+from videos import render
+from videos.scene import rush_hour
+from videos.stills import write_stills
+
+pytestmark = pytest.mark.skipif(
+    importlib.util.find_spec("ultralytics") is None and not os.environ.get("CI"), reason="needs the extra `train`"
+)
+
+
+@pytest.fixture(scope="module")
+def dataset(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dataset")
+    write_stills(folder, range(5))
+    (folder / "classes.txt").write_text("LV\nHV\nMC\nUM\n")
+    return folder
+
+
+def test_the_bundled_checkpoint_is_the_bundled_model():
+    picture = render.frame(rush_hour(), 30)
+    found = [Detector.load(path, "cpu")(picture) for path in (bundled.MODEL, bundled.CHECKPOINT)]
+    (boxes, scores), (other_boxes, other_scores) = ((b[s.max(axis=1) > 0.6], s[s.max(axis=1) > 0.6]) for b, s in found)
+    overlap = overlaps(boxes, found[1][0])
+    assert len(boxes) >= 3 and overlap.max(axis=1).min() > 0.85
+    assert scores.argmax(axis=1).tolist() == found[1][1][overlap.argmax(axis=1)].argmax(axis=1).tolist()
+
+
+def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_count):
+    model = tmp_path / "mine.onnx"
+    code, said, _ = run_count("train", dataset, "--out", model, "--steps", 2)
+    assert (code, "recall before" in said, "recall after" in said) == (0, True, True)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.onnx", "mine.pt"]
+    assert run_count(short_clip, "--line", "86,200,394,200", "--model", model, "--out", tmp_path / "survey")[0] == 0
+    assert ",MC," in (tmp_path / "survey" / "vehicles.csv").read_text()
+    assert run_count("train", dataset, "--out", model)[0] == 2
+
+
+def test_training_that_is_stopped_resumes_to_the_same_weights(dataset, tmp_path, monkeypatch):
+    from counter.training import fitting
+    from counter.training.checkpoints import load_trainable
+
+    def stop(step, loss):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(fitting, "SAVE_EVERY_STEPS", 1)
+    start = load_trainable(bundled.CHECKPOINT)
+    training = start, Mosaics(read_dataset(dataset)), fitting.Schedule(3, batch_size=2)
+    with pytest.raises(KeyboardInterrupt):
+        fitting.fit(*training, resume_file=tmp_path / "state", on_step=stop)
+    steps = []
+    resumed = fitting.fit(*training, resume_file=tmp_path / "state", on_step=lambda step, loss: steps.append(step))
+    before, straight, resumed = (
+        np.concatenate([weight.detach().numpy().ravel() for weight in network.parameters()])
+        for network in (start, fitting.fit(*training), resumed)
+    )
+    assert steps == [2, 3]
+    assert abs(resumed - straight).mean() < 0.01 * abs(before - straight).mean()

@@ -1,0 +1,68 @@
+"""The whole program against truth: the rendered sample exactly, and a few real clips to a floor."""
+
+import json
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.scoring import shared_tool
+from counter import bundled, count_video
+from counter.video.index import index_video
+from counter.video.probe import probe
+from counter.video.reader import read_frames
+from tests.counter.recordings import write_video
+
+TRUTH = pd.read_csv(bundled.SAMPLE_VIDEO.with_suffix(".truth.csv")).replace({"down": "inbound", "up": "outbound"})
+
+
+def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path, run_count):
+    assert run_count("sample", "--out", tmp_path)[0] == 0
+    found, streams = pd.read_csv(tmp_path / "vehicles.csv"), ["line", "direction", "vehicle_class"]
+    assert found.groupby(streams).size().to_dict() == TRUTH.groupby(streams).size().to_dict()
+    found, truth = (table.sort_values([*streams, "video_s"], ignore_index=True) for table in (found, TRUTH))
+    assert list(found["video_s"]) == pytest.approx(list(truth["video_s"]), abs=0.3)
+    assert found["speed_kmh"][truth["speed_kmh"].notna()].notna().all()
+    assert (found["speed_kmh"] - truth["speed_kmh"]).abs().mean() < 1
+    assert (found["spot_speed_kmh"] - truth["spot_kmh"]).abs().mean() < 1.5
+    assert (tmp_path / "calibration.jpg").exists()
+
+
+def speeds_kmh(video, out, **options):
+    lines = [(86, 200, 394, 200), (130, 130, 350, 130)]
+    return count_video(video, out, lines=lines, trap_m=10, **options).vehicles["speed_kmh"].dropna().to_numpy()
+
+
+def test_speeds_depend_neither_on_the_machines_load_nor_on_repeated_frames(tmp_path):
+    frames = read_frames(index_video(probe(bundled.SAMPLE_VIDEO)), 0, 9)
+    pictures = [frame.bgr((480, 270)) for frame in frames]
+    plain = write_video(tmp_path / "plain.mp4", pictures, 25, keyframe_every=50)
+    expected = speeds_kmh(plain, tmp_path / "one", workers=1)
+    assert len(expected) >= 4
+    assert list(speeds_kmh(plain, tmp_path / "crowded", workers=8)) == list(expected)
+    # A screen capture: each frame is the one before it again, with a chance of one in two.
+    is_new = np.random.default_rng(0).random(len(pictures)) < 0.5
+    shown = np.maximum.accumulate(np.arange(len(pictures)) * is_new)
+    captured = write_video(tmp_path / "captured.mp4", (pictures[number] for number in shown), 25, keyframe_every=50)
+    assert list(speeds_kmh(captured, tmp_path / "captured")) == pytest.approx(list(expected), rel=0.03)
+
+
+def test_counting_real_clips_stays_accurate(shared_material, tmp_path):
+    score, total = shared_tool(shared_material, "score"), Counter()
+    for name in ("jakarta", "makassar", "london-3", "autobahn"):
+        truth = json.loads((shared_material / "clips" / f"{name}.json").read_text())
+        survey = count_video(shared_material / "clips" / truth["video"], tmp_path / name, lines=[truth["line"]])
+        total += score.tally(truth, survey.vehicles.to_dict("records"))
+    assert score.f1(total) >= 0.965, score.describe(total)
+    assert score.f1(total, ("MC",)) >= 0.965, score.describe(total)
+
+
+def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):
+    truth = json.loads((shared_material / "traps" / "autobahn.json").read_text())
+    survey = count_video(shared_material / "clips" / truth["video"], tmp_path, lines=truth["lines"], trap_m=91)
+    timed = survey.vehicles.query("line == '1' and travel_s > 0").to_dict("records")
+    true_s, seen_s = np.transpose(shared_tool(shared_material, "score_trap").paired_times(truth, timed))
+    assert len(true_s) >= 0.85 * len(truth["passages"])
+    assert np.median(abs(true_s / seen_s - 1)) <= 0.03
+    assert true_s.sum() / seen_s.sum() == pytest.approx(1, abs=0.02)
