@@ -177,6 +177,8 @@ def _doubts_about_counts(turning: pd.DataFrame, whole: Row, options: Options) ->
     if entered > vehicles.sum() > 0:
         share = vehicles.sum() / entered
         yield note("not-followed", lost=100 * (1 - share), ds=whole["ds"], scaled=whole["ds"] / share)
+    if lost_arms := tuple(followed.loc[followed["followed_share"] == 0, "from_arm"].unique()):
+        yield note("none-followed", arms=lost_arms)
     if math.isnan(whole["um_ratio"]) and whole["entry_flow_pcu_h"]:
         yield note("no-unmotorised")
     if options.emp:

@@ -59,10 +59,13 @@ def _spelled_number(text: str, mark: str | None, whole: bool) -> float:
     raise ValueError("is not a number")
 
 
-def is_month_first(cells: Iterable[Cell]) -> bool:
-    """Dates are day first, unless one of them cannot be and all of them can be month first."""
-    pairs = [match for cell in set(cells) if (match := re.match(r"(\d{1,2})[-/.](\d{1,2})[-/.]\d", str(cell)))]
-    return any(int(pair[2]) > 12 for pair in pairs) and all(int(pair[1]) <= 12 for pair in pairs)
+def date_order(cells: Iterable[Cell]) -> str:
+    """Dates are day first, unless one cannot be and all can be "month-first". "day-first" means either would do."""
+    matches = (re.search(r"(?<![\d/.-])(\d{1,2})[-/.](\d{1,2})[-/.]\d", str(cell)) for cell in set(cells))
+    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
+    if any(first > 12 for first, _ in pairs) or all(first == second for first, second in pairs):
+        return ""
+    return "month-first" if any(second > 12 for _, second in pairs) else "day-first"
 
 
 @lru_cache(maxsize=1024)

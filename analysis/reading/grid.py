@@ -10,6 +10,7 @@ import unicodedata
 import warnings
 import zipfile
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import islice
 from numbers import Real
 from pathlib import Path
@@ -68,17 +69,18 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 
 def decode(path: Path, content: bytes) -> str:
     """UTF-8, UTF-16, UTF-32 or the Windows code page used in Indonesia, with plain line ends."""
-    encodings = [name for mark, name in _MARKS.items() if content.startswith(mark)][:1] or ["utf-8", "cp1252"]
-    if len(encodings) > 1 and b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings:
-        try:
-            text = content.decode(encoding).rstrip("\x1a\0")
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    raise AnalysisError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
+    encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    try:
+        text = content.decode(encoding, "surrogateescape").rstrip("\x1a\0")
+        # Byte by byte, since a file that was edited in two programs may hold both encodings.
+        text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252"), text)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise AnalysisError(f"{path}: this is not text in a known encoding. Save it as UTF-8.")
+    return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def delimiter_of(text: str) -> str:
@@ -139,8 +141,7 @@ def _grid(name: str, rows: list, delimiter: str = "") -> Grid:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, str):
-        text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", value)).split())
-        return re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", text) if text[:1] in ("'", "=") else text
+        return _trimmed(value)
     if value is None or value is pd.NA or value is pd.NaT:
         return ""
     if isinstance(value, Real) and not isinstance(value, bool):
@@ -150,3 +151,10 @@ def _cell(value: object) -> Cell:
     if isinstance(value, datetime.time):
         return time_text(round(value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6))
     return time_text(round(value.total_seconds())) if isinstance(value, datetime.timedelta) else str(value)
+
+
+@lru_cache(maxsize=8192)
+def _trimmed(value: str) -> str:
+    """Without stray spaces, and without the apostrophe or ="" that keeps a spreadsheet from interpreting it."""
+    text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", value)).split())
+    return re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", text) if text[:1] in ("'", "=") else text

@@ -23,8 +23,8 @@ def time_column(sheet: Sheet) -> str | None:
 
 def day_starts_s(sheet: Sheet) -> list[int]:
     """A date that is written once holds for the rows below it, as in a merged cell."""
-    written = _written_dates(sheet)
-    read = partial(cells.day_start_s, month_first=cells.is_month_first(written))
+    written = written_dates(sheet)
+    read = partial(cells.day_start_s, month_first=cells.date_order(written) == "month-first")
     days, day = [], 0
     for index, cell in enumerate(written):
         if cell != "":
@@ -46,7 +46,7 @@ def read_spans(sheet: Sheet, streams: list[tuple], period_s: int) -> tuple[np.nd
     usual_step_s = Counter(steps.tolist()).most_common(1)[0][0] if len(steps) else period_s
     from_s, to_s = [], []
     previous_end: dict[tuple, int] = {}
-    for index, (day, stream, date) in enumerate(zip(days, streams, _written_dates(sheet), strict=True)):
+    for index, (day, stream, date) in enumerate(zip(days, streams, written_dates(sheet), strict=True)):
         start, end = (*times[index], times[index][0] + usual_step_s)[:2]
         if day and start >= DAY_S:
             raise sheet.refuse(index, "it starts after 23:59")
@@ -79,7 +79,7 @@ def refuse_overlaps(frame: pd.DataFrame, keys: list[str]) -> None:
         )
 
 
-def _written_dates(sheet: Sheet) -> list:
+def written_dates(sheet: Sheet) -> list:
     if sheet.has("date"):
         return sheet.column("date")
     return [cells.split_date(cell)[0] for cell in sheet.column(time_column(sheet) or "date")]

@@ -1,6 +1,7 @@
 """The parts of site.toml that the analysis uses."""
 
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +30,7 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
     content = _parsed(site) if isinstance(site, Path) else site or {}
     given = checked(Options, overrides, "option").model_dump(exclude_unset=True)
     try:
-        if content.get("format", FORMAT) != FORMAT:
+        if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
             raise AnalysisError(f"format is {content['format']!r}, but this version reads format {FORMAT}.")
         written = checked(Options, content.get("analysis", {}), "analysis").model_dump(exclude_unset=True)
         return Site(
@@ -45,7 +46,7 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
 
 def _parsed(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(decode(path, read_bytes(path, MAX_SITE_BYTES)))
+        return tomllib.loads(unicodedata.normalize("NFKC", decode(path, read_bytes(path, MAX_SITE_BYTES))))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         advice = 'Text needs straight quotes ("M") and numbers a decimal point (7.5).'
         raise AnalysisError(f"{path}: this is not valid TOML: {error}. {advice}") from None

@@ -1,6 +1,7 @@
 """Counts, flows, speeds, turning movements and roadside events, each told from its headings."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from analysis.clock import Clock
+from analysis.clock import Clock, date_of
 from analysis.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.grid import read_grids
@@ -21,7 +22,7 @@ from analysis.reading.headings import (
     find_header,
     squeezed,
 )
-from analysis.reading.intervals import day_starts_s, read_spans, refuse_overlaps, time_column
+from analysis.reading.intervals import day_starts_s, read_spans, refuse_overlaps, time_column, written_dates
 from analysis.reading.sheet import Sheet
 from analysis.site import Options
 from analysis.vocabulary import ALL_CLASSES, BOTH, CLASSES, EVENTS, HOUR_S, KMH_PER_MPS, MOTOR_CLASSES, UNNAMED
@@ -80,10 +81,10 @@ def read_tables(sources: Iterable[Source], options: Options, only_counts: bool =
         raise AnalysisError(
             f"No table has the speed column '{options.speed_column}'. They have: {', '.join(headings)}."
         )
+    spellings = _usual_spellings([name for frames in parts.values() for frame in frames for name in frame["direction"]])
     for kind, frames in parts.items():
         frame = tables.frames[kind] = pd.concat(frames, ignore_index=True)
-        if "direction" in frame:
-            frame["direction"] = _one_spelling(frame["direction"])
+        frame["direction"] = frame["direction"].map(spellings)
         refuse_overlaps(frame[~frame["single"]] if kind == "speeds" else frame, _KEYS[kind])
     return tables
 
@@ -149,8 +150,10 @@ def _rows(sheet: Sheet, options: Options, *names: str) -> pd.DataFrame:
     return frame.assign(source=sheet.name, row=sheet.row_numbers)
 
 
-def _one_spelling(names: pd.Series) -> pd.Series:
-    return names.groupby(names.str.casefold()).transform("first")
+def _usual_spellings(names: list[str]) -> dict[str, str]:
+    """Names that differ only in letter case or a full stop are one name, spelled as it most often is."""
+    usual: dict[str, str] = {}
+    return {name: usual.setdefault(name.casefold().rstrip("."), name) for name, _ in Counter(names).most_common()}
 
 
 def _coverage(sheet: Sheet) -> np.ndarray:
@@ -242,8 +245,8 @@ def _remarks(sheet: Sheet, found: dict[str, pd.DataFrame], options: Options) -> 
     source, remarks = _short(sheet.name), []
     if time_column(sheet) is None:
         remarks.append(note("no-times", source=source, minutes=options.interval_minutes))
-    if cells.is_month_first(sheet.column("date")):
-        remarks.append(note("month-first", source=source))
+    if order := cells.date_order(written_dates(sheet)):
+        remarks.append(note(order, source=source, first=date_of(day_starts_s(sheet)[0])))
     if "speeds" in found and _speed_source(sheet, options) in ("mean_speed_kmh", "time_mean_kmh"):
         remarks.append(note("not-space-mean", source=source))
     for frame in (found[kind] for kind in ("counts", "turning") if kind in found):

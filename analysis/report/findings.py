@@ -85,7 +85,10 @@ def _traffic(result: Analysis) -> Iterator[Note]:
     site, peaks, totals = result._background.site, result.peaks, result.composition
     for _, days in peaks[peaks["peak"] == site.options.peak].groupby("direction", sort=False):
         row = days.loc[days["flow_pcu_h"].idxmax()].to_dict()
-        yield note("found-peak", **row, when=when(row))
+        factor = note(
+            "nothing" if math.isnan(row["peak_hour_factor"]) else "with-factor", factor=row["peak_hour_factor"]
+        )
+        yield note("found-peak", **row, when=when(row), factor=factor)
     if len(totals):
         days = totals[totals["date"] != "all"]
         each = days[days["direction"] != BOTH]

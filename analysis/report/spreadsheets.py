@@ -20,6 +20,8 @@ from analysis.results import COLUMNS, Analysis
 from analysis.wording import Note, Wording, catalogue
 
 ALWAYS_WRITTEN = ("flow", "models", "capacity")
+# A cell with a number format takes several times as long to write.
+_MOST_FORMATTED_ROWS = 1000
 
 
 def tables(result: Analysis, wording: Wording) -> dict[str, pd.DataFrame]:
@@ -70,7 +72,7 @@ def _add_sheet(book: Workbook, title: str, table: pd.DataFrame, wording: Wording
         longest = max(len(wording.cell(name, value)) for value in table[name].head(50))
         sheet.column_dimensions[get_column_letter(position)].width = min(max(longest, len(heading), 8) + 2, 50)
     sheet.append([_text_cell(sheet, heading, bold=True) for heading in headings])
-    formats = [_number_format(name) for name in table]
+    formats = [_number_format(name) if len(table) <= _MOST_FORMATTED_ROWS else "General" for name in table]
     for row in table.itertuples(index=False, name=None):
         values = [
             wording.term(name, value) if translated or isinstance(value, Note) else value
@@ -86,7 +88,7 @@ def _number_format(column: str) -> str:
 
 def _cell(sheet: Any, value: Any, number_format: str) -> Any:
     if isinstance(value, str):
-        return _text_cell(sheet, value) if value else None
+        return _text_cell(sheet, value) if value.startswith(("=", "#")) or not value.isprintable() else value or None
     if not isinstance(value, Real) or not math.isfinite(value):
         return None
     if number_format == "General":

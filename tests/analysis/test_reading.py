@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from analysis import AnalysisError, analyze, read_counts
 from analysis.reading import cells, grid
+from tests.analysis.tables import codes
 
 HEAD = "date,start,end,LV,HV,MC\n"
 CLEAN = HEAD + "2026-03-02,06:00,06:15,10,3,1200\n2026-03-02,06:15,06:30,20,4,900\n"
@@ -144,3 +145,22 @@ def test_a_damaged_table_is_read_or_refused_but_never_crashes(tmp_path_factory, 
         assert not (read_counts(path)[["LV", "HV", "MC"]] < 0).any(axis=None)
     except AnalysisError as error:
         assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize(
+    ("written", "date", "remarks"),
+    [
+        ("2/3/2026", "2026-03-02", {"day-first"}),
+        ("3/14/2026", "2026-03-14", {"month-first"}),
+        ("14/3/26", "2026-03-14", set()),
+    ],
+)
+def test_the_order_of_a_date_is_stated_where_it_is_in_doubt(saved, written, date, remarks):
+    result = analyze(saved(CLEAN.replace("2026-03-02", written)))
+    assert set(result.flow["date"]) == {date}
+    assert codes(result) - {"emp-assumed"} == remarks
+
+
+def test_one_direction_in_several_spellings_and_encodings(saved):
+    rows = ["06:00,CAFÉ.,1,1,1\n".encode(), "06:15,Café,1,1,1\n".encode("cp1252"), "06:30,Café,1,1,1\n".encode()]
+    assert set(read_counts(saved(b"start,direction,LV,HV,MC\n" + b"".join(rows)))["direction"]) == {"Café"}

@@ -133,3 +133,8 @@ def test_vehicles_that_were_not_followed_are_reported():
 def test_arms_must_be_known(site, message):
     with pytest.raises(AnalysisError, match=message):
         analyze(quarters(), site=site)
+
+
+def test_an_arm_from_which_nothing_was_followed_is_named():
+    table = quarters(followed_share=0, LV=0)
+    assert "none-followed" in codes(analyze(table, site={"roundabout": {"arms": ["north", "east", "west"]}}))

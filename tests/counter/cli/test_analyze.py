@@ -29,8 +29,8 @@ def test_capacity_from_counts_alone(tmp_path, capsys):
         "Waktu;Arah;KR;KB;SM\n07.00-08.00;utara;500;0;0\n07.00-08.00;selatan;500;0;0\n"
     )
     assert count_analyze(tmp_path, "--site", analysis.EXAMPLE_SITE, "--lang", "id") == 0
-    assert pd.read_csv(tmp_path / "capacity.csv")["ds"][0] == pytest.approx(1000 / (2900 * 0.97))
-    assert "derajat kejenuhan 0,355" in capsys.readouterr().out
+    assert pd.read_csv(tmp_path / "capacity.csv")["ds"][0] == pytest.approx(1000 / (2900 * 1.195 * 0.97))
+    assert "derajat kejenuhan 0,297" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
