@@ -20,3 +20,5 @@ def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> 
 
     with Desk(folder) as desk:
         serve(create_review_app(desk, footage), port, not no_browser)
+        if desk.publisher.is_behind:
+            click.echo("Bringing the tables up to date.")

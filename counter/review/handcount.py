@@ -2,6 +2,7 @@
 
 import datetime as dt
 import itertools
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
@@ -133,8 +134,12 @@ def _midnights_s(rows: list[dict[str, Any]], name: str, first_day: dt.date | Non
 
 def _meant(text: str, names: tuple[str, ...]) -> str | None:
     """The name as it is written, or as a spreadsheet or another typist would have it."""
-    loosely = [name for name in names if text.casefold() in (name.casefold(), spreadsheet_safe(name).casefold())]
+    loosely = [name for name in names if _plain(text) in (_plain(name), _plain(spreadsheet_safe(name)))]
     return text if text in names else loosely[0] if len(loosely) == 1 else None
+
+
+def _plain(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def _line(text: str, site: Site, where: str) -> Line:

@@ -67,7 +67,7 @@ def thumbnail(
     corner = np.clip(middle - view / 2, 0, np.maximum(picture - view, 0))
     (left, top), (right, bottom) = corner / picture, (corner + view) / picture
     small, zoom = frame.bgr(THUMBNAIL_SIZE, (left, top, right, bottom)), THUMBNAIL_SIZE[0] / view[0]
-    for colour, thickness in ((BLACK, 3), (WHITE, 1)):
+    for colour, thickness in ((BLACK, 4), (WHITE, 2)):
         if len(boxes):
             top_left, bottom_right = ((box - corner) * zoom).round().astype(int).tolist()
             cv2.rectangle(small, top_left, bottom_right, colour, thickness)

@@ -64,7 +64,7 @@ def test_an_interval_that_lacks_footage_is_not_compared_as_whole(tmp_path, check
 
 
 def test_a_copy_of_counts_csv_is_a_sheet_whatever_the_names(tmp_path, run_count):
-    site = SITE.replace('"north"', '"=A1"').replace('"in"', '"[b]+x"')
+    site = SITE.replace('"north"', '"=A1"').replace('"in"', '"[b]+x"').replace('"out"', '"ke  Jl. № 5"')
     survey(tmp_path, [crossing(5, line="=A1", direction="[b]+x")], site, footage=[(0, 30)], start_s=0, day=None)
     code, output, _ = run_count("check", tmp_path, tmp_path / "counts.csv")
     assert code == 0 and "[b]+x" in output

@@ -63,11 +63,14 @@ def test_watch_correct_remove_add_and_undo(page, serving, counted):
     assert totals(folder) == {"HV": 1, "MC": 2}
 
     press(page, "w")
-    expect(page.locator("#viewer .controls")).to_contain_text("06:00:01")
-    press(page, "a", "ArrowRight", "d", "4")
+    expect(page.locator("#viewer .controls")).to_contain_text(re.compile("06:00:0[1-8]"))
+    press(page, "a")
+    page.click("#viewer .stage")
+    press(page, "ArrowRight", "d", "4")
     settled(page, 3)
     added = table(folder, "vehicles").query("correction == 'added'").iloc[0]
-    assert added[["vehicle_class", "direction", "x"]].tolist() == ["UM", HOSTILE, 98.8] and 1 <= added["video_s"] < 8
+    assert added[["vehicle_class", "direction", "x"]].tolist() == ["UM", HOSTILE, pytest.approx(96 + 3.75, abs=0.5)]
+    assert 1 <= added["video_s"] < 8
 
     press(page, "z", "Control+z")
     settled(page, 1)

@@ -19,7 +19,7 @@ let interval = survey.intervals.find((each) => each.coverage) ?? survey.interval
 let stream = { flow: {}, crossings: [], can_undo: false };
 let asked = 0;
 const gallery = new Gallery(byId("gallery"), choose);
-const viewer = new Viewer(byId("review-player"), aim);
+const viewer = new Viewer(byId("review-player"), (share) => (viewer.adding ? aim(share) : viewer.player.toggle()));
 
 const chosen = () => stream.crossings.find((crossing) => crossing.id === viewer.chosenId);
 const option = (value, text = value) => el("option", { value }, text);
