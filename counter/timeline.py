@@ -113,8 +113,8 @@ def play(
             edges_s = (start_s - 1e-4, end_s - 1e-4)
             rows, frames = (slice(*np.searchsorted(times_s, edges_s)) for times_s in (found.times_s, frame_times_s))
             yield found[rows], frame_times_s[frames]
-    timeline.flag("damaged", spans.intersection(damage, timeline.periods))
     recorded = spans.intersection(spans.union(recorded, SEAM_S), timeline.periods)
+    timeline.flag("damaged", spans.intersection(damage, spans.subtract(timeline.periods, recorded)))
     for word, flagged in verdict.items():
         timeline.flag(word, spans.intersection(flagged, recorded))
 

@@ -35,7 +35,7 @@ class ClusterPool:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"--cluster {address}: no Dask scheduler answers there ({error}).") from error
         self._address, self._progress = address, progress
-        self._terms = (patience_s, [str(path.resolve()) for path in shared], _version())
+        self._terms = (patience_s, [str(path.resolve()) for path in shared], program_version())
 
     @property
     def size(self) -> int:
@@ -77,14 +77,14 @@ class ClusterPool:
         self._client.close()
 
 
-def _version() -> str:
+def program_version() -> str:
     return importlib.metadata.version("traffic-survey")
 
 
 def do_job(order: bytes, patience_s: float, shared: Sequence[str], version: str) -> Any:
     """Runs in a thread of a Dask worker, which keeps a process of its own to take the blows."""
-    if _version() != version:
-        raise SetupError(f"{socket.gethostname()} has version {_version()} of this program, not {version}.")
+    if program_version() != version:
+        raise SetupError(f"{socket.gethostname()} has version {program_version()} of this program, not {version}.")
     for path in shared:
         if not Path(path).exists():
             raise SetupError(f"{path}: the worker on {socket.gethostname()} cannot see this. Share it under that path.")

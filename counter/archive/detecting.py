@@ -18,17 +18,16 @@ from counter.clock import clock_text
 from counter.detection.detector import Detector, Found
 from counter.detection.plan import Effort
 from counter.detection.run import Model, choose_store
-from counter.detection.scout import MOST_LOOKS, Source, spread
+from counter.detection.scout import Source, spread
 from counter.detection.store import Store
 from counter.errors import InputError
 from counter.progress import Progress
 from counter.site import Site
 from counter.video.index import Part
 from counter.video.probe import Video
-from counter.video.reader import PartReader
 
 MOST_DEATHS_OF_A_FILE = 3  # each may have cost minutes of waiting
-FRAMES_VETTED = 8
+FILES_TRIED = 8
 
 Piece = tuple[Entry, Part]
 
@@ -70,12 +69,6 @@ def plan_in(root: Path, sources: Sequence[Source], site: Site, order: ModelOrder
     return choose_store(root, sources, site, order.loaded(), effort)
 
 
-def _decode_opening(video: Video, part: Part) -> None:
-    for frame in itertools.islice(PartReader(video, part, 1), FRAMES_VETTED):
-        frame.bgr((64, 64))
-        beat()
-
-
 def _search(store: Store, video: Video, part: Part, signature: str, order: ModelOrder) -> None:
     check_unchanged(video.path, signature)
     stored = store.search(video, part, order.loaded().detector, beat)
@@ -91,8 +84,7 @@ def _place_line(sources: Sequence[Source], order: ModelOrder) -> Segment | None:
 
 def placed_line(pieces: Sequence[Piece], order: ModelOrder, pool: Pool) -> Segment | None:
     """From the first of a few files, spread over the footage, that shows moving traffic."""
-    by_file = [list(group) for _, group in itertools.groupby(pieces, lambda piece: piece[0])]
-    for group in itertools.islice(spread(by_file), 8):
+    for group in _some_files(pieces):
         ((_, line),) = pool.run([(None, partial(_place_line, [source_of(piece) for piece in group], order))])
         if isinstance(line, Segment):
             return line
@@ -102,18 +94,20 @@ def placed_line(pieces: Sequence[Piece], order: ModelOrder, pool: Pool) -> Segme
 def planned_store(
     root: Path, pieces: Sequence[Piece], site: Site, order: ModelOrder, effort: Effort, pool: Pool
 ) -> Store | Failure:
-    """If scouting fails, the parts that it looks at are tried one by one, and it goes again without the bad files."""
-    while pieces:
-        sources = [source_of(piece) for piece in pieces]
+    """Scouting looks at many files at once. If one of them brings it down, single files are tried instead."""
+    for scouted in (pieces, *_some_files(pieces)):
+        sources = [source_of(piece) for piece in scouted]
         ((_, store),) = pool.run([(None, partial(plan_in, root, sources, site, order, effort))])
         if isinstance(store, Store):
-            return store
-        looked_at = itertools.islice(spread(pieces), MOST_LOOKS)
-        vetted = pool.run((piece[0], partial(_decode_opening, *source_of(piece))) for piece in looked_at)
-        if not (bad := {entry: result for entry, result in vetted if isinstance(result, Failure)}):
-            return store
-        pieces = [piece for piece in pieces if piece[0] not in bad]
-    return next(iter(bad.values()))
+            break
+    return store
+
+
+def _some_files(pieces: Sequence[Piece]) -> list[list[Piece]]:
+    """The pieces of a few files spread over the footage, beginning in its middle, which is likelier to be by day."""
+    by_file = [list(group) for _, group in itertools.groupby(pieces, lambda piece: piece[0])]
+    chosen = list(itertools.islice(spread(by_file), FILES_TRIED))
+    return chosen[1:] + chosen[:1]
 
 
 def detect_pieces(store: Store, pieces: Sequence[Piece], order: ModelOrder, pool: Pool, progress: Progress) -> None:

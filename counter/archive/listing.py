@@ -1,6 +1,7 @@
 """files.csv: what became of each file, and the warnings that follow from it."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -73,6 +74,11 @@ def files_table(entries: Sequence[Entry]) -> pd.DataFrame:
         for entry in sorted(entries, key=lambda entry: (entry.start is None, entry.start or 0))
     ]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"duration_s": float, "counted_s": float}).round(3)
+
+
+def is_listing(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.readline(200).startswith(",".join(COLUMNS).encode())
 
 
 def file_cautions(entries: Sequence[Entry], clock: Clock) -> Iterator[Caution]:

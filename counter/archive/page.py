@@ -80,7 +80,7 @@ def write_page(
         meanings=MEANINGS,
         gaps=[gap for gap in gaps if gap[1] - gap[0] >= LISTED_GAP_S],
         statuses=files["status"].value_counts().sort_index().to_dict(),
-        noted=files[(files["note"] != "") & (files["status"] != "skipped")].fillna("").to_dict("records"),
+        noted=files[(files["note"] != "") & (files["status"] != "skipped")].fillna({"start": ""}).to_dict("records"),
         most_rows=MOST_ROWS,
     )
     write_atomically(survey.folder / PAGE, page.encode(errors="replace"))

@@ -62,9 +62,9 @@ def count_archive(folder: str | Path, out: str | Path, *, progress: Progress | N
     with ExitStack() as held:
         for name in dict.fromkeys(["", *(camera.name for camera in cameras)]):
             held.enter_context(SurveyFolder(request.out / name).locked())
+        if cameras[0].name and not all(map(listing.is_listing, top.results())):
+            raise InputError(f"{out}: it holds other tables already. Choose another --out for several cameras.")
         pool = held.enter_context(closing(request.pool([request.out], progress)))
-        if cameras[0].name and top.record():
-            raise InputError(f"{out}: it holds the survey of a single camera. Choose another --out for several.")
         # Every camera is checked before any is detected, so that a mistake shows before the user goes home.
         for camera, prepared in [(camera, _prepare(camera, request, pool, progress)) for camera in cameras]:
             counted = _count(prepared, request, pool, progress) if isinstance(prepared, _Prepared) else prepared

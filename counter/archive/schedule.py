@@ -90,11 +90,12 @@ def in_order(entries: Sequence[Entry]) -> list[Entry]:
 def mark_copies(entries: Sequence[Entry]) -> None:
     """The same content at the same time is one recording. At another time, only the user can say what it is."""
     latest: dict[str, Entry] = {}
-    for entry in [*in_order(entries), *(entry for entry in entries if entry.status == Status.NO_TIME)]:
+    named_first = sorted(in_order(entries), key=_is_dated_by_header)
+    for entry in [*named_first, *(entry for entry in entries if entry.status == Status.NO_TIME)]:
         if entry.indexed is None:
             continue
         original = latest.get(digest := entry.indexed.index.digest)
-        if original and (entry.start in (None, original.start) or (entry.stated and entry.stated.source == "header")):
+        if original and (entry.start in (None, original.start) or _is_renamed(entry, original)):
             entry.notes.clear()
             entry.mark(Status.DUPLICATE, f"it is a copy of {original.name}.")
         elif entry.start:
@@ -102,6 +103,14 @@ def mark_copies(entries: Sequence[Entry]) -> None:
             if original:
                 entry.repeats = True
                 entry.notes.append(f"it has the very same pictures as {original.name}, but another time.")
+
+
+def _is_dated_by_header(entry: Entry) -> bool:
+    return entry.stated is not None and entry.stated.source == "header"
+
+
+def _is_renamed(entry: Entry, original: Entry) -> bool:
+    return _is_dated_by_header(entry) and entry.stated == _start_in_header(original)
 
 
 def close_seams(entries: Sequence[Entry]) -> None:

@@ -189,4 +189,4 @@ def _calibration_remarks(site: Site) -> Iterator[str]:
 
 def _turning_remarks(survey: Survey) -> Iterator[str]:
     if survey.unfollowed_share is not None:
-        yield f"Turning movements: {survey.unfollowed_share:.0%} of the vehicles entering could not be followed through."
+        yield f"Turning movements: {survey.unfollowed_share:.0%} of the vehicles entering were not followed through."

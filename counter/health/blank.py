@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.health.frozen import GAP_S, Moment
+from counter.health.evidence import GAP_S, Moment
 from counter.spans import Span
 
 FLAT_SPREAD = 4

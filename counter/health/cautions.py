@@ -15,4 +15,5 @@ def fault_cautions(timeline: Timeline) -> Iterator[Caution]:
             first = moment_text(timeline.first_day, flagged[0][0]).partition(".")[0]
             when = f"from {first}" if len(flagged) == 1 else f"in {len(flagged)} stretches, the first from {first}"
             length = clock_text(max(1, round(spans.total_s(flagged))))
-            yield Caution(word, f"For {length} {when}, {cause}. That footage is not counted.")
+            advice = " Check in preview.jpg that the view counted is the one you meant." * (word == "camera-moved")
+            yield Caution(word, f"For {length} {when}, {cause}. That footage is not counted.{advice}")

@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cv2
 import numpy as np
@@ -24,17 +24,23 @@ WHITE_LEVEL = 230
 STILL_S = 4.0
 FRAMES_IN_A_STILL = 5
 STILL_QUALITY = 55
+GAP_S = 2.5  # between frames; beyond this, nothing is known of how the picture got from one to the other
 
-MOMENT = np.dtype([
-    ("time_s", "f8"),
-    ("level", "u1"),  # the median brightness
-    ("spread", "u1"),  # from the darkest twentieth to the brightest
-    ("white_percent", "u1"),
-    ("moved", "u2"),  # cells that differ plainly from the frame before
-    ("lively", "u1"),  # tiles that differ at all, as a sensor's noise makes them
-    ("vehicles", "u1"),
-    ("moving", "u1"),  # vehicles in whose box the picture moved
-])  # fmt: skip
+
+class Moment(NamedTuple):
+    """What is noted of one frame."""
+
+    time_s: float
+    level: int  # the median brightness
+    spread: int  # from the darkest twentieth to the brightest
+    white_percent: int
+    moved: int  # cells that differ plainly from the frame before
+    lively: int  # tiles that differ at all, as a sensor's noise makes them
+    vehicles: int
+    moving: int  # vehicles in whose box the picture moved
+
+
+MOMENT = np.dtype([(name, {"time_s": "f8", "moved": "u2"}.get(name, "u1")) for name in Moment._fields])
 STILL = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("colour", "u1"), ("jpeg_end", "u4")])
 
 

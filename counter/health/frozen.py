@@ -4,44 +4,34 @@ Stillness proves nothing, since compression can make the frames of a quiet road 
 how it begins: vehicles stop dead, or the sensor's noise does.
 """
 
+import bisect
 import statistics
 from collections import deque
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from counter.health.evidence import CELL_COUNT, TILE_COUNT
+from counter.health.evidence import CELL_COUNT, GAP_S, TILE_COUNT, Moment
 from counter.spans import Span
 
-GAP_S = 2.5  # between frames; beyond this, nothing is known of how the picture got from one to the other
 QUIET_CELLS = 1
+SHIMMER_CELLS = 8  # what an encoder makes of a picture that has just stopped
 BLIP_CELLS = 0.04 * CELL_COUNT  # a clock's tick, or a keyframe
 CUT_CELLS = 0.02 * CELL_COUNT
 DEAD_TILES, NOISY_TILES = 0.15 * TILE_COUNT, 0.75 * TILE_COUNT
 DEAD_SHARE = 0.5  # of the frames; an encoder goes on refining a still picture after each keyframe
+STEADY_SHARE = 0.9  # of the frames before, for noise alone to prove anything
+ALIVE_S = 1.5  # of unbroken noise
 SEVERAL = 3
-LAST_STEPS_S, HISTORY_S = 0.7, 6.0
+SETTLING_S, LAST_STEPS_S, HISTORY_S = 0.35, 0.7, 6.0
 SHORTEST_S = 2.0
-SHORTEST_WITHOUT_VEHICLES_S = 8.0
+SHORTEST_BY_NOISE_S = 8.0
 SHORTEST_WITHOUT_ONSET_S = 60.0
 LONGEST_STILL_ROAD_S = 3600.0
-
-
-class Moment(NamedTuple):
-    """One row of the evidence, on the timeline."""
-
-    time_s: float
-    level: int
-    spread: int
-    white_percent: int
-    moved: int
-    lively: int
-    vehicles: int
-    moving: int
+HABIT_S = 1800.0  # a camera that falls still by itself within this time may do so again
 
 
 @dataclass
 class _Stillness:
-    before: list[Moment]  # the last of these is the picture that stays
+    before: list[Moment]  # up to the picture that stays
     first: Moment
     last: Moment
     frames: int = 0
@@ -52,17 +42,24 @@ class Freezes:
     """Is shown every moment in order."""
 
     def __init__(self) -> None:
-        self._spans: list[Span] = []
+        self._certain: list[Span] = []
+        self._by_noise: list[Span] = []
+        self._harmless_s: list[float] = []
         self._recent: deque[Moment] = deque()
         self._still: _Stillness | None = None
         self._stir: Moment | None = None  # a change that ends the stillness unless it proves to be a blip
+        self._noisy_since: Moment | None = None
 
     def see(self, moment: Moment) -> None:
         if self._recent and moment.time_s - self._recent[-1].time_s > GAP_S:
             self._end(None)
             self._recent.clear()
-        if moment.moved <= QUIET_CELLS:
-            self._still, self._stir = self._still or _Stillness(list(self._recent), moment, moment), None
+        is_quiet = moment.moved <= QUIET_CELLS or (self._still is not None and _is_shimmer(moment))
+        self._noisy_since = (self._noisy_since or moment) if is_quiet and moment.lively >= NOISY_TILES else None
+        if self._noisy_since and moment.time_s - self._noisy_since.time_s >= ALIVE_S:
+            self._end(self._noisy_since)
+        elif is_quiet:
+            self._still, self._stir = self._still or _Stillness(self._onset(moment), moment, moment), None
             self._still.last = moment
             self._still.frames += 1
             self._still.dead_frames += moment.lively <= DEAD_TILES
@@ -76,36 +73,64 @@ class Freezes:
 
     def found(self) -> list[Span]:
         self._end(None)
-        return self._spans
+
+        def is_habit(span: Span) -> bool:
+            earliest = bisect.bisect(self._harmless_s, span[0] - HABIT_S)
+            return earliest < bisect.bisect(self._harmless_s, span[1] + HABIT_S)
+
+        return sorted(self._certain + [span for span in self._by_noise if not is_habit(span)])
+
+    def _onset(self, first: Moment) -> list[Moment]:
+        before = list(self._recent)
+        while before and _is_shimmer(before[-1]) and first.time_s - before[-1].time_s <= SETTLING_S:
+            before.pop()
+        return before
 
     def _end(self, thaw: Moment | None) -> None:
-        if (still := self._still) and _is_frozen(still, thaw):
-            self._spans.append((still.first.time_s, thaw.time_s if thaw else still.last.time_s + GAP_S / 2))
-        self._still = self._stir = None
+        still, self._still, self._stir = self._still, None, None
+        if still is None or still.dead_frames < DEAD_SHARE * still.frames:
+            return
+        span = still.first.time_s, thaw.time_s if thaw else still.last.time_s + GAP_S / 2
+        if (length_s := min(span[1], still.last.time_s) - span[0]) < SHORTEST_S:
+            return
+        if length_s >= LONGEST_STILL_ROAD_S or _holds_stopped_traffic(still, thaw, length_s):
+            self._certain.append(span)
+        elif length_s >= SHORTEST_BY_NOISE_S and _lost_its_noise(still):
+            self._by_noise.append(span)
+        else:
+            self._harmless_s.append(span[0])
 
 
-def _is_frozen(still: _Stillness, thaw: Moment | None) -> bool:
-    length_s = still.last.time_s - still.first.time_s
-    if length_s < SHORTEST_S or still.dead_frames < DEAD_SHARE * still.frames:
-        return False
-    if length_s >= LONGEST_STILL_ROAD_S:
-        return True
-    jumps_on = thaw is not None and thaw.moved >= CUT_CELLS
-    if len(still.before) < 3:
-        return still.first.vehicles >= SEVERAL and (length_s >= SHORTEST_WITHOUT_ONSET_S or (jumps_on and _swept(thaw)))
+def _is_shimmer(moment: Moment) -> bool:
+    return moment.moved <= SHIMMER_CELLS and not moment.moving
+
+
+def _last_steps(still: _Stillness) -> list[Moment]:
     *earlier, onset = still.before
-    last_steps = [moment for moment in earlier if onset.time_s - moment.time_s <= LAST_STEPS_S] or earlier[-1:]
-    was_noisy = statistics.median(moment.lively for moment in earlier) >= NOISY_TILES
-    stopped_dead = min(onset.moving, max(moment.moving for moment in last_steps))
-    if stopped_dead >= SEVERAL or (stopped_dead and (was_noisy or jumps_on)):
-        return True
-    usual_cells = statistics.median(moment.moved for moment in last_steps)
-    if onset.moved > 2 * usual_cells + CUT_CELLS:  # a cut to another picture, which is frozen if it has traffic in it
-        return onset.moving >= 2
-    in_full_motion = usual_cells >= CUT_CELLS / 2 and 3 * onset.moved >= usual_cells
-    return (in_full_motion and (was_noisy or jumps_on)) or (was_noisy and length_s >= SHORTEST_WITHOUT_VEHICLES_S)
+    return [moment for moment in earlier if onset.time_s - moment.time_s <= LAST_STEPS_S] or earlier[-1:]
 
 
-def _swept(thaw: Moment | None) -> bool:
-    """Whether several vehicles are somewhere else at once."""
-    return thaw is not None and thaw.moving >= SEVERAL
+def _is_cut(still: _Stillness) -> bool:
+    """Whether the picture that stays is another than the one before it."""
+    return still.before[-1].moved > 2 * statistics.median(moment.moved for moment in _last_steps(still)) + CUT_CELLS
+
+
+def _holds_stopped_traffic(still: _Stillness, thaw: Moment | None, length_s: float) -> bool:
+    jumps_on = thaw is not None and thaw.moved >= CUT_CELLS
+    if len(still.before) < SEVERAL:  # it was still from the start of the footage
+        all_leap = jumps_on and thaw is not None and thaw.moving >= SEVERAL
+        return still.first.vehicles >= SEVERAL and (length_s >= SHORTEST_WITHOUT_ONSET_S or all_leap)
+    onset = still.before[-1]
+    stayed = max(0, onset.moving - max(0, onset.vehicles - still.first.vehicles))
+    stopped_dead = min(stayed, max(moment.moving for moment in _last_steps(still)))
+    was_noisy = statistics.median(moment.lively for moment in still.before) >= NOISY_TILES
+    return stopped_dead >= (1 if was_noisy or jumps_on else SEVERAL) or (stayed >= 2 and _is_cut(still))
+
+
+def _lost_its_noise(still: _Stillness) -> bool:
+    if len(still.before) < SEVERAL or _is_cut(still):
+        return False
+    steps = (*_last_steps(still), still.before[-1])
+    traffic_left = any(moment.moving and moment.vehicles > still.first.vehicles for moment in steps)
+    noisy_frames = sum(moment.lively >= NOISY_TILES for moment in still.before[1:])
+    return not traffic_left and noisy_frames >= STEADY_SHARE * (len(still.before) - 1)

@@ -1,15 +1,15 @@
 """From the evidence of a camera's footage to the times at which it cannot be counted."""
 
 import bisect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from counter import spans
 from counter.health.blank import Blanks, blank_word
-from counter.health.evidence import CELL_COUNT, STILL_S, Evidence, movement
-from counter.health.frozen import GAP_S, Freezes, Moment
+from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, Evidence, Moment, movement
+from counter.health.frozen import Freezes
 from counter.health.night import Nights
 from counter.health.views import Views
 from counter.spans import Span
@@ -21,7 +21,8 @@ FAULTS = {
     "camera-moved": "the camera was turned or zoomed away from the view surveyed",
 }
 JOLT_CELLS = 0.15 * CELL_COUNT
-JOLT_FACTOR = 2.5  # times the usual movement
+JOLT_FACTOR = 1.8  # times the usual movement
+JOLT_SHARE = 0.7  # of the strongest nearby
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,19 @@ class Excerpt:
 def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> dict[str, list[Span]]:
     """When each of the FAULTS held, and when it was `night`. A fault may reach a little beyond the footage."""
     blanks, freezes, views, nights = Blanks(), Freezes(), Views(), Nights()
-    jolts_s: list[float] = []
+    jolts: list[tuple[float, int]] = []
+    watched: list[Span] = []
     for excerpt, moments in _with_moments(excerpts):
         for moment in moments:
             blanks.see(moment)
             freezes.see(moment)
         jolt_cells = max(JOLT_CELLS, JOLT_FACTOR * float(np.median([moment.moved for moment in moments])))
-        jolts_s += [moment.time_s for moment in moments if moment.moved > jolt_cells]
+        jolts += [(moment.time_s, moment.moved) for moment in moments if moment.moved > jolt_cells]
+        watched[-1:] = spans.union([*watched[-1:], (excerpt.start_s, excerpt.end_s)], GAP_S)
         for number, span, level in _stills_with_a_view(excerpt, moments):
             is_night = nights.see(span, level, int(excerpt.evidence.stills["colour"][number]))
             views.see(excerpt.evidence.picture(number), span, is_night)
-    moved, blurred = ([_sharpened(span, jolts_s) for span in away] for away in views.away(drawn_on))
+    moved, blurred = ([_sharpened(span, jolts, watched) for span in away] for away in views.away(drawn_on))
     suspected = {
         "black": blanks.found("black"),
         "blinded": blanks.found("blinded") + blurred,
@@ -85,11 +88,14 @@ def _stills_with_a_view(excerpt: Excerpt, moments: list[Moment]) -> Iterator[tup
             yield number, span, within[len(within) // 2].level
 
 
-def _sharpened(span: Span, jolts_s: list[float]) -> Span:
+def _sharpened(span: Span, jolts: Sequence[tuple[float, int]], watched: Sequence[Span]) -> Span:
     """Stills place a move only to within seconds. The jolt of the picture places it to the frame."""
 
-    def near(edge_s: float) -> list[float]:
-        return jolts_s[bisect.bisect_left(jolts_s, edge_s - STILL_S) : bisect.bisect_right(jolts_s, edge_s + STILL_S)]
+    def near(edge_s: float) -> Sequence[float]:
+        if spans.total_s(spans.clipped(watched, (edge_s - 1, edge_s + 1))) < 1.9:  # the move was not recorded
+            return []
+        found = jolts[slice(*(bisect.bisect(jolts, (edge_s + reach_s,)) for reach_s in (-STILL_S, STILL_S)))]
+        return [time_s for time_s, cells in found if cells >= JOLT_SHARE * max(cells for _, cells in found)]
 
     middle_s = (span[0] + span[1]) / 2
     starts_s, ends_s = [s for s in near(span[0]) if s < middle_s], [s for s in near(span[1]) if s > middle_s]

@@ -11,11 +11,11 @@ from counter.health.evidence import STILL_SIZE
 
 ROWS = slice(11, 61)  # a recorder's captions stay put when the camera turns
 PADDED = (80, 192)
-SWAY_PX = 2  # of the still's 128 by 72
+SWAY_PX = 3  # of the still's 128 by 72
 REACH_PX = (24, 56)
 ZOOMS = tuple(1.06**step for step in (-12, -10, -8, -6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 8, 10, 12))
-SURELY_SAME, SAME, DISPLACED = 0.6, 0.16, 0.25
-DISPLACED_BY_FACTOR = 1.3
+SURELY_SAME, SAME, DISPLACED = 0.45, 0.14, 0.2
+DISPLACED_BY_FACTOR = 1.8
 
 
 class Relation(Enum):
@@ -63,7 +63,7 @@ def sharpness(still: np.ndarray) -> float:
 def relation(known: Edges, seen: Edges) -> Relation:
     scores = _scores(known.spectrum, seen.spectrum)
     in_place = _in_place(scores)
-    if in_place < SURELY_SAME or scores.max() > in_place:
+    if in_place < SURELY_SAME or scores.max() >= DISPLACED_BY_FACTOR * in_place:
         elsewhere = max(scores.max(), *(_scores(zoomed, seen.spectrum).max() for zoomed in known.zoomed_spectra))
         if elsewhere >= max(DISPLACED, DISPLACED_BY_FACTOR * in_place):
             return Relation.DISPLACED
@@ -73,6 +73,13 @@ def relation(known: Edges, seen: Edges) -> Relation:
 def likeness(known: Edges, seen: Edges) -> float:
     """From 1 for the same picture, give or take sway, to about 0.05 for another."""
     return _in_place(_scores(known.spectrum, seen.spectrum))
+
+
+def best_shift(known: Edges, seen: Edges) -> tuple[float, int]:
+    """The likeness at the shift that fits best, and how many pixels that is."""
+    scores = _scores(known.spectrum, seen.spectrum)
+    peak = np.unravel_index(scores.argmax(), scores.shape)
+    return float(scores[peak]), int(abs(np.subtract(peak, REACH_PX)).max())
 
 
 def as_still(picture: np.ndarray) -> np.ndarray:

@@ -5,15 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from counter import spans
-from counter.health.matching import SAME, Edges, Relation, likeness, relation, sharpness
+from counter.health.matching import SAME, SWAY_PX, Edges, Relation, best_shift, likeness, relation, sharpness
 from counter.spans import Span
 
-FADE_SHARE = 0.25  # of each new still in a view's present look, which thereby follows dusk
+FADE_SHARE = 0.1  # of each new still in a view's present look, which thereby follows dusk
+JOIN_S = 1.1  # between one still and the next
 SETTLED_STILLS = 4
 NEW_LOOK_LIKENESS = 0.6
 MOST_LOOKS, MOST_VIEWS = 8, 12
-SHORTEST_S = {Relation.DISPLACED: 1.5, Relation.UNRELATED: 7.0}  # a bus may hide all that the view is known by
-BLURRED_SHARE = 0.5  # of the surveyed view's sharpness
+SHORTEST_DISPLACED_S = 1.5
+SHORTEST_UNRELATED_S = 7.0  # a bus may hide all that the view is known by
+NEARLY_AS_LONG = 0.6  # of two views seen about as long, the site was more likely drawn on the first
+BLURRED, SHARP = 0.2, 0.4
 
 
 @dataclass(eq=False)
@@ -23,12 +26,7 @@ class _View:
     seen: list[Span] = field(default_factory=list)
     seen_s: float = 0
     stills: int = 0
-    sharpness_sum: float = 0
     nights: set[bool] = field(default_factory=set)
-
-    @property
-    def sharpness(self) -> float:
-        return self.sharpness_sum / self.stills
 
     def relation_to(self, seen: Edges) -> Relation:
         return relation(max([self.present, *self.looks], key=lambda look: likeness(look, seen)), seen)
@@ -40,50 +38,56 @@ class Views:
     def __init__(self) -> None:
         self._views: list[_View] = []  # the latest seen is the last
         self._passing: list[Span] = []  # of views too brief to be worth remembering
+        self._blurred: list[Span] = []
+        self._was_sharp = False
 
     def see(self, still: np.ndarray, span: Span, is_night: bool) -> None:
+        detail = sharpness(still)
+        self._was_sharp |= detail >= SHARP
+        if detail < BLURRED and not is_night:
+            self._blurred[-1:] = spans.union([*self._blurred[-1:], span], JOIN_S)
+            return
         edges = Edges.of(still)
         view = self._view_of(edges)
         view.stills += 1
         view.present = view.present.blended(edges, max(FADE_SHARE, 1 / view.stills))
-        view.seen[-1:] = spans.union([*view.seen[-1:], span], bridge_s=0.5)
+        view.seen[-1:] = spans.union([*view.seen[-1:], span], JOIN_S)
         view.seen_s += span[1] - span[0]
-        view.sharpness_sum += sharpness(still)
         view.nights.add(is_night)
         if view.stills <= SETTLED_STILLS:
             view.looks = [view.present]
         elif view.stills % SETTLED_STILLS == 0:
-            self._remember(view)
+            self._remember(view, edges)
 
     def away(self, drawn_on: np.ndarray | None) -> tuple[list[Span], list[Span]]:
         """When the camera looked elsewhere, and when it saw only a blur. `drawn_on` is a still of the site's view."""
         if not self._views:
             return [], []
         homes = self._homes(drawn_on)
-        moved, unrelated, blurred = [], list(self._passing), []
+        moved, unrelated = [], list(self._passing)
         for view in self._views:
             relations = {home.relation_to(look) for home in homes for look in view.looks}
             if view in homes or relations == {Relation.SAME}:
                 continue
             if Relation.DISPLACED in relations or not homes:
                 moved += view.seen
-            elif view.sharpness < BLURRED_SHARE * homes[0].sharpness:
-                blurred += view.seen
             else:
                 unrelated += view.seen
+        blurred = self._blurred if self._was_sharp else []
         lasting = [
             span
-            for span in spans.union([*moved, *unrelated, *blurred], bridge_s=0.5)
-            if span[1] - span[0] >= SHORTEST_S[Relation.UNRELATED]
+            for span in spans.union([*moved, *unrelated, *blurred], JOIN_S)
+            if span[1] - span[0] >= SHORTEST_UNRELATED_S
         ]
-        moved = [span for span in moved if span[1] - span[0] >= SHORTEST_S[Relation.DISPLACED]]
+        moved = [span for span in moved if span[1] - span[0] >= SHORTEST_DISPLACED_S]
         blurred = spans.intersection(blurred, lasting)
-        return spans.union([*moved, *spans.subtract(lasting, blurred)], bridge_s=0.5), blurred
+        return spans.union([*moved, *spans.subtract(lasting, blurred)], JOIN_S), blurred
 
     def _homes(self, drawn_on: np.ndarray | None) -> list[_View]:
         """The surveyed view, and the same in another light if no dusk joins the two. None if it was never seen."""
         by_time = sorted(self._views, key=lambda view: -view.seen_s)
-        home = by_time[0]
+        rivals = [view for view in by_time if view.seen_s >= NEARLY_AS_LONG * by_time[0].seen_s]
+        home = min(rivals, key=lambda view: view.seen[:1])
         if drawn_on is not None:
             drawn = Edges.of(drawn_on)
             relations = [view.relation_to(drawn) for view in by_time]
@@ -114,13 +118,11 @@ class Views:
         self._views.append(_View(edges, [edges]))
         return self._views[-1]
 
-    def _remember(self, view: _View) -> None:
-        """A camera that sags does so too slowly for the present look to notice, but the older ones do."""
-        if max(likeness(look, view.present) for look in view.looks) >= NEW_LOOK_LIKENESS:
-            return
-        if relation(view.looks[0], view.present) == Relation.DISPLACED:
-            crept, view.present = view.present, view.looks[0]
-            new = self._new_view(crept)
-            new.stills, new.sharpness_sum, new.nights = 1, view.sharpness, set(view.nights)
-        else:
+    def _remember(self, view: _View, latest: Edges) -> None:
+        """A camera that sags does so too slowly for its present look to notice. The older looks do, and stay put."""
+        (score, shift_px), look = max(((best_shift(look, latest), look) for look in view.looks), key=lambda p: p[0])
+        if shift_px > SWAY_PX and relation(look, latest) == Relation.DISPLACED:
+            view.present = look
+            self._new_view(latest).nights = set(view.nights)
+        elif (shift_px <= 1 or score < SAME) and likeness(look, view.present) < NEW_LOOK_LIKENESS:
             view.looks = [view.looks[0], *view.looks[1:][2 - MOST_LOOKS :], view.present]
