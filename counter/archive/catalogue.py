@@ -16,7 +16,7 @@ from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, 
 FORMAT = 1  # raise it when the same file would get another index
 PART_S = 60.0  # the most footage that a worker loses when it is stopped
 SAMPLE_BYTES = 16_384
-INDEXED_CONTAINERS = (b"ftyp", b"\x1aE\xdf\xa3")  # MP4 and Matroska describe themselves without any decoding
+WITHOUT_DECODING = {"probesize": "32", "codec_whitelist": "none"}
 
 
 @dataclass(frozen=True)
@@ -37,17 +37,14 @@ def read_header(path: Path, fps: float | None) -> Header:
     """As little reading as will do, since an archive may have thousands of files."""
     try:
         if path.is_file():
-            with path.open("rb") as file:
-                opening = file.read(8)
-            hurry = (
-                {"probesize": "32", "codec_whitelist": "none"} if any(m in opening for m in INDEXED_CONTAINERS) else {}
-            )
-            with open_container(path, None, **hurry) as container:
-                stream, kind = picture_stream(container), container.format.name
-                if stream and container.duration and kind not in (*RAW_FORMATS, *NOT_RECORDINGS):
-                    check_size(path, stream.codec_context.width, stream.codec_context.height)
-                    created = container.metadata.get("creation_time") or stream.metadata.get("creation_time")
-                    return Header(container.duration / av.time_base, created, path.stat().st_mtime, path.stat().st_size)
+            with open_container(path, None, **WITHOUT_DECODING) as container:
+                stream, kind, facts = picture_stream(container), container.format.name, path.stat()
+                is_video = stream or kind == "mpeg"  # a program stream names its codec only further in
+                if is_video and container.duration and kind not in (*RAW_FORMATS, *NOT_RECORDINGS):
+                    if stream:
+                        check_size(path, stream.codec_context.width, stream.codec_context.height)
+                    created = {**(stream.metadata if stream else {}), **container.metadata}.get("creation_time")
+                    return Header(container.duration / av.time_base, created, facts.st_mtime, facts.st_size)
     except (av.FFmpegError, OSError):
         pass  # the full probe names the cause
     video = probe(path, fps)

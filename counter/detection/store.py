@@ -30,6 +30,7 @@ from counter.video.reader import PartReader
 
 FORMAT = 2  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
+PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
 EDGES = ("left", "top", "right", "bottom")
 COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
 
@@ -117,9 +118,10 @@ class Store:
         steps_us = np.diff(np.round(stored.frame_times_s * 1e6).astype(np.int64), prepend=0).tolist()
         facts = {"format": FORMAT, "frame_steps_us": steps_us, "footage": stored.footage, "damage": stored.damage}
         table = pa.table(columns, metadata={"part": json.dumps(facts)})
+        encodings = dict.fromkeys(columns, "BYTE_STREAM_SPLIT") | {"frame": "DELTA_BINARY_PACKED"}
         stored.evidence.save(self.path_of(part).with_suffix(".npz"))
         with replacing(self.path_of(part)) as partial:
-            pq.write_table(table, partial, compression="zstd", use_dictionary=False, write_page_checksum=True)
+            pq.write_table(table, partial, column_encoding=encodings, **PACKING)
 
     def detect(
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None

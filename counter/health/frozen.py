@@ -95,7 +95,7 @@ class Freezes:
             return
         if length_s >= LONGEST_STILL_ROAD_S or _holds_stopped_traffic(still, thaw, length_s):
             self._certain.append(span)
-        elif length_s >= SHORTEST_BY_NOISE_S and _lost_its_noise(still):
+        elif _lost_its_noise(still, length_s):
             self._by_noise.append(span)
         else:
             self._harmless_s.append(span[0])
@@ -127,10 +127,14 @@ def _holds_stopped_traffic(still: _Stillness, thaw: Moment | None, length_s: flo
     return stopped_dead >= (1 if was_noisy or jumps_on else SEVERAL) or (stayed >= 2 and _is_cut(still))
 
 
-def _lost_its_noise(still: _Stillness) -> bool:
+def _lost_its_noise(still: _Stillness, length_s: float) -> bool:
     if len(still.before) < SEVERAL or _is_cut(still):
         return False
     steps = (*_last_steps(still), still.before[-1])
-    traffic_left = any(moment.moving and moment.vehicles > still.first.vehicles for moment in steps)
-    noisy_frames = sum(moment.lively >= NOISY_TILES for moment in still.before[1:])
-    return not traffic_left and noisy_frames >= STEADY_SHARE * (len(still.before) - 1)
+    if any(moment.moving and moment.vehicles > still.first.vehicles for moment in steps):
+        return False  # the traffic has gone, not stopped
+    noisy_share = statistics.mean(moment.lively >= NOISY_TILES for moment in still.before[1:])
+    usual_cells = statistics.median(moment.moved for moment in steps)
+    if usual_cells >= CUT_CELLS / 2 and steps[-1].moved >= usual_cells / 2:  # in full motion to the last
+        return noisy_share >= 0.5
+    return noisy_share >= STEADY_SHARE and length_s >= SHORTEST_BY_NOISE_S
