@@ -3,7 +3,7 @@
 import datetime as dt
 import fnmatch
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -105,25 +105,21 @@ def check_channels(entries: Sequence[Entry], archive: Path) -> None:
             raise InputError(f"{archive}: it holds several cameras: {', '.join(names)}. {_ADVICE.format(*names)}")
 
 
-def check_not_simultaneous(entries: Sequence[Entry], archive: Path) -> None:
-    """Different footage of the same moments, filed under different names, is from different cameras."""
+def check_not_simultaneous(entries: Sequence[Entry], archive: Path, same_view: Callable[[Entry, Entry], bool]) -> None:
+    """Different views of the same moments, filed under different names, are from different cameras."""
     running: dict[str, tuple[Entry, dt.datetime]] = {}
+    alike: set[frozenset[str]] = set()
     for entry in in_order(entries):
         assert entry.start
         label, end = _label(entry), entry.start + dt.timedelta(seconds=entry.duration_s or 0)
         running = {key: latest for key, latest in running.items() if latest[1] > entry.start}
         for other_label, (other, other_end) in running.items():
             shared_s = (min(end, other_end) - entry.start).total_seconds()
-            shorter_s = min(entry.duration_s or 0, other.duration_s or 0)
-            if label != other_label and shared_s > SIMULTANEOUS_SHARE * shorter_s and not _may_be_copies(entry, other):
-                cause = f"{other.name} and {entry.name} are different footage of the same time, so of two cameras"
+            shorter_s, labels = min(entry.duration_s or 0, other.duration_s or 0), frozenset((label, other_label))
+            if len(labels) == 1 or labels in alike or shared_s <= SIMULTANEOUS_SHARE * shorter_s:
+                continue
+            if not same_view(entry, other):
+                cause = f"{other.name} and {entry.name} show different views at the same time, so are of two cameras"
                 raise InputError(f"{archive}: {cause}. {_ADVICE.format(other_label or 'NAME', label or 'NAME')}")
+            alike.add(labels)
         running[label] = entry, end
-
-
-def _may_be_copies(first: Entry, second: Entry) -> bool:
-    if first.indexed and second.indexed:
-        return first.indexed.index.parts[0].fingerprint == second.indexed.index.parts[0].fingerprint
-    return (
-        first.header is not None and second.header is not None and first.header.size_bytes == second.header.size_bytes
-    )

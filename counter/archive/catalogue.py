@@ -2,16 +2,21 @@
 
 import hashlib
 import json
+import math
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 
 import av
+import numpy as np
 
 from counter.archive.worker import beat
 from counter.errors import InputError
 from counter.files import write_atomically
+from counter.health.evidence import STILL_SIZE
+from counter.health.matching import Edges, Relation, relation
 from counter.video.index import Index, Part, index_video
 from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, open_container, picture_stream, probe
+from counter.video.reader import PartReader
 
 FORMAT = 1  # raise it when the same file would get another index
 PART_S = 60.0  # the most footage that a worker loses when it is stopped
@@ -24,7 +29,6 @@ class Header:
     duration_s: float | None
     created: str | None
     modified_s: float
-    size_bytes: int
 
 
 @dataclass(frozen=True)
@@ -38,17 +42,28 @@ def read_header(path: Path, fps: float | None) -> Header:
     try:
         if path.is_file():
             with open_container(path, None, **WITHOUT_DECODING) as container:
-                stream, kind, facts = picture_stream(container), container.format.name, path.stat()
+                stream, kind = picture_stream(container), container.format.name
                 is_video = stream or kind == "mpeg"  # a program stream names its codec only further in
                 if is_video and container.duration and kind not in (*RAW_FORMATS, *NOT_RECORDINGS):
                     if stream:
                         check_size(path, stream.codec_context.width, stream.codec_context.height)
                     created = {**(stream.metadata if stream else {}), **container.metadata}.get("creation_time")
-                    return Header(container.duration / av.time_base, created, facts.st_mtime, facts.st_size)
+                    return Header(container.duration / av.time_base, created, path.stat().st_mtime)
     except (av.FFmpegError, OSError):
         pass  # the full probe names the cause
     video = probe(path, fps)
-    return Header(video.duration_s, video.created, path.stat().st_mtime, path.stat().st_size)
+    return Header(video.duration_s, video.created, path.stat().st_mtime)
+
+
+def opening(video: Video, length_s: float) -> Part:
+    """The first seconds of a video, which can be read without an index."""
+    return Part(0, length_s, 0, math.ceil(length_s * video.fps), 0, 0, "opening")
+
+
+def show_one_view(first: Path, second: Path, fps: float | None) -> bool:
+    videos = probe(first, fps), probe(second, fps)
+    stills = [next(iter(PartReader(video, opening(video, 4)))).luma(STILL_SIZE) for video in videos]
+    return np.array_equal(stills[0], stills[1]) or relation(*map(Edges.of, stills)) == Relation.SAME
 
 
 def signature(path: Path) -> str:

@@ -29,7 +29,8 @@ class ClusterPool:
             import distributed
         except ImportError as error:
             raise InputError("--cluster needs the extra `cluster`: pip install '.[cluster]'") from error
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:

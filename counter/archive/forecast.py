@@ -1,7 +1,6 @@
 """The dry run: what a batch would count and how long it would take, from headers alone. It writes nothing."""
 
 import datetime as dt
-import math
 import tempfile
 import time
 from collections.abc import Sequence
@@ -16,7 +15,7 @@ import pandas as pd
 from counter import spans
 from counter.archive import inventory, listing, schedule
 from counter.archive.cameras import Camera
-from counter.archive.catalogue import kept_index
+from counter.archive.catalogue import kept_index, opening
 from counter.archive.detecting import ModelOrder, plan_in
 from counter.archive.entry import Entry, Status
 from counter.archive.names import length_in
@@ -33,7 +32,7 @@ from counter.output.folder import SurveyFolder
 from counter.progress import Progress
 from counter.site import Site
 from counter.survey import site_with_lines
-from counter.video.index import Part, index_video
+from counter.video.index import index_video
 from counter.video.probe import Video, probe
 
 TRIAL_FILES, TRIAL_S = 3, 2.0
@@ -75,7 +74,7 @@ def _forecast(camera: Camera, request: Request, pool: Pool, progress: Progress) 
             entry.header = replace(entry.header, duration_s=length_s)
     schedule.date_files(entries, request.clock)
     schedule.skip_outside(entries, request.window)
-    inventory.arrange(entries, request.folder)
+    inventory.arrange(entries, request.folder, request.fps, pool)
     warnings = tuple(listing.file_cautions(entries, request.clock))
     timeline = inventory.empty_timeline(entries, request.window, request.settings()["interval_s"], request.folder)
     if timeline is None or (day := timeline.first_day) is None:
@@ -121,7 +120,7 @@ def _trial(camera: Camera, usable: Sequence[Entry], request: Request, pool: Pool
 
 
 def _time_openings(videos: Sequence[Video], site: Site | None, order: ModelOrder, effort: Effort) -> float | None:
-    sources = [(video, Part(0, TRIAL_S, 0, math.ceil(TRIAL_S * video.fps), 0, 0, "trial")) for video in videos]
+    sources = [(video, opening(video, TRIAL_S)) for video in videos]
     size, detector = videos[0].size, order.loaded().detector
     with tempfile.TemporaryDirectory() as scratch:
         store = Store(Path(scratch), order.sha256, Plan(size, effort, Perspective(0, 0), (whole_picture(size),)))

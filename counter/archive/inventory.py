@@ -8,7 +8,7 @@ from pathlib import Path
 
 from counter.archive import schedule
 from counter.archive.cameras import check_not_simultaneous
-from counter.archive.catalogue import read_header, read_index
+from counter.archive.catalogue import read_header, read_index, show_one_view
 from counter.archive.entry import LOST, Entry, Status
 from counter.archive.names import start_in
 from counter.archive.pool import Pool
@@ -63,9 +63,13 @@ def needs_length_first(entry: Entry, clock: Clock) -> bool:
     return bool(clock.start or clock.use_mtime) and start_in(entry.path, clock.pattern) is None
 
 
-def arrange(entries: Sequence[Entry], archive: Path) -> None:
+def arrange(entries: Sequence[Entry], archive: Path, fps: float | None, pool: Pool) -> None:
+    def same_view(first: Entry, second: Entry) -> bool:
+        ((_, answer),) = pool.run([(None, partial(show_one_view, first.path, second.path, fps))])
+        return isinstance(answer, Failure) or answer  # a broken file must not stop the run
+
     schedule.mark_copies(entries)
-    check_not_simultaneous(entries, archive)
+    check_not_simultaneous(entries, archive, same_view)
     schedule.close_seams(entries)
 
 

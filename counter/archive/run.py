@@ -94,7 +94,7 @@ def _prepare(camera: Camera, request: Request, pool: Pool, progress: Progress) -
     if not schedule.in_order(entries):
         return inventory.nothing_to_count(entries, request.folder)
     inventory.read_indexes(entries, request.fps, shelf, pool, progress)
-    inventory.arrange(entries, request.folder)
+    inventory.arrange(entries, request.folder, request.fps, pool)
     timeline = inventory.empty_timeline(entries, request.window, request.settings()["interval_s"], request.folder)
     if timeline is None:
         return inventory.nothing_to_count(entries, request.folder)

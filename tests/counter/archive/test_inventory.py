@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import shutil
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -12,9 +13,10 @@ from counter.archive import inventory, schedule, walk
 from counter.archive.cameras import check_channels, split_cameras
 from counter.archive.catalogue import kept_index, read_header, read_index
 from counter.archive.entry import Entry
+from counter.archive.pool import LocalPool
 from counter.archive.schedule import Clock
 from counter.archive.when import parse_zone
-from tests.counter.archive.footage import blank, cut
+from tests.counter.archive.footage import blank, cut, record, traffic
 
 
 def placed(folder, **clock):
@@ -22,7 +24,8 @@ def placed(folder, **clock):
     for entry in entries:
         entry.header, entry.indexed = read_header(entry.path, None), read_index(entry.path, None, folder / ".indexes")
     schedule.date_files(entries, Clock(**clock))
-    inventory.arrange(entries, folder)
+    with closing(LocalPool(1, 60)) as pool:
+        inventory.arrange(entries, folder, None, pool)
     return {entry.name: str(entry.start.time()) if entry.status == "ok" else entry.status for entry in entries}
 
 
@@ -102,9 +105,11 @@ def test_a_renamed_copy_is_not_counted_again_at_the_time_in_its_header(tmp_path)
     assert placed(tmp_path) == {"20260302_130000.mp4": "13:00:00", "a.mp4": "duplicate"}
 
 
-def test_different_footage_of_one_time_in_two_folders_is_two_cameras(tmp_path):
-    blank(tmp_path / "north" / "20260302_060000.mp4")
-    blank(tmp_path / "south" / "20260302_060000.mp4", shade=200)
+def test_two_folders_with_footage_of_one_time_are_two_cameras_if_their_views_differ(tmp_path):
+    record(tmp_path / "north" / "20260302_060000.mp4", traffic(9, 11))
+    record(tmp_path / "south" / "20260302_060001.mp4", traffic(10, 11))
+    assert list(placed(tmp_path).values()) == ["06:00:00", "06:00:01"]
+    record(tmp_path / "south" / "20260302_060001.mp4", [picture[::-1] for picture in traffic(10, 11)])
     with pytest.raises(InputError, match=r"two cameras.*--camera north=a.toml --camera south=b.toml"):
         placed(tmp_path)
 
