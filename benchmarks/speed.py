@@ -106,7 +106,10 @@ def _stage(frame: Any) -> str:
 def prepare(clip: Path, work: Path) -> dict[str, Path]:
     """Twenty seconds each."""
     videos = {"1024x576": clip, "1080p": work / "busy-1080p.mp4", "1080p, empty road": work / "empty-1080p.mp4"}
-    for name, pictures in (("1080p", footage.pictures_of(clip, FULL_HD)), ("1080p, empty road", footage.emptied(clip, FULL_HD, 25))):
+    for name, pictures in (
+        ("1080p", footage.pictures_of(clip, FULL_HD)),
+        ("1080p, empty road", footage.emptied(clip, FULL_HD, 25)),
+    ):
         if not videos[name].exists():
             footage.encode(pictures, videos[name], 25, CCTV)
     return videos
@@ -115,7 +118,9 @@ def prepare(clip: Path, work: Path) -> dict[str, Path]:
 @click.command(help=__doc__)
 @click.argument("shared", type=click.Path(exists=True, path_type=Path))
 @click.argument("work", type=click.Path(path_type=Path))
-@click.option("--peer-loops", default=LOOPS, show_default=True, help="Of the 20 s clip, for the peers; 0 leaves them out.")
+@click.option(
+    "--peer-loops", default=LOOPS, show_default=True, help="Of the 20 s clip, for the peers; 0 leaves them out."
+)
 def main(shared: Path, work: Path, peer_loops: int) -> None:
     work.mkdir(parents=True, exist_ok=True)
     clip, score = shared / "clips" / "jakarta.mp4", shared_tool(shared, "score")
@@ -137,7 +142,9 @@ def main(shared: Path, work: Path, peer_loops: int) -> None:
             run, rows = counted(command, footage.write_loop(short, loops, work / "loop.mp4"), whole_truth)
             f1 = f"{score.f1(score.tally(whole_truth, rows)):.3f}" if is_busy else f"{len(rows)} counted"
             rate = loops * CLIP_S / run.seconds
-            print_row(name, program, f"{run.seconds:.1f}", f"{rate:.2f}", f"{limit / rate:.2f}", f"{run.peak_mb:.0f}", f1)
+            print_row(
+                name, program, f"{run.seconds:.1f}", f"{rate:.2f}", f"{limit / rate:.2f}", f"{run.peak_mb:.0f}", f1
+            )
     busy = footage.write_loop(work / "busy-1080p.mp4", 3, work / "loop.mp4")
     shares = stage_shares(busy, looped_truth(truth, FULL_HD[0] / probe(clip).width, 1)["line"])
     print_heading("Stage, at 1080p", "Share of the time")

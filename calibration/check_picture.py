@@ -34,7 +34,7 @@ def _from_above(frame: np.ndarray, plane: GroundPlane) -> np.ndarray:
     px_per_m = float((centre / reach_m).min())
     pixels = np.dstack(np.meshgrid(np.arange(PLAN_WIDTH_PX), np.arange(HEIGHT_PX)))
     sources = np.nan_to_num(plane.to_image((pixels - centre) / px_per_m @ axes + middle), nan=-9).clip(-9, 30_000)
-    plan = cv2.remap(frame, *sources.astype(np.float32).transpose(2, 0, 1), cv2.INTER_LINEAR, borderValue=BACKGROUND)
+    plan = cv2.remap(frame, sources.astype(np.float32), None, cv2.INTER_LINEAR, borderValue=BACKGROUND)
     _mark(plan, [], (plane.road_m - middle) @ axes.T * px_per_m + centre)
     bar_m = max((m for m in (1, 2, 5, 10, 20, 50, 100) if m * px_per_m < PLAN_WIDTH_PX / 3), default=1)
     cv2.line(plan, (10, HEIGHT_PX - 12), (10 + round(bar_m * px_per_m), HEIGHT_PX - 12), TEXT_COLOUR, 3)

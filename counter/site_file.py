@@ -1,81 +1,18 @@
-"""The site file, `site.toml`: reading and checking it, and fitting it to a video's resolution."""
+"""The site file, `site.toml`: read, added to, and fitted to a video's resolution."""
 
-import difflib
-import re
-import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import tomlkit
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
 from calibration import CalibrationError, GroundPlane, Segment
 from counter.errors import InputError
-from counter.site import MAX_LINES, Line, Site, Trap, check_line, check_trap
+from counter.site import Line, Site, Trap, check_line, check_trap
+from counter.site_format import FORMAT, Content, parse_content, unknown_keys
 from counter.text import read_text
-
-FORMAT = 1
-MAX_POINTS = 200
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("expected a number")
-    return value.replace(",", ".") if isinstance(value, str) and re.fullmatch(r"\d+,\d{1,2}", value) else value
-
-
-Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
-Positive = Annotated[Number, Field(gt=0)]
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")]
-Points = Annotated[list[tuple[Number, Number]], Field(max_length=MAX_POINTS)]
-
-
-class _Table(BaseModel):
-    model_config = ConfigDict(extra="allow", coerce_numbers_to_str=True, frozen=True)
-
-
-class _Line(_Table):
-    name: Name | None = None
-    points: Annotated[Points, Field(min_length=2, max_length=2)]
-    directions: dict[str, Name] = {}
-
-
-class _Trap(_Table):
-    lines: tuple[Name, Name]
-    length_m: Positive | None = None
-    direction: Name | None = None
-
-
-class _Calibration(_Table):
-    image: Points
-    road_m: Points | None = None
-    lat_lon: Points | None = None
-    width_m: Positive | None = None
-    length_m: Positive | None = None
-    wide_lens: bool = False
-    radial: Number | None = None
-
-
-class _Ignore(_Table):
-    points: Annotated[Points, Field(min_length=3)]
-
-
-class _Content(_Table):
-    format: int = FORMAT
-    name: str = ""
-    picture_size: tuple[Annotated[int, Field(gt=0)], Annotated[int, Field(gt=0)]] | None = None
-    speed_limit_kmh: Positive | None = None
-    lines: Annotated[list[_Line], Field(max_length=MAX_LINES)] = []
-    trap: Annotated[list[_Trap], BeforeValidator(lambda one: [one] if isinstance(one, dict) else one)] = []
-    calibration: _Calibration | None = None
-    ignore: Annotated[list[_Ignore], Field(max_length=MAX_POINTS)] = []
-    # The analysis reads and checks these.
-    road: dict[str, Any] = {}
-    roundabout: dict[str, Any] = {}
-    analysis: dict[str, Any] = {}
 
 
 @dataclass(frozen=True)
@@ -84,7 +21,7 @@ class SiteFile:
 
     source: str
     text: str
-    content: _Content
+    content: Content
 
     @classmethod
     def read(cls, path: Path) -> "SiteFile":
@@ -92,30 +29,11 @@ class SiteFile:
 
     @classmethod
     def parse(cls, text: str, source: str) -> "SiteFile":
-        try:
-            tables = tomllib.loads(text)
-        except tomllib.TOMLDecodeError as error:
-            hint = "Text needs straight quotes, and numbers a decimal point."
-            raise InputError(f"{source}: this is not valid TOML: {error}. {hint}") from error
-        if isinstance(version := tables.get("format", FORMAT), int) and version != FORMAT:
-            raise InputError(f"{source}: format is {version}, but this version of the program reads format {FORMAT}.")
-        try:
-            site_file = cls(source, text, _Content.model_validate(tables))
-        except ValidationError as error:
-            fault = error.errors()[0]
-            key = _key(fault["loc"], tables)
-            cause = (
-                "is missing" if fault["type"] == "missing" else f"is wrong: {fault['msg'][0].lower()}{fault['msg'][1:]}"
-            )
-            raise InputError(f"{source}: {key} {cause}.") from error
-        for key, known in _unknown_keys(site_file.content):
-            if meant := difflib.get_close_matches(key.rpartition(".")[2].lower(), known, n=1, cutoff=0.75):
-                raise InputError(f"{source}: {key} is unknown. Did you mean {meant[0]}?")
-        return site_file
+        return cls(source, text, parse_content(text, source))
 
     @property
     def unused_keys(self) -> list[str]:
-        return [key for key, _ in _unknown_keys(self.content)]
+        return [key for key, _ in unknown_keys(self.content)]
 
     @property
     def has_lines(self) -> bool:
@@ -239,20 +157,3 @@ class SiteFile:
         if not isinstance(names, list) or not 3 <= len(set(map(str, names))) == len(names) <= 5:
             raise InputError(f"{self.source}: roundabout.arms must name three to five different lines.")
         return tuple(self._named(lines, str(name), "roundabout.arms") for name in names)
-
-
-def _key(location: tuple[int | str, ...], tables: Mapping[str, Any]) -> str:
-    if location[0] == "trap" and isinstance(tables["trap"], dict):
-        location = (location[0], *location[2:])
-    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location).lstrip(".")
-
-
-def _unknown_keys(table: _Table, prefix: str = "") -> Iterator[tuple[str, list[str]]]:
-    """Each key that nothing reads, with the keys that its table does have."""
-    for key in table.model_extra or {}:
-        yield prefix + key, list(type(table).model_fields)
-    for name in type(table).model_fields:
-        value = getattr(table, name)
-        for inner in value if isinstance(value, list) else [value]:
-            if isinstance(inner, _Table):
-                yield from _unknown_keys(inner, f"{prefix}{name}.")

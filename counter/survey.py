@@ -67,6 +67,8 @@ def count_video(
     first_day, start_s = parse_start(str(start)) if start else (None, 0.0)
     settings = {"interval_s": checked_interval_s(interval_s), "start": start and str(start), "fps": fps}
     header, network = probe(Path(video), fps), Model(Path(model) if model else None, device)
+    if fps and fps != header.fps:
+        progress.tell(f"--fps is not used: {header.path.name} has timestamps of its own.")
     site_file = site_with_lines(site, lines, header.size, header.path)
     if site_file.has_lines or trap_m is not None:  # so that a mistake is refused before any slow work
         site_file.with_options(header.size, (), trap_m, speed_limit_kmh).fitted(header.size)
@@ -129,7 +131,7 @@ def measure_into(
 ) -> Measured:
     """Everything between the stored detections and the tables. `footage` tells this survey from any other."""
     site = site_file.fitted(store.plan.picture_size)
-    record = {
+    record: dict[str, Any] = {
         "version": importlib.metadata.version("traffic-survey"),
         "footage": footage,
         "model": {"name": model.path.name, "sha256": model.sha256},

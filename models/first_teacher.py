@@ -1,4 +1,4 @@
-"""A plain fine-tune on the labels as published (`warm-start.pt`). It only helps to complete them for the first round."""
+"""A plain fine-tune on the labels as published (`warm-start.pt`). It helps to complete them for the first round."""
 
 import json
 import shutil

@@ -34,7 +34,7 @@ class Search:
         self._is_calm = False
 
     def __call__(self, frame: Frame) -> Detections | None:
-        """None for a frame that is not needed, or only repeats the last: its boxes would say that traffic had stopped."""
+        """None for a frame that is not needed, or repeats the last: its boxes would say that traffic had stopped."""
         elapsed_s, step_s = frame.time_s - self._reported_s, frame.time_s - self._offered_s
         self._offered_s = frame.time_s
         if self._is_calm and elapsed_s + step_s <= self._calm_step_s:
@@ -98,7 +98,7 @@ def merge_views(views: Sequence[Detections]) -> Detections:
     if len(views) < 2:
         return found
     view_of = np.repeat(np.arange(len(views)), [len(view) for view in views])
-    is_cut = found.cut.any(axis=1)
+    is_cut = found.cut.max(axis=1)
     piece_of = (shares_inside(found.boxes, found.boxes) > 0.7) & is_cut[:, None]
     same = ((overlaps(found.boxes, found.boxes) > 0.45) | piece_of) & (view_of[:, None] != view_of)
     kept = np.zeros(len(found), bool)

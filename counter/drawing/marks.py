@@ -33,6 +33,10 @@ def label(
     return x + width + 6
 
 
+def _pixel(point: np.ndarray) -> tuple[int, int]:
+    return round(point[0]), round(point[1])
+
+
 def draw_lines(picture: np.ndarray, site: Site) -> None:
     """Each line with its name, and an arrow with the name of each direction."""
     zoom = np.divide(picture.shape[1::-1], site.picture_size)
@@ -42,12 +46,12 @@ def draw_lines(picture: np.ndarray, site: Site) -> None:
     for line in site.lines:
         start, end = sorted((np.multiply(line.segment.start, zoom), np.multiply(line.segment.end, zoom)), key=sum)
         for colour, width in ((BLACK, 4), (LINE_COLOUR, 2)):
-            cv2.line(picture, start.astype(int), end.astype(int), colour, width, cv2.LINE_AA)
+            cv2.line(picture, _pixel(start), _pixel(end), colour, width, cv2.LINE_AA)
         label(picture, f"line {line.name}", start - (0, 6), LINE_COLOUR)
         for sign, name in zip((1, -1), line.directions, strict=True):
             way = sign * np.array(line.segment.normal)
             tip = end + 30 * way
-            cv2.arrowedLine(picture, end.astype(int), tip.astype(int), LINE_COLOUR, 2, cv2.LINE_AA, tipLength=0.35)
+            cv2.arrowedLine(picture, _pixel(end), _pixel(tip), LINE_COLOUR, 2, cv2.LINE_AA, tipLength=0.35)
             beside = (8, 8) if line.segment.is_horizontal else (4 if sign > 0 else -10 * len(name) - 6, 10)
             label(picture, name, tip + beside)
 

@@ -11,6 +11,9 @@ from counter.tracking.track import Track
 DEAD_BAND = 0.15  # of the box's size: this near the line, a vehicle is on neither side
 MIN_TRAVEL = 0.35  # of the box's size, across the line
 STANDING_S = 1.5
+SLIVER_SHARE = 0.75
+UNSEEN_S, UNSEEN_REACH = 0.35, 0.6  # how far a track is carried on beyond its ends, in seconds and box sizes
+MIN_UNSEEN_SPEED, MIN_UNSEEN_EVIDENCE = 0.4, 1.2  # box sizes a second; summed scores
 FIT_REACH, FIT_REACH_S = 0.6, 1.2  # in box sizes and in seconds
 
 
@@ -24,8 +27,39 @@ class Crossing:
 def net_crossing(track: Track, line: Segment, perspective: Perspective) -> Crossing | None:
     """A vehicle counts once, and only if it ends on the other side, however often it went to and fro."""
     found = passes(track, line, perspective)
+    if len(found) > 1:
+        found = _real_passes(track, found)
+    if not found:
+        return _just_out_of_sight(track, line)
     net = sum(crossing.sign for crossing in found)
     return next((crossing for crossing in reversed(found) if crossing.sign * net > 0), None)
+
+
+def _real_passes(track: Track, found: list[Crossing]) -> list[Crossing]:
+    """The box of a bus that slides into view at the side grows across the line, before the bus itself crosses it."""
+    seen = track.detections
+    rows = np.searchsorted(seen.times_s, [crossing.time_s for crossing in found]).clip(max=len(seen) - 1)
+    widths_px = seen.boxes[rows, 2] - seen.boxes[rows, 0]
+    slivers = seen.cut[rows][:, [0, 2]].any(axis=1) & (widths_px < SLIVER_SHARE * widths_px.max())
+    return [crossing for crossing, is_sliver in zip(found, slivers, strict=True) if not is_sliver]
+
+
+def _just_out_of_sight(track: Track, line: Segment) -> Crossing | None:
+    """A vehicle that comes out from behind another a moment after the line, or vanishes a moment before it."""
+    times_s = track.detections.times_s
+    for end, inner, way in ((0, min(3, len(times_s) - 1), -1), (-1, -min(4, len(times_s)), 1)):
+        offset_px = float(line.offset_px(track.points[end]))
+        if abs(offset_px) > UNSEEN_REACH * track.sizes_px[end] or track.detections.cut[end].any():
+            continue
+        velocity = (track.points[inner] - track.points[end]) / (times_s[inner] - times_s[end])
+        across_px_s = float(velocity @ line.normal)
+        if abs(across_px_s) < MIN_UNSEEN_SPEED * track.sizes_px[end] or track.evidence < MIN_UNSEEN_EVIDENCE:
+            continue
+        unseen_s = -offset_px / across_px_s
+        share = float(line.share_along(track.points[end] + velocity * unseen_s))
+        if 0 <= way * unseen_s <= UNSEEN_S and 0 <= share <= 1:
+            return Crossing(float(times_s[end] + unseen_s), line.at(share), int(np.sign(across_px_s)))
+    return None
 
 
 def passes(track: Track, line: Segment, perspective: Perspective) -> list[Crossing]:

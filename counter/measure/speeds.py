@@ -102,7 +102,8 @@ def spot_speed_kmh(track: Track, crossing: Crossing, ground: GroundPlane, perspe
     road_m = ground.to_road(track.points[near])
     if len(near) < 4 or not np.isfinite(road_m).all():
         return NOT_FOLLOWED
-    if fault := _identity_fault(track, *track.detections.times_s[near[[0, -1]]], perspective):
+    start_s, end_s = track.detections.times_s[near[[0, -1]]]
+    if fault := _identity_fault(track, start_s, end_s, perspective):
         return fault
     heading = road_m[-1] - road_m[0]
     along_m = (road_m - road_m[0]) @ heading / max(float(np.linalg.norm(heading)), 1e-9)

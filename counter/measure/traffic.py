@@ -68,7 +68,7 @@ def measure_traffic(
                 paths, every = paths[::2], 2 * every
     table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})
     table = _without_impossible_speeds(table.astype({column.name: column.type for column in fields(Passage)}))
-    cautions = tally.cautions(lowest_fps, table["speed_kmh"].dropna().to_numpy())
+    cautions = tally.cautions(lowest_fps, table)
     return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, cautions)
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from counter.measure.vehicle import Passage
 from counter.site import Line, Site
@@ -18,6 +19,7 @@ BREAK_REACH = 0.5  # box sizes from the line
 MIN_CASES = 3
 TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares of the vehicles counted
 FAST_ROAD_KMH = 150
+FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.6, 20
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ class TrustTally:
         signs["counted"] += 1
         signs["small"] += track.sizes_px[row] < SMALL_PX
         signs["jumpy"] += speed_px_s * np.diff(times_s).min() > LONG_STEP * track.sizes_px[row]
-        signs["cut"] += track.detections.cut[row - 1 : row + 1, 3].any()
+        signs["cut"] += bool(track.detections.cut[row - 1 : row + 1, 3].any())
 
     def _breaks_at(self, track: Track, line: Line) -> bool:
         for end, beyond_s in ((0, -1), (-1, 1)):
@@ -63,12 +65,24 @@ class TrustTally:
                 return not track.detections.cut[end].any()
         return False
 
-    def cautions(self, lowest_fps: float, trap_speeds_kmh: np.ndarray) -> list[Caution]:
+    def cautions(self, lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
         found = [caution for line in self._site.lines for caution in self._line_cautions(line)]
         if lowest_fps < LOW_FPS:
             text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
             found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
-        if len(trap_speeds_kmh) and (median_kmh := np.median(trap_speeds_kmh)) > FAST_ROAD_KMH:
+        return found + self._speed_cautions(passages)
+
+    def _speed_cautions(self, passages: pd.DataFrame) -> list[Caution]:
+        found = []
+        for line, direction in self._site.timed_streams:
+            timed = passages["speed_kmh"][
+                (passages["line"] == line.name) & (passages["direction"] == direction)
+            ].notna()
+            if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
+                text = f"Line {line.name}: only {timed.sum()} of {len(timed)} vehicles going {direction} were timed"
+                bias = "so the mean speed may be too high. Use a shorter trap, where vehicles do not hide each other"
+                found.append(Caution("few-timed", f"{text}, {bias}."))
+        if (median_kmh := passages["speed_kmh"].median()) > FAST_ROAD_KMH:
             text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
             found.append(Caution("implausible-speeds", text))
         return found

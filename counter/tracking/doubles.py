@@ -9,11 +9,11 @@ from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track, starting_within
 
 MOMENTS = 7
-MIN_MEAN_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
+MIN_USUAL_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
 MIN_SIZE_RATIO = {"same kind": 0.55, "other kind": 0.8}
 LOAD_HEIGHT = 0.12  # how far above the carrier's foot, in its heights
 LOAD_SCORE = 0.6
-LOAD_TIME_SHARE = 0.8
+LOAD_TIME_SHARE = 0.6
 
 
 def without_doubles(tracks: list[Track]) -> list[Track]:
@@ -31,14 +31,15 @@ def without_doubles(tracks: list[Track]) -> list[Track]:
     boxes = np.stack([boxes_of(first, moments_s), boxes_of(second, moments_s)], axis=1)
     inside = _inside(boxes[:, 0], boxes[:, 1])
     kept = dict(enumerate(tracks))
-    for pair in np.flatnonzero((inside.mean(axis=1) > MIN_MEAN_INSIDE) & (inside.min(axis=1) > MIN_INSIDE)):
+    for pair in np.flatnonzero(np.median(inside, axis=1) > MIN_USUAL_INSIDE):
         order = np.argsort(sizes(boxes[pair]).sum(axis=1))
         small, large = np.array([first[pair], second[pair]])[order]
         if small not in kept or large not in kept:
             continue
-        if _is_carried(kept[small], *boxes[pair, order], np.ptp(moments_s[pair])):
+        small_boxes, large_boxes = boxes[pair, order]
+        if _is_carried(kept[small], small_boxes, large_boxes, np.ptp(moments_s[pair])):
             del kept[small]
-        elif _are_one(kept[small], kept[large], *boxes[pair, order]):
+        elif inside[pair].min() > MIN_INSIDE and _are_one(kept[small], kept[large], small_boxes, large_boxes):
             double, main = sorted((small, large), key=lambda number: kept[number].evidence)
             kept[main] = kept[main].extended_by(kept.pop(double))
     return sorted(kept.values(), key=lambda track: track.start_s)
@@ -64,7 +65,7 @@ def _inside(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
 
 
 def _is_carried(small: Track, small_boxes: np.ndarray, large_boxes: np.ndarray, together_s: float) -> bool:
-    """Doubtful, never seen apart, and off the ground: a car on a transporter, or a picture on a bus."""
+    """Doubtful, hardly seen apart, and off the ground: a car on a transporter, or a picture on a bus."""
     heights = (large_boxes[:, 3] - small_boxes[:, 3]) / (large_boxes[:, 3] - large_boxes[:, 1])
     return bool(
         together_s >= LOAD_TIME_SHARE * (small.end_s - small.start_s)

@@ -35,7 +35,7 @@ class MotionMap:
     def learn(self, followed: Detections, track_ids: np.ndarray) -> None:
         """From detections sorted by track and then time. Only steady runs of whole boxes teach anything."""
         points, times_s = anchors(followed.boxes), followed.times_s
-        whole = ~followed.cut[:, [0, 2, 3]].any(axis=1)
+        whole = ~followed.cut[:, [0, 2, 3]].max(axis=1)
         steady = (track_ids[4:] == track_ids[:-4]) & whole[1:-3] & whole[3:-1] & (times_s[4:] - times_s[:-4] < 1.7)
         middle = np.flatnonzero(steady) + 2
         elapsed_s = (times_s[middle + 1] - times_s[middle - 1])[:, None]

@@ -1,6 +1,7 @@
 """Fine-tuning the bundled detector on a user's own labelled frames."""
 
 import hashlib
+import itertools
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -88,7 +89,7 @@ def split(stills: Sequence[Still], dataset: Path) -> tuple[list[Still], list[Sti
     held = np.array([bool(VALIDATION_FOLDERS & set(map(str.lower, s.path.relative_to(dataset).parts))) for s in stills])
     if held.all() or not held.any():
         held = np.arange(len(stills)) >= len(stills) * (1 - HELD_BACK_SHARE)
-    training, held_back = ([stills[index] for index in np.flatnonzero(held == side)] for side in (False, True))
+    training, held_back = (list(itertools.compress(stills, held == side)) for side in (False, True))
     if not any(len(still.boxes) for still in training):
         raise InputError(f"{dataset}: no vehicle is labelled in the pictures to train on.")
     return training, held_back

@@ -1,6 +1,7 @@
 """One decoded frame. Cropping and scaling come before colour conversion, which costs more than either."""
 
 from dataclasses import dataclass, field
+from typing import cast
 
 import av
 import cv2
@@ -44,7 +45,7 @@ class Frame:
     def sampled_luma(self, size: tuple[int, int]) -> np.ndarray:
         """The whole picture's brightness at a grid of points: aliased, but as cheap in 4K as in any size."""
         plane = self._planar().planes[0]
-        rows = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+        rows = np.frombuffer(cast(bytes, plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
         sampled = cv2.resize(rows, size[::-1] if self.quarter_turns % 2 else size)
         return np.ascontiguousarray(np.rot90(sampled, self.quarter_turns)) if self.quarter_turns else sampled
 
@@ -52,7 +53,7 @@ class Frame:
         return self.decoded if self.decoded.format.name in PLANAR_FORMATS else self.decoded.reformat(format="yuv420p")
 
     def _cut(self, plane: av.video.plane.VideoPlane, size: tuple[int, int], region: Shares) -> np.ndarray:
-        rows = np.frombuffer(plane, np.uint8).reshape(plane.height, -1)[:, : plane.width]
+        rows = np.frombuffer(cast(bytes, plane), np.uint8).reshape(plane.height, -1)[:, : plane.width]
         for _ in range(self.quarter_turns):
             left, top, right, bottom = region
             region, size = (1 - bottom, left, 1 - top, right), (size[1], size[0])

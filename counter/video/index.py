@@ -77,7 +77,8 @@ def joined_parts(keyframes: Index, part_s: float | None = None) -> Index:
 
 
 def _joined_digest(parts: tuple[Part, ...]) -> str:
-    return hashlib.sha256("".join(part.digest for part in parts).encode()).hexdigest()[:32]
+    """A sum, so that it is the same however the video is cut into parts. Each digest already covers its times."""
+    return f"{sum(int(part.digest, 16) for part in parts) % 16**32:032x}"
 
 
 def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:

@@ -41,4 +41,6 @@ def test_a_motorcycles_box_reaches_its_riders_head_or_the_usual_height(people, t
 def test_no_correction_touches_a_camera_that_is_left_out():
     rows = [row.split(",") for row in labels.CORRECTIONS.read_text().splitlines()[1:]]
     assert {row[0] for row in rows} <= set(TRAINING_SETS)
-    assert not [row for row in rows for name, prefix in LEFT_OUT.values() if row[0] == name and row[1].startswith(prefix)]
+    assert not [
+        row for row in rows for name, prefix in LEFT_OUT.values() if row[0] == name and row[1].startswith(prefix)
+    ]

@@ -13,7 +13,8 @@ from tomlkit.exceptions import TOMLKitError
 from counter.errors import InputError
 from counter.measure.placing import place_line
 from counter.site import Site
-from counter.site_file import FORMAT, SiteFile
+from counter.site_file import SiteFile
+from counter.site_format import FORMAT
 from counter.web.server import create_app
 from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
 from counter.web.setup.editing import edited

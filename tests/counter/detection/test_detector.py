@@ -3,7 +3,6 @@ import sys
 
 import av
 import numpy as np
-
 import pytest
 
 from counter.boxes import overlaps

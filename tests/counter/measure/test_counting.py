@@ -1,3 +1,4 @@
+import itertools
 import tracemalloc
 from dataclasses import replace
 
@@ -62,6 +63,13 @@ def passing(count):
             [],
             id="unconfirmed boxes on both sides",
         ),
+        pytest.param([driving("MC", hidden=[(0, 1.7)])], ["MC down"], id="comes into sight just past the line"),
+        pytest.param([driving("MC", hidden=[(0, 2.5)])], [], id="comes into sight well past the line"),
+        pytest.param(
+            [driving("HV"), Actor("LV", [(0, 400, 50), (400 / 120, 400, 450)], score=0.45)],
+            ["HV down"],
+            id="a lorry carries a car",
+        ),
         pytest.param([driving("LV", score=0.2)], [], id="weak boxes alone start nothing"),
         pytest.param(
             [driving("LV"), driving("HV", shape=(68, 60), score=0.5), driving("HV", shape=(60, 62), score=0.4)],
@@ -87,6 +95,11 @@ def passing(count):
 )
 def test_each_vehicle_is_counted_once(actors, expected):
     assert counted(actors) == expected
+
+
+def test_a_bus_whose_box_grows_across_the_line_as_it_enters_at_the_side_is_counted():
+    site = Site(PICTURE, (Line("1", Segment((0, 300), (500, 300))),))
+    assert counted([Actor("HV", [(0, -40, 270), (2, -15, 330), (4, 40, 330), (7, 120, 200)])], site) == ["HV up"]
 
 
 def test_weak_boxes_carry_a_track_over_the_line():
@@ -145,7 +158,7 @@ def test_how_the_footage_is_cut_up_makes_no_difference():
     cuts_s = [0, 13.3, 59.99, 61, 125, 1000]
     pieces = [
         (found[(found.times_s >= start) & (found.times_s < end)], times_s[(times_s >= start) & (times_s < end)])
-        for start, end in zip(cuts_s, cuts_s[1:], strict=False)
+        for start, end in itertools.pairwise(cuts_s)
     ]
     whole, cut = ([(t.start_s, t.end_s) for t in vehicle_tracks(s, SITE, FLAT)] for s in ([(found, times_s)], pieces))
     assert len(whole) == 80

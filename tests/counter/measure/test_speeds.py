@@ -111,3 +111,10 @@ def test_each_direction_may_have_its_own_trap():
     assert sorted(zip(rows["direction"], rows["line"], rows["distance_m"], rows["speed_kmh"].round(), strict=True)) == [
         ("down", "far", 30, 54), ("down", "middle", 30, 54), ("up", "middle", 20, 36), ("up", "near", 20, 36),
     ]  # fmt: skip
+
+
+def test_a_trap_that_times_few_vehicles_is_warned_of():
+    actors = [steady(50, 2 * n, across_m=n % 5 * 2 - 4, hidden=[(2 * n + 2, 99)] if n % 2 else []) for n in range(20)]
+    traffic = measure(film(actors, perspective=PERSPECTIVE), SITE, PERSPECTIVE)
+    assert [caution.code for caution in traffic.cautions] == ["few-timed"]
+    assert "only 10 of 20" in traffic.cautions[0].text

@@ -30,7 +30,11 @@ def dataset(tmp_path):
 
 @pytest.mark.parametrize(
     "content",
-    [b"1 0.375 0.5 0.25 0.5", b"\xef\xbb\xbf\r\n1\t0,375  0,5 0,25 0,5 \r\n\r\n", "1.0 .375 .5 .25 .5\n2 .1 .1 .1 .1".encode("utf-16")],
+    [
+        b"1 0.375 0.5 0.25 0.5",
+        b"\xef\xbb\xbf\r\n1\t0,375  0,5 0,25 0,5 \r\n\r\n",
+        "1.0 .375 .5 .25 .5\n2 .1 .1 .1 .1".encode("utf-16"),
+    ],
 )
 def test_labels_are_read_however_they_were_saved(dataset, content):
     (dataset / "labels" / "a.txt").write_bytes(content)
@@ -66,7 +70,9 @@ def test_labels_stay_on_their_vehicles_through_every_crop_turn_and_paste(dataset
     monkeypatch.setattr("counter.training.mosaics.degrade", lambda picture, random: picture)
     mosaics, random = Mosaics(read_dataset(dataset)), np.random.default_rng(0)
     samples = [mosaics.draw(random) for _ in range(25)]
-    whiteness = [(s.picture[t:b, left:r] > 200).mean() for s in samples for left, t, r, b, _ in s.labels.round().astype(int)]
+    whiteness = [
+        (s.picture[t:b, left:r] > 200).mean() for s in samples for left, t, r, b, _ in s.labels.round().astype(int)
+    ]
     assert len(whiteness) > 40 and min(whiteness) > 0.75
 
 
@@ -80,5 +86,7 @@ def test_exported_frames_are_a_dataset_that_agrees_with_the_detector(short_clip,
     box = np.array([[value["x"], value["y"], value["x"] + value["width"], value["y"] + value["height"]]]) / 100
     assert overlaps(box, stills[0].boxes)[0, 0] > 0.99
     zipfile.ZipFile(out / "cvat.zip").extractall(tmp_path / "cvat")
-    assert [still.boxes.tolist() for still in read_dataset(tmp_path / "cvat")] == [still.boxes.tolist() for still in stills]
+    assert [still.boxes.tolist() for still in read_dataset(tmp_path / "cvat")] == [
+        still.boxes.tolist() for still in stills
+    ]
     assert run_count("frames", short_clip, "--out", out)[0] == 2

@@ -29,7 +29,7 @@ def dataset(tmp_path_factory):
 def test_the_bundled_checkpoint_is_the_bundled_model():
     picture = render.frame(rush_hour(), 30)
     found = [Detector.load(path, "cpu")(picture) for path in (bundled.MODEL, bundled.CHECKPOINT)]
-    (boxes, scores), (other_boxes, other_scores) = ((b[s.max(axis=1) > 0.6], s[s.max(axis=1) > 0.6]) for b, s in found)
+    boxes, scores = (values[found[0][1].max(axis=1) > 0.6] for values in found[0])
     overlap = overlaps(boxes, found[1][0])
     assert len(boxes) >= 3 and overlap.max(axis=1).min() > 0.85
     assert scores.argmax(axis=1).tolist() == found[1][1][overlap.argmax(axis=1)].argmax(axis=1).tolist()

@@ -48,6 +48,11 @@ def test_every_frame_comes_once_with_its_own_time(tmp_path, name, writing):
     assert len(index.parts) == 3
 
 
+def test_a_videos_digest_follows_its_content_and_not_its_parts(tmp_path):
+    one, other = (probe(write_video(tmp_path / f"{count}.mp4", numbered(count))) for count in (60, 61))
+    assert index_video(one, 2).digest == index_video(one, 100).digest != index_video(other, 2).digest
+
+
 def test_frames_are_taken_at_the_rate_asked_for(tmp_path):
     frames, footage, _ = read(write_video(tmp_path / "a.mp4", numbered(96), fps=24, keyframe_every=48), rate_hz=8)
     assert frames == pytest.approx({number: number / 24 for number in range(0, 96, 3)}, abs=0.001)

@@ -1,0 +1,27 @@
+"""Counting and analysis together, on rendered footage whose traffic follows a known law."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from videos.__main__ import write_clip
+from videos.scene import Greenshields, rush_hour
+
+
+def test_a_rendered_survey_recovers_the_law_that_made_it(tmp_path, run_count):
+    law = Greenshields(free_speed_kmh=60, jam_density_veh_km=150, densities_veh_km=(25, 45, 65, 85), period_s=30)
+    video, survey = tmp_path / "road.mp4", tmp_path / "survey"
+    write_clip(replace(rush_hour(), schedule=law, duration_s=120, fps=6), video)
+    counting = ("--site", video.with_suffix(".toml"), "--start", "2026-03-02 06:00", "--interval", "30s")
+    assert run_count(video, *counting, "--out", survey)[0] == 0
+    assert (
+        run_count("analyze", survey, "--emp", "HV=1,MC=1", "--directions", "each", "--out", tmp_path / "report")[0] == 0
+    )
+    fits = pd.read_csv(tmp_path / "report" / "models.csv").query("model == 'greenshields'")
+    assert sorted(fits["direction"]) == ["inbound", "outbound"]
+    # Half a minute holds ten to twenty vehicles, so one more or fewer moves a density by up to a tenth.
+    assert list(fits["free_speed_kmh"]) == pytest.approx([60, 60], rel=0.1)
+    assert list(fits["jam_density_pcu_km"]) == pytest.approx([150, 150], rel=0.15)
+    assert list(fits["capacity_pcu_h"]) == pytest.approx([2250, 2250], rel=0.1)
+    assert "Greenshields" in (tmp_path / "report" / "report.html").read_text("utf-8")
