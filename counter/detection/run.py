@@ -11,7 +11,7 @@ from pathlib import Path
 from counter import bundled
 from counter.detection.detector import Detector
 from counter.detection.plan import Effort, Plan, plan_views, whole_picture
-from counter.detection.scout import Source, scout
+from counter.detection.scout import THREADS, Source, scout
 from counter.detection.store import Store, existing_stores
 from counter.errors import InputError
 from counter.progress import Progress
@@ -42,7 +42,9 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def choose_store(root: Path, sources: Sequence[Source], site: Site, model: Model, effort: Effort) -> Store:
+def choose_store(
+    root: Path, sources: Sequence[Source], site: Site, model: Model, effort: Effort, thread_count: int = THREADS
+) -> Store:
     """Stored detections of this footage whose plan still serves the site, or else a store with a new plan."""
 
     def stored_parts(store: Store) -> int:
@@ -56,7 +58,7 @@ def choose_store(root: Path, sources: Sequence[Source], site: Site, model: Model
     ]
     if fitting and stored_parts(best := max(fitting, key=stored_parts)):
         return best
-    perspective = scout(sources, site.segments, site.picture_size, model.detector)
+    perspective = scout(sources, site.segments, site.picture_size, model.detector, thread_count)
     plan = plan_views(site.segments, site.passages, perspective, effort, site.picture_size)
     if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
         plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))

@@ -26,18 +26,23 @@ ENOUGH_VEHICLES = 20
 SURE_SCORE = 0.35
 SMALL_CAR_PX = 26  # as the detector sees it; below this it misses the smaller vehicles, and sizes come out too large
 LOOK_EVERY_S = 1.0
+THREADS = 4
 
 
 def scout(
-    sources: Sequence[Source], lines: Sequence[Segment], picture_size: tuple[int, int], detector: Detector
+    sources: Sequence[Source],
+    lines: Sequence[Segment],
+    picture_size: tuple[int, int],
+    detector: Detector,
+    thread_count: int = THREADS,
 ) -> Perspective:
     whole = whole_picture(picture_size)
-    found = _look(sources, [whole], lines, picture_size, detector)
+    found = _look(sources, [whole], lines, picture_size, detector, thread_count)
     perspective = _fit(found, lines, picture_size)
     far = [line for line in lines if perspective.car_px(line.middle[1]) * whole.zoom < SMALL_CAR_PX]
     if lines and (far or not perspective.measured):
         views = plan_views(far or lines, [], perspective, USUAL, picture_size).views
-        found = Detections.join([found, _look(sources, views, far or lines, picture_size, detector)])
+        found = Detections.join([found, _look(sources, views, far or lines, picture_size, detector, thread_count)])
         perspective = _fit(found, lines, picture_size)
     return perspective
 
@@ -54,6 +59,7 @@ def _look(
     lines: Sequence[Segment],
     picture_size: tuple[int, int],
     detector: Detector,
+    thread_count: int,
 ) -> Detections:
     """Mostly at keyframes, which cost nothing to reach, until enough vehicles have been seen near the lines."""
     frames_each = -(-FIRST_LOOKS // len(sources))
@@ -64,7 +70,7 @@ def _look(
 
     found = Detections.empty()
     waiting = itertools.islice(spread(sources), MOST_LOOKS)
-    with ThreadPoolExecutor(4) as threads:
+    with ThreadPoolExecutor(thread_count) as threads:
         while _nearness(found, lines).sum() < ENOUGH_VEHICLES and (
             batch := list(itertools.islice(waiting, FIRST_LOOKS))
         ):
