@@ -23,11 +23,11 @@ from counter import spans
 from counter.detection.plan import USUAL
 from counter.detection.run import Model, choose_store
 from counter.detection.store import StoredPart
+from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder
 from counter.output.publish import publish
 from counter.progress import Progress
 from counter.site_file import SiteFile
-from counter.survey import measure_into
 from counter.timeline import Recording, Timeline
 from counter.video.index import Index, index_video
 from counter.video.probe import probe

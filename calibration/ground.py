@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -93,9 +94,13 @@ class GroundPlane:
         corners_m = [(0, 0), (width_m, 0), (width_m, length_m), (0, length_m)]
         return cls.from_points(image, corners_m, picture_size=picture_size, wide_lens=wide_lens, radial=radial)
 
+    @cached_property
+    def _image_to_road(self) -> np.ndarray:
+        return np.linalg.inv(self.road_to_image)
+
     def to_road(self, points: ArrayLike) -> np.ndarray:
         """Metres; NaN at and beyond the horizon."""
-        return _mapped(np.linalg.inv(self.road_to_image), self.lens.straightened(np.asarray(points, float)))
+        return _mapped(self._image_to_road, self.lens.straightened(np.asarray(points, float)))
 
     def to_image(self, points_m: ArrayLike) -> np.ndarray:
         """Pixels; NaN behind the camera."""
@@ -110,9 +115,8 @@ class GroundPlane:
 
     def metres_per_pixel(self, points: ArrayLike) -> np.ndarray:
         """How much road one pixel spans at each point, in the direction in which that is most."""
-        across, down = (
-            self.to_road(np.add(points, step)) - self.to_road(np.subtract(points, step)) for step in np.eye(2) / 2
-        )
+        round_them = self.to_road(np.asarray(points)[..., None, :] + [(0.5, 0), (-0.5, 0), (0, 0.5), (0, -0.5)])
+        across, down = round_them[..., 0, :] - round_them[..., 1, :], round_them[..., 2, :] - round_them[..., 3, :]
         a, b, c = (across**2).sum(axis=-1), (across * down).sum(axis=-1), (down**2).sum(axis=-1)
         return np.sqrt((a + c) / 2 + np.hypot((a - c) / 2, b))
 

@@ -15,6 +15,8 @@ class Lens:
     radial: float = 0.0
 
     def straightened(self, points: np.ndarray) -> np.ndarray:
+        if not self.radial:
+            return points
         return self._scaled(points, 1 / (1 + self.radial * self._radii_squared(points)))
 
     def bent(self, points: np.ndarray) -> np.ndarray:

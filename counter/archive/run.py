@@ -19,11 +19,12 @@ from counter.archive.pool import Pool
 from counter.archive.request import Request
 from counter.archive.worker import Failure
 from counter.errors import InputError
+from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder, write_csv
 from counter.output.publish import Survey, publish
 from counter.progress import Progress
 from counter.site_file import SiteFile
-from counter.survey import measure_into, site_with_lines
+from counter.survey import site_with_lines
 from counter.timeline import Recording, Timeline
 
 

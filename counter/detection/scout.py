@@ -14,11 +14,13 @@ from counter.detection.detector import Detector
 from counter.detection.perspective import Perspective, fit_perspective
 from counter.detection.plan import USUAL, View, plan_views, whole_picture
 from counter.detection.search import search_view
+from counter.video.frame import Frame
 from counter.video.index import Part
 from counter.video.probe import Video
 from counter.video.reader import PartReader
 
 Source = tuple[Video, Part]
+Look = tuple[Source, list[float]]  # and the moments to look at
 Item = TypeVar("Item")
 
 FIRST_LOOKS, MOST_LOOKS = 8, 32
@@ -26,6 +28,7 @@ ENOUGH_VEHICLES = 20
 SURE_SCORE = 0.35
 SMALL_CAR_PX = 26  # as the detector sees it; below this it misses the smaller vehicles, and sizes come out too large
 LOOK_EVERY_S = 1.0
+SHORT_FOOTAGE_S, EVEN_LOOKS = 60, 10
 THREADS = 4
 
 
@@ -61,22 +64,47 @@ def _look(
     detector: Detector,
     thread_count: int,
 ) -> Detections:
-    """Mostly at keyframes, which cost nothing to reach, until enough vehicles have been seen near the lines."""
-    frames_each = -(-FIRST_LOOKS // len(sources))
+    """Until enough vehicles have been seen near the lines."""
 
-    def look_at(source: Source) -> list[Detections]:
-        frames = itertools.islice(PartReader(*source, 1 / LOOK_EVERY_S), frames_each)
-        return [search_view(detector, frame, view, picture_size) for frame in frames for view in views]
+    def look_at(look: Look) -> list[Detections]:
+        return [search_view(detector, frame, view, picture_size) for frame in _frames(*look) for view in views]
 
     found = Detections.empty()
-    waiting = itertools.islice(spread(sources), MOST_LOOKS)
     with ThreadPoolExecutor(thread_count) as threads:
-        while _nearness(found, lines).sum() < ENOUGH_VEHICLES and (
-            batch := list(itertools.islice(waiting, FIRST_LOOKS))
-        ):
-            found = Detections.join([found, *itertools.chain.from_iterable(threads.map(look_at, batch))])
+        for looks in _rounds(sources):
+            found = Detections.join([found, *itertools.chain.from_iterable(threads.map(look_at, looks))])
             found = found[(found.scores.max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
+            if _nearness(found, lines).sum() >= ENOUGH_VEHICLES:
+                break
     return found
+
+
+def _rounds(sources: Sequence[Source]) -> Iterator[list[Look]]:
+    """Long footage is looked at from its keyframes, which cost nothing to reach.
+
+    Short footage has too few. It is looked at in even steps, which are the same however it is cut into files.
+    """
+    ends_s = np.cumsum([part.end_s - part.start_s for _, part in sources]).round(3)
+    if ends_s[-1] <= SHORT_FOOTAGE_S:
+        moments_s = (np.arange(EVEN_LOOKS) + 0.37) / EVEN_LOOKS * ends_s[-1]
+        owners = np.searchsorted(ends_s, moments_s)
+        yield [(sources[n], list(moments_s[owners == n] - ends_s[n] + sources[n][1].end_s)) for n in np.unique(owners)]
+        return
+    steps_s = LOOK_EVERY_S * np.arange(-(-FIRST_LOOKS // len(sources)))
+    waiting = itertools.islice(spread(sources), MOST_LOOKS)
+    while batch := list(itertools.islice(waiting, FIRST_LOOKS)):
+        yield [(source, list(source[1].start_s + steps_s)) for source in batch]
+
+
+def _frames(source: Source, moments_s: list[float]) -> Iterator[Frame]:
+    """The frame that is showing at each moment."""
+    for frame in PartReader(*source):
+        if len(later_s := [moment_s for moment_s in moments_s if moment_s >= frame.time_s + 1 / source[0].fps]) < len(
+            moments_s
+        ):
+            yield frame
+        if not (moments_s := later_s):
+            return
 
 
 def _nearness(found: Detections, lines: Sequence[Segment]) -> np.ndarray:

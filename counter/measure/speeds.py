@@ -8,6 +8,7 @@ from calibration import GroundPlane
 from counter.detection.perspective import Perspective
 from counter.measure.crossings import Crossing
 from counter.site import Trap
+from counter.tracking.kalman import smoothed_velocity
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 
@@ -77,15 +78,15 @@ def _identity_fault(track: Track, start_s: float, end_s: float, perspective: Per
     steps = np.diff(points, axis=0) / np.sqrt(sizes_px[1:] * sizes_px[:-1])[:, None]
     if len(steps) < 3:
         return NOT_FOLLOWED
-    neighbours = np.lib.stride_tricks.sliding_window_view(
-        np.pad(steps / elapsed_s, ((2, 2), (0, 0)), "reflect"), 5, axis=0
-    )
-    usual = np.median(neighbours, axis=2) * elapsed_s
+    # Each step is held against the median of five round it, which at the ends are the first or the last five.
+    reach = min(5, len(steps))
+    neighbours = np.clip(np.arange(len(steps)) - 2, 0, len(steps) - reach)[:, None] + np.arange(reach)
+    usual = np.sort((steps / elapsed_s)[neighbours], axis=1)[:, reach // 2] * elapsed_s
     if (np.linalg.norm(steps - usual, axis=1) > MAX_JUMP + 0.6 * np.linalg.norm(usual, axis=1)).any():
         return JUMPED
     third = max(len(times_s) // 3, 1)
     relative = sizes_px / perspective.car_px(points[:, 1])
-    growth = np.median(relative[-third:]) / np.median(relative[:third])
+    growth = np.sort(relative[-third:])[third // 2] / np.sort(relative[:third])[third // 2]
     wheels = two_wheeled_share(found.scores[rows])
     resized = perspective.measured and not found.cut[rows].any() and max(growth, 1 / growth) > MAX_SIZE_CHANGE
     return CHANGED if resized or abs(wheels[-third:].mean() - wheels[:third].mean()) > 0.7 else None
@@ -93,9 +94,6 @@ def _identity_fault(track: Track, start_s: float, end_s: float, perspective: Per
 
 def spot_speed_kmh(track: Track, crossing: Crossing, ground: GroundPlane, perspective: Perspective) -> float | str:
     """From the Kalman-smoothed path on the road, at the moment of crossing; or the reason why there is none."""
-    from filterpy.common import Q_continuous_white_noise
-    from filterpy.kalman import batch_filter, rts_smoother
-
     elapsed_s = track.detections.times_s - crossing.time_s
     near = np.flatnonzero((abs(elapsed_s) <= SPOT_REACH_S) & ~track.detections.cut[:, [0, 2, 3]].any(axis=1))
     near = np.sort(near[np.argsort(abs(elapsed_s[near]))[:SPOT_DETECTIONS]])
@@ -108,11 +106,4 @@ def spot_speed_kmh(track: Track, crossing: Crossing, ground: GroundPlane, perspe
     heading = road_m[-1] - road_m[0]
     along_m = (road_m - road_m[0]) @ heading / max(float(np.linalg.norm(heading)), 1e-9)
     noise_m = ground.metres_per_pixel(track.points[near]) * np.maximum(BOX_NOISE * track.sizes_px[near], 0.5)
-    steps_s = np.diff(elapsed_s[near], prepend=elapsed_s[near[0]])
-    moves = [np.array([[1, step_s], [0, 1]]) for step_s in steps_s]
-    drifts = [Q_continuous_white_noise(2, step_s, ROAD_ACCELERATION**2) for step_s in steps_s]
-    sensors, noises = [np.array([[1.0, 0]])] * len(near), [np.array([[noise**2]]) for noise in noise_m]
-    states, covariances, _, _ = batch_filter(np.zeros(2), np.eye(2) * 1e4, along_m, moves, drifts, sensors, noises)
-    # The smoother wants each step's matrices at its start, the filter at its end.
-    smoothed = rts_smoother(states, covariances, [*moves[1:], moves[0]], [*drifts[1:], drifts[0]])[0]
-    return KMH_PER_MPS * abs(float(np.interp(0, elapsed_s[near], smoothed[:, 1])))
+    return KMH_PER_MPS * abs(smoothed_velocity(elapsed_s[near], along_m, noise_m**2, ROAD_ACCELERATION**2))

@@ -14,6 +14,7 @@ MIN_SIDE_PX = 32
 RAW_FORMATS = ("h264", "hevc", "m4v", "mpegvideo", "mjpeg")
 # Playlists and descriptors would make FFmpeg open other files or the network; `tty` shows text files as video.
 NOT_RECORDINGS = ("tty", "concat", "hls", "dash", "sdp", "image2", "bin", "xbin", "adf", "idf", "imf")
+NEARLY_SQUARE = 0.02  # resizing to even sides leaves pixel shapes such as 0.997, which no one means
 PACKETS_TO_FIRST_FRAME = 3000
 
 
@@ -91,7 +92,11 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
             raise InputError(f"{path}: this raw stream does not say its frame rate. Give it, as in --fps 25.")
     else:
         rate = stream.average_rate or stream.guessed_rate or 25
-    width, height = round(frame.width * (stream.sample_aspect_ratio or 1)), frame.height
+    pixel_shape = stream.sample_aspect_ratio or 1
+    width, height = (
+        frame.width if abs(pixel_shape - 1) < NEARLY_SQUARE else round(frame.width * pixel_shape),
+        frame.height,
+    )
     turns = round(frame.rotation / 90) % 4
     if turns % 2:
         width, height = height, width

@@ -123,8 +123,11 @@ def test_a_rotated_clip_is_upright(tmp_path, quarter_turns):
     assert abs(corner - frame.bgr(SIZE)[:64, :48]).mean() < 2
 
 
-def test_wide_pixels_are_shown_square(tmp_path):
-    assert probe(write_video(tmp_path / "a.mp4", numbered(3), pixel_shape=Fraction(2))).size == (2 * SIZE[0], SIZE[1])
+@pytest.mark.parametrize(
+    ("pixel_shape", "width"), [(Fraction(2), 384), (Fraction(12, 11), 209), (Fraction(99, 100), 192)]
+)
+def test_wide_pixels_are_shown_square(tmp_path, pixel_shape, width):
+    assert probe(write_video(tmp_path / "a.mp4", numbered(3), pixel_shape=pixel_shape)).size == (width, SIZE[1])
 
 
 @pytest.mark.parametrize("pix_fmt", ["yuv420p", "yuvj420p"])
