@@ -30,7 +30,7 @@ from videos.stills import write_stills
 ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(1500, 4e-4, seed=2))
 RENDERED_SEEDS = range(1000, 1200)  # the sample, the tests and the benchmarks use seeds below 1000
 RENDERED_SHARE = 0.07
-TUNED_SHARE = 0.85
+TUNED_SHARE = 0.9
 
 
 def _stock_onnx(shared: Path, work: Path) -> Path:
