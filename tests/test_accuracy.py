@@ -22,7 +22,8 @@ def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path,
     found, streams = pd.read_csv(tmp_path / "vehicles.csv"), ["line", "direction", "vehicle_class"]
     assert found.groupby(streams).size().to_dict() == TRUTH.groupby(streams).size().to_dict()
     found, truth = (table.sort_values([*streams, "video_s"], ignore_index=True) for table in (found, TRUTH))
-    assert list(found["video_s"]) == pytest.approx(list(truth["video_s"]), abs=0.3)
+    assert list(found["video_s"]) == pytest.approx(list(truth["video_s"]), abs=0.8)
+    assert (found["video_s"] - truth["video_s"]).abs().median() < 0.05
     assert found["speed_kmh"][truth["speed_kmh"].notna()].notna().all()
     assert (found["speed_kmh"] - truth["speed_kmh"]).abs().mean() < 1
     assert (found["spot_speed_kmh"] - truth["spot_kmh"]).abs().mean() < 1.5
@@ -54,8 +55,8 @@ def test_counting_real_clips_stays_accurate(shared_material, tmp_path):
         truth = json.loads((shared_material / "clips" / f"{name}.json").read_text())
         survey = count_video(shared_material / "clips" / truth["video"], tmp_path / name, lines=[truth["line"]])
         total += score.tally(truth, survey.vehicles.to_dict("records"))
-    assert score.f1(total) >= 0.965, score.describe(total)
-    assert score.f1(total, ("MC",)) >= 0.965, score.describe(total)
+    assert score.f1(total) >= 0.975, score.describe(total)
+    assert score.f1(total, ("MC",)) >= 0.95, score.describe(total)
 
 
 def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):

@@ -100,7 +100,8 @@ def _length_s(path: Path, fps: float | None) -> float:
 
 
 def _stored_s(usable: Sequence[Entry], folder: SurveyFolder, request: Request) -> float:
-    stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort == request.effort]
+    efforts = request.effort, request.effort.for_timing()
+    stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort in efforts]
     kept = (kept_index(entry.path, request.fps, folder.detections / "indexes") for entry in usable if stores)
     parts = [part for indexed in kept if indexed for part in indexed.index.parts]
     return max((sum(p.end_s - p.start_s for p in parts if store.path_of(p).exists()) for store in stores), default=0)

@@ -6,7 +6,7 @@ Only the road round the lines is searched, scaled so that a car there has the sa
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,11 @@ class Effort:
     car_px: float  # the size at which the detector is shown a car at the line
     rate_hz: float
     calm_rate_hz: float  # the least, for when nothing moves fast
+    skips_repeats: bool = False  # which takes decoding every frame
+
+    def for_timing(self) -> "Effort":
+        """A speed needs many boxes round each line, each with its true time."""
+        return replace(self, calm_rate_hz=self.rate_hz, skips_repeats=True)
 
 
 USUAL, ACCURATE = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7), Effort(car_px=64, rate_hz=13, calm_rate_hz=13)

@@ -47,6 +47,8 @@ def choose_store(
 ) -> Store:
     """Stored detections of this footage whose plan still serves the site, or else a store with a new plan."""
 
+    effort = effort.for_timing() if site.timed_streams else effort
+
     def stored_parts(store: Store) -> int:
         return sum(store.path_of(part).exists() for _, part in sources)
 

@@ -26,7 +26,8 @@ from counter.spans import Span
 from counter.vehicles import CLASSES
 from counter.video.index import Part
 from counter.video.probe import Video
-from counter.video.reader import PartReader
+from counter.video.reader import PartReader, least_step_s
+from counter.video.repeats import fresh_frames
 
 FORMAT = 2  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
@@ -132,12 +133,14 @@ class Store:
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
     ) -> StoredPart:
         """`on_footage` hears of each further stretch searched, in seconds."""
-        reader = PartReader(video, part, self.plan.effort.rate_hz)
-        search = Search(detector, self.plan.views, self.plan.picture_size, self.plan.effort.calm_rate_hz)
+        effort = self.plan.effort
+        reader = PartReader(video, part) if effort.skips_repeats else PartReader(video, part, effort.rate_hz)
+        chosen = fresh_frames(reader, least_step_s(effort.rate_hz, video.fps)) if effort.skips_repeats else reader
+        search = Search(detector, self.plan.views, self.plan.picture_size, effort.calm_rate_hz)
         watch = Watch(part.start_s, part.end_s, self.plan.picture_size)
         frames: dict[float, Detections] = {}
         reached_s = part.start_s
-        for frame in reader:
+        for frame in chosen:
             if (found := search(frame)) is not None:
                 frames[frame.time_s] = found
             watch.see(frame, found)

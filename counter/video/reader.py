@@ -22,6 +22,11 @@ ENTRY_SEARCH_PACKETS = 2000
 Timed = tuple[av.Packet, float | None]
 
 
+def least_step_s(rate_hz: float, fps: float) -> float:
+    """Frames at least this far apart come nearest to the rate."""
+    return max(0, 1 / rate_hz - 0.5 / fps) - 1e-4
+
+
 class PartReader:
     """Iterate for frames, about `rate_hz` a second. Afterwards `footage` and `damage` describe what was read.
 
@@ -30,7 +35,7 @@ class PartReader:
 
     def __init__(self, video: Video, part: Part, rate_hz: float = float("inf")) -> None:
         self._video, self._part = video, part
-        self._step_s = max(0, 1 / rate_hz - 0.5 / video.fps) - 1e-4
+        self._step_s = least_step_s(rate_hz, video.fps)
         self._stamped = video.container not in UNSTAMPED
         self._times_s: list[float] = []
         self._wanted: set[float] = set()
