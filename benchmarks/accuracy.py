@@ -72,10 +72,12 @@ def traps(shared: Path, work: Path) -> None:
 def rendered_traps(shared: Path, work: Path) -> None:
     print_heading("Rendered trap", "Calibrated", "Vehicles", "Timed", "Mean error, km/h", "Space-mean error")
     for scene in (trap_100(RENDERED_SEED), trap_200(RENDERED_SEED)):
-        for calibrated in (False, True):
-            result = rendered.survey_scene(scene, calibrated, work)
-            figures = f"{result.timed_share:.0%}", f"{result.mean_error_kmh:.2f}", f"{result.space_mean_error:+.1%}"
-            print_row(f"{scene.trap_length_m:g} m", "yes" if calibrated else "no", result.vehicles, *figures)
+        surveys = {word: rendered.survey_scene(scene, word == "yes", work) for word in ("no", "yes")}
+        for which, only in (("in all", None), ("in view", rendered.in_view(scene))):
+            for calibrated, vehicles in surveys.items():
+                result = rendered.score_trap(scene, vehicles, only)
+                figures = f"{result.timed_share:.0%}", f"{result.mean_error_kmh:.2f}", f"{result.space_mean_error:+.1%}"
+                print_row(f"{scene.trap_length_m:g} m", calibrated, f"{result.vehicles} {which}", *figures)
 
 
 SECTIONS = {"counting": counting, "peers": peers, "degraded": degraded, "traps": traps, "rendered": rendered_traps}

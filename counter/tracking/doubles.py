@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from counter.boxes import areas, sizes
+from counter.boxes import areas, extents, sizes
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track, starting_within
 
@@ -12,7 +12,8 @@ MOMENTS = 7
 MIN_USUAL_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
 MIN_SIZE_RATIO = {"same kind": 0.55, "other kind": 0.8}
 LOAD_HEIGHT = 0.12  # how far above the carrier's foot, in its heights
-LOAD_SCORE = 0.6
+LOAD_SCORE, LOAD_SIZE = 0.6, 0.7
+QUEUE_SHIFT = 0.08  # of the height
 LOAD_TIME_SHARE = 0.6
 
 
@@ -71,6 +72,7 @@ def _is_carried(small: Track, small_boxes: np.ndarray, large_boxes: np.ndarray, 
         together_s >= LOAD_TIME_SHARE * (small.end_s - small.start_s)
         and small.evidence < LOAD_SCORE * len(small.detections)
         and np.median(heights) > LOAD_HEIGHT
+        and np.median(sizes(small_boxes) / sizes(large_boxes)) < LOAD_SIZE
     )
 
 
@@ -78,4 +80,7 @@ def _are_one(small: Track, large: Track, small_boxes: np.ndarray, large_boxes: n
     """A motorcycle or a car may ride in front of a bus all the way, but is far smaller than it."""
     same_kind = abs(two_wheeled_share(small.votes) - two_wheeled_share(large.votes)) < 0.5
     ratio = np.median(sizes(small_boxes) / sizes(large_boxes))
-    return bool(ratio > MIN_SIZE_RATIO["same kind" if same_kind else "other kind"])
+    # One that follows another has both its top and its foot further on. A part of a vehicle has not.
+    tops, feet = np.median((small_boxes - large_boxes)[:, 1::2] / extents(large_boxes)[:, 1:], axis=0)
+    follows = tops * feet > 0 and min(abs(tops), abs(feet)) > QUEUE_SHIFT
+    return bool(ratio > MIN_SIZE_RATIO["same kind" if same_kind else "other kind"] and not follows)

@@ -14,12 +14,13 @@ NEW_TRACK_SCORE = 0.3
 COAST_S = 1.6
 UNCONFIRMED_COAST_S = 0.45
 EDGE_NOISE = 0.06  # of the box's size
-ACCELERATION = 0.7  # box sizes a second, gained or lost over one second
+SPEED_CHANGE = 0.3  # the share of its speed that a vehicle gains or loses over one second
+ACCELERATION = 0.35  # box sizes a second, gained or lost over one second
 MAX_COST = 16.0
 MAX_WEAK_COST = 11.0
 TAIL = 4.0  # degrees of freedom: an edge hidden by another vehicle must not veto a match
 SHAPE_NOISE = 0.16
-COLOUR_NOISE = 22.0
+COLOUR_NOISE = 17.0
 CLASS_COST = 5.0
 OPPOSITE_EDGE = np.array([2, 3, 0, 1])
 OUTWARD = np.array([-1, -1, 1, 1], np.float32)[:, None, None]
@@ -71,7 +72,7 @@ class Matcher:
         state, perspective = self._state, self._motion.perspective
         growth_s = state[VELOCITY, :, 3:] * perspective.growth / perspective.car_px(state[POSITION, :, 3:])
         nearing = 1 / (1 - np.minimum(np.maximum(growth_s * elapsed_s, -0.3), 0.25))
-        density = self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + 0.1 * state[VELOCITY] ** 2
+        density = self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + (SPEED_CHANGE * state[VELOCITY]) ** 2
         kalman.predict(state, elapsed_s, nearing, density)
 
     def _step(self, facts: np.ndarray, strong: np.ndarray, firsts: np.ndarray) -> None:

@@ -70,6 +70,11 @@ def passing(count):
             ["HV down"],
             id="a lorry carries a car",
         ),
+        pytest.param(
+            [driving("MC", score=0.5), driving("MC", 0.07, score=0.5, colour=200)],
+            ["MC down"] * 2,
+            id="one motorcycle is mostly hidden behind another all the way",
+        ),
         pytest.param([driving("LV", score=0.2)], [], id="weak boxes alone start nothing"),
         pytest.param(
             [driving("LV"), driving("HV", shape=(68, 60), score=0.5), driving("HV", shape=(60, 62), score=0.4)],
