@@ -92,7 +92,7 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
             raise InputError(f"{path}: this raw stream does not say its frame rate. Give it, as in --fps 25.")
     else:
         rate = stream.average_rate or stream.guessed_rate or 25
-    pixel_shape = stream.sample_aspect_ratio or 1
+    pixel_shape = float(stream.sample_aspect_ratio or 1)
     width, height = (
         frame.width if abs(pixel_shape - 1) < NEARLY_SQUARE else round(frame.width * pixel_shape),
         frame.height,
