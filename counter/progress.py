@@ -3,7 +3,7 @@
 
 class Progress:
     def begin(self, stage: str, total_s: float) -> None:
-        """A stage that will go through this many seconds of footage; 0 if that is not known."""
+        """A stage that will go through this many seconds of footage, or steps of training; 0 if that is not known."""
 
     def advance(self, footage_s: float) -> None:
         """May be called from any thread."""

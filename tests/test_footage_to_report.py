@@ -25,3 +25,21 @@ def test_a_rendered_survey_recovers_the_law_that_made_it(tmp_path, run_count):
     assert list(fits["jam_density_pcu_km"]) == pytest.approx([150, 150], rel=0.15)
     assert list(fits["capacity_pcu_h"]) == pytest.approx([2250, 2250], rel=0.1)
     assert "Greenshields" in (tmp_path / "report" / "report.html").read_text("utf-8")
+
+
+def test_turning_movements_counted_from_video_reach_the_roundabouts_worksheet(short_clip, tmp_path, run_count):
+    """The straight road stands in for a roundabout: all its traffic runs between two of three arms."""
+    arms = {"south": [[86, 200], [394, 200]], "west": [[60, 110], [60, 190]], "north": [[130, 110], [350, 110]]}
+    site = "".join(f'[[lines]]\nname = "{name}"\npoints = {points}\n' for name, points in arms.items())
+    site += f"[roundabout]\narms = {list(arms)}\nenvironment = 'commercial'\nside_friction = 'low'\n"
+    site += "city_population = 700000\nentry_width_m = 7\ncirculating_width_m = 9\n"
+    (tmp_path / "ring.toml").write_text(site + "weaving_width_m = 9\nweaving_length_m = 31\n")
+    code, said, _ = run_count(short_clip, "--site", tmp_path / "ring.toml", "--out", tmp_path / "survey")
+    assert (code, "were not followed through" in said) == (0, True)
+    turning = pd.read_csv(tmp_path / "survey" / "turning.csv").set_index(["from_arm", "to_arm"])
+    vehicles = turning[["LV", "HV", "MC", "UM"]].sum(axis=1)
+    assert set(vehicles[vehicles > 0].index) <= {("south", "north"), ("north", "south")}
+    assert vehicles["south", "north"] >= 1
+    assert run_count("analyze", tmp_path / "survey", "--min-coverage", "0.001")[0] == 0
+    capacities = pd.read_csv(tmp_path / "survey" / "capacity.csv").set_index("direction")["capacity_pcu_h"]
+    assert capacities["south-west"] > 1000

@@ -73,7 +73,7 @@ class _Log(Progress):
         self._began = self._logged = time.monotonic()
         self._files: dict[str, float] = {}
         if total_s:
-            console(stderr=True).print(f"{stage}: {clock_text(total_s)} of footage")
+            console(stderr=True).print(f"{stage}...")
 
     def advance(self, footage_s: float) -> None:
         with self._lock:

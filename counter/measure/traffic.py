@@ -66,10 +66,14 @@ def measure_traffic(
             paths.append(Path(track.points, classify(track, perspective)[0], bool(rows)))
             if len(paths) == PATHS_DRAWN:
                 paths, every = paths[::2], 2 * every
-    table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})
-    table = _without_impossible_speeds(table.astype({column.name: column.type for column in fields(Passage)}))
+    table = passages_table(passages)
     cautions = tally.cautions(lowest_fps, table)
     return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, cautions)
+
+
+def passages_table(passages: list[Passage]) -> pd.DataFrame:
+    table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})
+    return _without_impossible_speeds(table.astype({column.name: column.type for column in fields(Passage)}))
 
 
 def vehicle_tracks(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Track]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from counter.measure.classify import classify
 from counter.measure.speeds import KMH_PER_MPS
+from counter.measure.traffic import passages_table
 from counter.measure.trust import TrustTally
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
@@ -21,12 +22,13 @@ POINTS_OF_A_PATH = 40
 def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
     """Paths are in shares of the picture's width and height."""
     shots = [Shot(start_s, end_s, "", 0) for start_s, end_s in sample.spans]
-    tally = TrustTally(site, Timeline(None, sample.spans, shots))
+    timeline = Timeline(None, sample.spans, shots)
+    tally = TrustTally(site, timeline)
     passages: list[Passage] = []
     paths = []
     tracks = sample.tracks(site.ignored)
     for number, track in enumerate(tracks):
-        rows = passages_of(track, number, site, sample.perspective)
+        rows = [row for row in passages_of(track, number, site, sample.perspective) if timeline.shot_at(row.time_s)]
         passages += rows
         tally.see(track, rows)
         if rows or has_moved(track):
@@ -35,8 +37,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
             vehicle_class = CLASSES[classify(track, sample.perspective)[0]]
             paths.append({"points": points, "vehicle_class": vehicle_class, "lines": [row.line for row in rows]})
     turns = [turn for track in tracks if site.arms and (turn := turn_of(track, site.arms, sample.perspective))]
-    speeds_kmh = np.array([row.speed_kmh for row in passages if np.isfinite(row.speed_kmh)])
-    cautions = tally.cautions(fps, speeds_kmh)
+    cautions = tally.cautions(fps, passages_table(passages))
     return {
         "paths": paths,
         "is_coarse": sample.is_too_coarse_for(site),
