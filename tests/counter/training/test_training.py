@@ -10,7 +10,7 @@ from counter.detection.detector import Detector
 from counter.training.dataset import read_dataset
 from counter.training.mosaics import Mosaics
 from videos import render
-from videos.scene import rush_hour
+from videos.scene import sample
 from videos.stills import write_stills
 
 pytestmark = pytest.mark.skipif(
@@ -27,7 +27,7 @@ def dataset(tmp_path_factory):
 
 
 def test_the_bundled_checkpoint_is_the_bundled_model():
-    picture = render.frame(rush_hour(), 30)
+    picture = render.frame(sample(), 12)
     found = [Detector.load(path, "cpu")(picture) for path in (bundled.MODEL, bundled.CHECKPOINT)]
     boxes, scores = (values[found[0][1].max(axis=1) > 0.6] for values in found[0])
     overlap = overlaps(boxes, found[1][0])
