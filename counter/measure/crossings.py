@@ -13,7 +13,7 @@ MIN_TRAVEL = 0.35  # of the box's size, across the line
 STANDING_S = 1.5
 SLIVER_SHARE = 0.75
 UNSEEN_S, UNSEEN_REACH = 0.35, 0.6  # how far a track is carried on beyond its ends, in seconds and box sizes
-MIN_UNSEEN_SPEED, MIN_UNSEEN_EVIDENCE = 0.4, 1.2  # box sizes a second; summed scores
+MIN_UNSEEN_SPEED = 0.4  # box sizes a second
 FIT_REACH, FIT_REACH_S = 0.6, 1.2  # in box sizes and in seconds
 
 
@@ -53,7 +53,7 @@ def _just_out_of_sight(track: Track, line: Segment) -> Crossing | None:
             continue
         velocity = (track.points[inner] - track.points[end]) / (times_s[inner] - times_s[end])
         across_px_s = float(velocity @ line.normal)
-        if abs(across_px_s) < MIN_UNSEEN_SPEED * track.sizes_px[end] or track.evidence < MIN_UNSEEN_EVIDENCE:
+        if abs(across_px_s) < MIN_UNSEEN_SPEED * track.sizes_px[end]:
             continue
         unseen_s = -offset_px / across_px_s
         share = float(line.share_along(track.points[end] + velocity * unseen_s))
