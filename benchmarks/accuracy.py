@@ -62,6 +62,11 @@ def traps(shared: Path, work: Path) -> None:
         print_row(path.stem, score_trap.describe(score_trap.paired_times(truth, reported), len(truth["passages"])))
     with tempfile.TemporaryDirectory() as out:
         survey = count_video(shared / "clips" / "autobahn.mp4", out, site=AUTOBAHN_CALIBRATION)
+    if ground := survey.site.ground:
+        print_row(
+            "autobahn, length by the calibration against 91 m",
+            f"{ground.distance_between(*survey.site.segments):.1f} m",
+        )
     whole = survey.vehicles[survey.vehicles["distance_m"] == survey.site.traps[0].length_m]
     for line, rows in whole.dropna(subset="spot_speed_kmh").groupby("line"):
         errors = rows["spot_speed_kmh"] / rows["speed_kmh"] - 1
