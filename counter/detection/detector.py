@@ -16,6 +16,7 @@ PADDING_GREY = 114
 MIN_SCORE = 0.1
 SAME_OBJECT_OVERLAP = 0.6
 MAX_CANDIDATES = 1500
+PHOTO_MAGNIFICATION = 1.6
 
 Found = tuple[np.ndarray, np.ndarray]  # boxes, and a row of class scores for each
 
@@ -34,6 +35,11 @@ class Detector:
         if not any(detector._columns[:PERSON]):
             raise InputError(f"{path}: the model has no vehicle class ({', '.join(CLASSES)}, or COCO's names).")
         return detector
+
+    @property
+    def magnification(self) -> float:
+        """A model that knows people was trained on photographs, and needs vehicles larger than ours does."""
+        return PHOTO_MAGNIFICATION if self._columns[PERSON] else 1.0
 
     def __call__(self, picture: np.ndarray) -> Found:
         vehicles, people = self.vehicles_and_people(picture)

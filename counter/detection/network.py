@@ -69,6 +69,7 @@ def _torch_network(path: Path, device: str) -> Network:
 
     place = torch_device(device)
     module.model[-1].dynamic = True  # or threads with pictures of different sizes would share one anchor grid
+    module.model[-1]._end2end = False  # YOLO26's other head finds more of a crowd
     module.to(place)
 
     def run(pixels: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -61,7 +62,8 @@ def choose_store(
     if fitting and stored_parts(best := max(fitting, key=stored_parts)):
         return best
     perspective = scout(sources, site.segments, site.picture_size, model.detector, thread_count)
-    plan = plan_views(site.segments, site.passages, perspective, effort, site.picture_size)
+    magnified = replace(effort, car_px=effort.car_px * model.detector.magnification)
+    plan = replace(plan_views(site.segments, site.passages, perspective, magnified, site.picture_size), effort=effort)
     if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
         plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))
     store = Store(root, model.sha256, plan)

@@ -90,3 +90,7 @@ def test_where_views_overlap_the_whole_box_is_kept():
 def test_asking_for_a_gpu_that_is_not_there_says_what_to_install():
     with pytest.raises(InputError, match="onnxruntime-gpu"):
         Detector.load(device="cuda:0")
+
+
+def test_a_coco_model_is_shown_larger_vehicles_than_ours(detector):
+    assert proposing().magnification > detector.magnification == 1
