@@ -48,10 +48,11 @@ def draw_lines(picture: np.ndarray, site: Site) -> None:
         for colour, width in ((BLACK, 4), (LINE_COLOUR, 2)):
             cv2.line(picture, _pixel(start), _pixel(end), colour, width, cv2.LINE_AA)
         label(picture, f"line {line.name}", start - (0, 6), LINE_COLOUR)
+        foot = end + 0.06 * (start - end)  # the end itself may be at the picture's edge
         for sign, name in zip((1, -1), line.directions, strict=True):
             way = sign * np.array(line.segment.normal)
-            tip = end + 30 * way
-            cv2.arrowedLine(picture, _pixel(end), _pixel(tip), LINE_COLOUR, 2, cv2.LINE_AA, tipLength=0.35)
+            tip = foot + 30 * way
+            cv2.arrowedLine(picture, _pixel(foot), _pixel(tip), LINE_COLOUR, 2, cv2.LINE_AA, tipLength=0.35)
             beside = (8, 8) if line.segment.is_horizontal else (4 if sign > 0 else -10 * len(name) - 6, 10)
             label(picture, name, tip + beside)
 
