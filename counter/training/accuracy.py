@@ -23,7 +23,7 @@ LONG_SIDE_RANGE_PX = (320, 960)
 def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFrame:
     """By class: labels, precision and recall, of boxes sure enough to start a track, at the scale counting uses."""
     labelled, found, right = np.zeros((3, len(CLASSES)), int)
-    long_side_px = _long_side_px(stills)
+    long_side_px = round(_long_side_px(stills) * detector.magnification)
     for still in stills:
         picture = still.picture()
         size = whole_picture((picture.shape[1], picture.shape[0]), long_side_px).size
