@@ -92,8 +92,13 @@ def _identity_fault(track: Track, start_s: float, end_s: float, perspective: Per
     return CHANGED if resized or abs(wheels[-third:].mean() - wheels[:third].mean()) > 0.7 else None
 
 
-def spot_speed_kmh(track: Track, crossing: Crossing, ground: GroundPlane, perspective: Perspective) -> float | str:
-    """From the Kalman-smoothed path on the road, at the moment of crossing; or the reason why there is none."""
+def spot_speed_kmh(
+    track: Track, crossing: Crossing, ground: GroundPlane, perspective: Perspective, vouched: bool
+) -> float | str:
+    """From the Kalman-smoothed path on the road, at the moment of crossing; or the reason why there is none.
+
+    A track is `vouched` for if its trap has already found it to be one vehicle.
+    """
     elapsed_s = track.detections.times_s - crossing.time_s
     near = np.flatnonzero((abs(elapsed_s) <= SPOT_REACH_S) & ~track.detections.cut[:, [0, 2, 3]].any(axis=1))
     near = np.sort(near[np.argsort(abs(elapsed_s[near]))[:SPOT_DETECTIONS]])
@@ -101,7 +106,7 @@ def spot_speed_kmh(track: Track, crossing: Crossing, ground: GroundPlane, perspe
     if len(near) < 4 or not np.isfinite(road_m).all():
         return NOT_FOLLOWED
     start_s, end_s = track.detections.times_s[near[[0, -1]]]
-    if fault := _identity_fault(track, start_s, end_s, perspective):
+    if not vouched and (fault := _identity_fault(track, start_s, end_s, perspective)):
         return fault
     heading = road_m[-1] - road_m[0]
     along_m = (road_m - road_m[0]) @ heading / max(float(np.linalg.norm(heading)), 1e-9)

@@ -43,12 +43,6 @@ def passages_of(track: Track, number: int, site: Site, perspective: Perspective)
         for line in site.lines
         if (at := crossings.get(line.name))
     }
-    if site.ground:
-        for name, row in rows.items():
-            spot = spot_speed_kmh(track, crossings[name], site.ground, perspective)
-            row.spot_speed_kmh = nan if isinstance(spot, str) else spot
-            if not site.traps:
-                row.speed_kmh, row.speed_note = row.spot_speed_kmh, spot if isinstance(spot, str) else ""
     tallied: set[str] = set()  # where one trap ends at the first line of the next, that row belongs to the next
     for trap in site.traps:
         first, second = trap.first.name, trap.second.name
@@ -58,6 +52,12 @@ def passages_of(track: Track, number: int, site: Site, perspective: Perspective)
             _note(rows[first], timing)
             if second in rows and second not in tallied:
                 _note(rows[second], timing)
+    if site.ground:
+        for name, row in rows.items():
+            spot = spot_speed_kmh(track, crossings[name], site.ground, perspective, vouched=row.speed_kmh > 0)
+            row.spot_speed_kmh = nan if isinstance(spot, str) else spot
+            if not site.traps:
+                row.speed_kmh, row.speed_note = row.spot_speed_kmh, spot if isinstance(spot, str) else ""
     return list(rows.values())
 
 
