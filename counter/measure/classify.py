@@ -10,7 +10,7 @@ from counter.vehicles import HV, LV, MC, UM
 
 MIN_DETECTIONS = 3
 MIN_EVIDENCE = 0.9
-MIN_BEST_SCORE = 0.35  # the mean of its two best
+MIN_BEST_SCORE = 0.4  # a ghost may last, but is never this sure
 SURE_EVIDENCE = 4.0
 # On the labelled stills, nine in ten light vehicles are smaller than this, in cars, and most heavy ones are larger.
 HEAVY_SIZE = 1.2
@@ -20,7 +20,7 @@ SIZE_SAY, MOST_SIZE_SAY = 7.0, 1.5  # in log odds
 def is_vehicle(track: Track) -> bool:
     if len(track.detections) < MIN_DETECTIONS or track.evidence < MIN_EVIDENCE:
         return False
-    return bool(np.sort(track.detections.scores.max(axis=1))[-2:].mean() >= MIN_BEST_SCORE)
+    return bool(track.detections.scores.max() >= MIN_BEST_SCORE)
 
 
 def classify(track: Track, perspective: Perspective) -> tuple[int, float]:

@@ -75,6 +75,7 @@ def passing(count):
             ["MC down"] * 2,
             id="one motorcycle is mostly hidden behind another all the way",
         ),
+        pytest.param([driving("MC", score=0.36)], [], id="a long track that is never sure"),
         pytest.param([driving("LV", score=0.2)], [], id="weak boxes alone start nothing"),
         pytest.param(
             [driving("LV"), driving("HV", shape=(68, 60), score=0.5), driving("HV", shape=(60, 62), score=0.4)],
