@@ -56,7 +56,7 @@ class Mender:
         growth = self._perspective.car_px(firsts[:, 2]) / self._perspective.car_px(lasts[:, 2])
         step = firsts[:, POINT] - lasts[:, POINT]
         standing = _is_standing(lasts) & _is_standing(firsts)
-        moving_s = np.where(standing, np.minimum(gap_s, 0.5), abs(gap_s))
+        moving_s = np.minimum(abs(gap_s), np.where(standing, 0.5, np.inf))
         costs = 0.6 * moving_s + np.where((gap_s > MAX_GAP_S) & ~standing, np.inf, 0)
         for end, stretch in ((lasts, growth), (firsts, 1 / growth)):
             expected = end[:, VELOCITY] * (np.where(standing, 0, gap_s) * stretch)[:, None]
