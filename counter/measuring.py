@@ -9,6 +9,7 @@ from typing import Any
 
 from calibration.check_picture import draw_check_picture
 from counter import spans
+from counter.detection.detections import Searched
 from counter.detection.run import Model
 from counter.detection.store import Store
 from counter.drawing.preview import draw_preview, write_jpeg
@@ -24,7 +25,6 @@ from counter.progress import Progress
 from counter.site import Site
 from counter.site_file import SiteFile
 from counter.timeline import Recording, Timeline, play
-from counter.tracking.follow import Searched
 from counter.video.reader import read_frames
 
 NOTED_LOSS_S = 0.5

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from counter import spans
+from counter.detection.detections import Searched
 from counter.detection.store import Store, StoredPart
 from counter.health.judge import FAULTS, Excerpt, judge
 from counter.spans import Span
-from counter.tracking.follow import Searched
 from counter.video.index import Index, Part
 
 SEAM_S = 0.05  # rounding leaves slivers between parts; they are no gaps

@@ -39,3 +39,6 @@ class Detections:
 
     def shifted(self, by_s: float) -> "Detections":
         return replace(self, times_s=self.times_s + by_s)
+
+
+Searched = tuple[Detections, np.ndarray]  # and the times of all frames that were searched

@@ -31,13 +31,15 @@ class Effort:
     rate_hz: float
     calm_rate_hz: float  # the least, for when nothing moves fast
     skips_repeats: bool = False  # which takes decoding every frame
+    decodes_roughly: bool = True  # by the shortcuts of PartReader
 
     def for_timing(self) -> "Effort":
         """A speed needs many boxes round each line, each with its true time."""
         return replace(self, calm_rate_hz=self.rate_hz, skips_repeats=True)
 
 
-USUAL, ACCURATE = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7), Effort(car_px=64, rate_hz=13, calm_rate_hz=13)
+USUAL = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7)
+ACCURATE = Effort(car_px=64, rate_hz=13, calm_rate_hz=13, decodes_roughly=False)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """Searching the views of a frame, and skipping those in which nothing has changed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
 from counter.boxes import extents, overlaps, shares_inside
-from counter.detection.detections import Detections
+from counter.detection.detections import Detections, Searched
 from counter.detection.detector import Detector
 from counter.detection.plan import View
 from counter.video.frame import Frame, Shares, shrink
@@ -30,25 +30,30 @@ class Search:
         self._detector, self._views, self._picture_size = detector, views, picture_size
         self._calm_step_s = 1 / calm_rate_hz
         self._searched: dict[View, tuple[np.ndarray, Detections]] = {}
-        self._reported, self._reported_s, self._offered_s = Detections.empty(), -math.inf, -math.inf
-        self._is_calm = False
+        self._reported, self._reported_s = Detections.empty(), -math.inf
+        self._offered_s = (-math.inf, -math.inf)
+        self._safe_step_s = 0.0
 
     def __call__(self, frame: Frame) -> Detections | None:
         """None for a frame that is not needed, or repeats the last: its boxes would say that traffic had stopped."""
-        elapsed_s, step_s = frame.time_s - self._reported_s, frame.time_s - self._offered_s
-        self._offered_s = frame.time_s
-        if self._is_calm and elapsed_s + step_s <= self._calm_step_s:
+        elapsed_s, step_s = frame.time_s - self._reported_s, (frame.time_s - self._offered_s[0]) / 2  # steps alternate
+        self._offered_s = self._offered_s[1], frame.time_s
+        if elapsed_s + step_s <= self._safe_step_s:
             return None
         changed = [self._refresh(frame, view) for view in self._views]
         if not any(changed) and elapsed_s < STILL_REPEAT_S:
             return None
         found = merge_views([self._searched[view][1] for view in self._views])
-        self._is_calm = _is_calm(self._reported, found, self._calm_step_s / max(elapsed_s, 1e-3))
+        self._safe_step_s = min(self._calm_step_s, _overlapping_for_s(self._reported, found, elapsed_s))
         self._reported, self._reported_s = found, frame.time_s
         return replace(found, times_s=np.full(len(found), frame.time_s))
 
+    def through(self, frames: Iterable[Frame]) -> Searched:
+        found = {frame.time_s: detections for frame in frames if (detections := self(frame)) is not None}
+        return Detections.join(list(found.values())), np.array(list(found))
+
     def _refresh(self, frame: Frame, view: View) -> bool:
-        luma = frame.luma(view.size, _shares(view, self._picture_size))
+        luma = frame.sampled_luma(view.size, _shares(view, self._picture_size))
         glance = shrink(luma, (view.size[0] // 4, view.size[1] // 4))
         if view in self._searched:
             difference = cv2.absdiff(glance, self._searched[view][0])
@@ -59,14 +64,14 @@ class Search:
         return True
 
 
-def _is_calm(before: Detections, now: Detections, steps_ahead: float) -> bool:
-    """Whether every vehicle in plain view will still overlap its present box, this many such steps from now."""
+def _overlapping_for_s(before: Detections, now: Detections, elapsed_s: float) -> float:
+    """How long every vehicle in plain view will still overlap its present box."""
     boxes = now.boxes[(now.scores.max(axis=1) > PLAIN_SCORE) & ~now.cut.any(axis=1)]
     if not len(boxes) or not len(before):
-        return False
+        return 0
     shifts = abs(boxes[:, None] - before.boxes) / np.tile(extents(boxes), 2)[:, None]
     nearest = (shifts.sum(axis=2) / 2).min(axis=1)
-    return bool(nearest.max() * steps_ahead < CALM_SHIFT)
+    return elapsed_s * CALM_SHIFT / max(float(nearest.max()), 1e-3)
 
 
 def _shares(view: View, picture_size: tuple[int, int]) -> Shares:

@@ -5,6 +5,7 @@ Beside each lies the evidence of that part's picture, by which faults of the cam
 
 import hashlib
 import json
+import math
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -24,13 +25,15 @@ from counter.files import replacing, write_atomically
 from counter.health.evidence import Evidence, Watch
 from counter.spans import Span
 from counter.vehicles import CLASSES
+from counter.video.choosing import least_step_s
 from counter.video.index import Part
 from counter.video.probe import Video
-from counter.video.reader import PartReader, least_step_s
+from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
 
-FORMAT = 2  # part of every key: raise it when the same frames would give other detections
+FORMAT = 3  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
+BLOCKS_VANISH_ZOOM = 0.4
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
 EDGES = ("left", "top", "right", "bottom")
 COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
@@ -134,7 +137,9 @@ class Store:
     ) -> StoredPart:
         """`on_footage` hears of each further stretch searched, in seconds."""
         effort = self.plan.effort
-        reader = PartReader(video, part) if effort.skips_repeats else PartReader(video, part, effort.rate_hz)
+        zoom = max(view.zoom for view in self.plan.views) * self.plan.picture_size[1] / video.height
+        rate_hz, rough = math.inf if effort.skips_repeats else effort.rate_hz, effort.decodes_roughly
+        reader = PartReader(video, part, rate_hz, uneven=rough, blocky=rough and zoom <= BLOCKS_VANISH_ZOOM)
         chosen = fresh_frames(reader, least_step_s(effort.rate_hz, video.fps)) if effort.skips_repeats else reader
         search = Search(detector, self.plan.views, self.plan.picture_size, effort.calm_rate_hz)
         watch = Watch(part.start_s, part.end_s, self.plan.picture_size)

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from calibration.geometry import Segment
-from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.perspective import Perspective
 from counter.detection.plan import whole_picture
@@ -36,10 +35,7 @@ def sample_tracks(sources: Sequence[Source], detector: Detector) -> tuple[list[T
     def tracks_in(snippet: list[Source]) -> list[Track]:
         search, end_s = Search(detector, [whole_picture(size)], size), snippet[0][1].start_s + SNIPPET_S
         frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
-        found = {
-            f.time_s: d for f in itertools.takewhile(lambda f: f.time_s < end_s, frames) if (d := search(f)) is not None
-        }
-        tracks = follow([(Detections.join(list(found.values())), np.array(list(found)))], size, perspective)
+        tracks = follow([search.through(itertools.takewhile(lambda f: f.time_s < end_s, frames))], size, perspective)
         return [track for track in tracks if is_vehicle(track) and _travel(track) > 1]
 
     snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]

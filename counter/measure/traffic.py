@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from counter.boxes import anchors
+from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.measure.classify import classify, is_vehicle
 from counter.measure.speeds import TOO_FAST
@@ -15,7 +16,7 @@ from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
 from counter.site import Site
 from counter.timeline import Timeline
-from counter.tracking.follow import Searched, follow
+from counter.tracking.follow import follow
 from counter.tracking.track import Track
 from counter.vehicles import CLASSES
 

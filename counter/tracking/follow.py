@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from counter.detection.detections import Detections
+from counter.detection.detections import Detections, Searched
 from counter.detection.perspective import Perspective
 from counter.tracking.matching import NO_TRACK, Matcher
 from counter.tracking.mending import Mender
@@ -15,8 +15,6 @@ from counter.tracking.track import Track, thinned
 WINDOW_S = 60.0
 REHEARSALS = 2
 LONGEST_WAIT_S = 300.0
-
-Searched = tuple[Detections, np.ndarray]  # and the times of all frames that were searched
 
 
 def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspective: Perspective) -> Iterator[Track]:

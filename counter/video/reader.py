@@ -9,6 +9,7 @@ import av
 
 from counter.errors import InputError
 from counter.spans import Span, subtract, union
+from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
 from counter.video.packets import BYTE_STREAMS, UNSTAMPED, fingerprint, read_packets, timed
@@ -18,28 +19,29 @@ MICROSECONDS = 1_000_000
 MAX_PAUSE_S = 1.05  # between frames; recorders that save space go down to one frame a second
 LOOK_AHEAD_PACKETS = 120
 ENTRY_SEARCH_PACKETS = 2000
+DEBLOCKING_CODECS = ("h264", "hevc")
 
 Timed = tuple[av.Packet, float | None]
-
-
-def least_step_s(rate_hz: float, fps: float) -> float:
-    """Frames at least this far apart come nearest to the rate."""
-    return max(0, 1 / rate_hz - 0.5 / fps) - 1e-4
 
 
 class PartReader:
     """Iterate for frames, about `rate_hz` a second. Afterwards `footage` and `damage` describe what was read.
 
     From a damaged frame up to the next keyframe the picture cannot be trusted, so that time is no footage.
+
+    Two shortcuts make decoding cheaper. `uneven` takes a frame early or late where that spares decoding one.
+    `blocky` leaves out the codec's smoothing of block edges, which a picture that is shrunk does not miss.
     """
 
-    def __init__(self, video: Video, part: Part, rate_hz: float = float("inf")) -> None:
-        self._video, self._part = video, part
+    def __init__(
+        self, video: Video, part: Part, rate_hz: float = float("inf"), *, uneven: bool = False, blocky: bool = False
+    ) -> None:
+        self._video, self._part, self._blocky = video, part, blocky
         self._step_s = least_step_s(rate_hz, video.fps)
         self._stamped = video.container not in UNSTAMPED
+        self._chooser = FrameChooser(self._step_s, min(1.5 / video.fps, 0.5 / rate_hz) if uneven else 0)
         self._times_s: list[float] = []
         self._wanted: set[float] = set()
-        self._last_wanted_s = -float("inf")
         self._unshown_s: list[float] = []
         self._keyframe_s = part.start_s
         self._broken_since_s: float | None = None
@@ -68,6 +70,8 @@ class PartReader:
             except (av.FFmpegError, OSError) as error:
                 raise InputError(f"{self._video.path}: it can no longer be read: {error.strerror}.") from error
             for batch in self._batches(packets):
+                if self._blocky and not decoder.is_open:
+                    _spare_deblocking(decoder, batch)
                 self._choose(batch)
                 for packet, time_s in batch:
                     yield from self._decode(decoder, packet, time_s)
@@ -121,11 +125,9 @@ class PartReader:
         return max(0, self._part.start_s) - 1e-5 <= time_s < self._part.end_s - 1e-5
 
     def _choose(self, batch: list[Timed]) -> None:
-        for time_s in sorted(t for packet, t in batch if t is not None and self._is_ours(t) and not packet.is_discard):
-            self._times_s.append(time_s)
-            if time_s - self._last_wanted_s >= self._step_s:
-                self._wanted.add(time_s)
-                self._last_wanted_s = time_s
+        stored_s = [t for packet, t in batch if t is not None and self._is_ours(t) and not packet.is_discard]
+        self._times_s += sorted(stored_s)
+        self._wanted.update(self._chooser.choose(stored_s))
 
     def _decode(self, decoder: av.VideoCodecContext, packet: av.Packet, time_s: float | None) -> Iterator[Frame]:
         if time_s is None or packet.is_corrupt:
@@ -169,6 +171,13 @@ class PartReader:
             self._damage.append((time_s, self._keyframe_s))
         elif self._broken_since_s is None or time_s < self._broken_since_s:
             self._broken_since_s = time_s
+
+
+def _spare_deblocking(decoder: av.VideoCodecContext, first_batch: list[Timed]) -> None:
+    """The error grows from one keyframe to the next, so they must be no more than a batch apart."""
+    keyframes = sum(packet.is_keyframe for packet, _ in first_batch)
+    if decoder.name in DEBLOCKING_CODECS and (keyframes > 1 or len(first_batch) < LOOK_AHEAD_PACKETS):
+        decoder.options = {"skip_loop_filter": "all"}
 
 
 def read_frames(

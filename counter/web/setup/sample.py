@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.detection.plan import USUAL, Plan, View, plan_views, whole_picture
 from counter.measure.traffic import vehicle_tracks
 from counter.site import Site
 from counter.spans import Span, union
-from counter.tracking.follow import Searched
 from counter.tracking.track import Track
 
 UNMEASURED = Perspective(0, 0, measured=False)

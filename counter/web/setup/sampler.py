@@ -1,5 +1,6 @@
 """Detecting vehicles in a few stretches of the video, in the background."""
 
+import itertools
 import math
 import queue
 import threading
@@ -10,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.scout import scout, spread
 from counter.detection.search import Search
@@ -102,11 +102,9 @@ class Sampler:
                 self._detect_piece(span, index)
 
     def _detect_piece(self, span: Span, index: Index) -> None:
-        search, found = Search(self._detector, self.sample.views, index.video.size), {}
-        for frame in read_frames(index, *span, SAMPLE_RATE_HZ):
-            if self._stopped.is_set():
-                raise InterruptedError
-            if (detections := search(frame)) is not None:
-                found[frame.time_s] = detections
-        if found:
-            self.sample = self.sample.with_piece(span, (Detections.join(list(found.values())), np.array(list(found))))
+        frames = itertools.takewhile(lambda _: not self._stopped.is_set(), read_frames(index, *span, SAMPLE_RATE_HZ))
+        found, times_s = Search(self._detector, self.sample.views, index.video.size).through(frames)
+        if self._stopped.is_set():
+            raise InterruptedError
+        if len(times_s):
+            self.sample = self.sample.with_piece(span, (found, times_s))

@@ -4,7 +4,7 @@ import av
 import numpy as np
 import pytest
 
-from counter import spans
+from counter import bundled, spans
 from counter.errors import InputError
 from counter.video.index import index_video
 from counter.video.probe import probe
@@ -12,10 +12,10 @@ from counter.video.reader import MAX_PAUSE_S, PartReader, read_frames
 from tests.counter.recordings import SIZE, number_in, numbered, write_video
 
 
-def read(path, fps=None, rate_hz=float("inf")):
+def read(path, fps=None, rate_hz=float("inf"), **shortcuts):
     """Each frame's number and time, and the spans of footage, read part by part."""
     index = index_video(probe(path, fps), part_s=2)
-    readers = [PartReader(index.video, part, rate_hz) for part in index.parts]
+    readers = [PartReader(index.video, part, rate_hz, **shortcuts) for part in index.parts]
     frames = {number_in(frame): frame.time_s for reader in readers for frame in reader}
     return frames, spans.union([span for reader in readers for span in reader.footage], 0.001), index
 
@@ -59,6 +59,30 @@ def test_frames_are_taken_at_the_rate_asked_for(tmp_path):
     assert footage == [pytest.approx((0, 4), abs=0.001)]
 
 
+@pytest.mark.parametrize("name", ["a.mp4", "a.ts", "a.avi"])
+@pytest.mark.parametrize("codec", ["libx264", "libx265"])
+def test_shortcuts_keep_each_frames_time_the_rate_and_the_footage(tmp_path, name, codec):
+    codec = "mpeg4" if (name, codec) == ("a.avi", "libx265") else codec
+    path = write_video(tmp_path / name, numbered(100), fps=25, codec=codec, keyframe_every=50)
+    frames, footage, _ = read(path, rate_hz=8, uneven=True, blocky=True)
+    assert frames == pytest.approx({number: number / 25 for number in frames}, abs=0.001)
+    assert list(frames) == pytest.approx(list(read(path, rate_hz=8)[0]), abs=1)
+    assert footage == [pytest.approx((0, 4), abs=0.001)]
+
+
+@pytest.mark.parametrize(("keyframe_every", "is_spared"), [(50, True), (250, False)])
+def test_deblocking_is_spared_only_while_keyframes_keep_the_error_small(tmp_path, keyframe_every, is_spared):
+    pictures = (frame.bgr((480, 270)) for frame in read_frames(index_video(probe(bundled.SAMPLE_VIDEO)), 0, 5.2))
+    index = index_video(probe(write_video(tmp_path / "a.mp4", pictures, 25, keyframe_every=keyframe_every)), 100)
+    exact, blocky = (
+        np.array([frame.luma((192, 108)) for frame in PartReader(index.video, *index.parts, 5, blocky=blocky)], float)
+        for blocky in (False, True)
+    )
+    errors = abs(blocky - exact).mean(axis=(1, 2))
+    assert errors.any() == is_spared
+    assert errors.max() < 1.5  # of 255
+
+
 def test_a_variable_rate_keeps_its_times_and_a_pause_is_no_footage(tmp_path):
     times_s = np.cumsum([0, *[0.04, 0.2, 0.12] * 13])
     times_s[20:] += 30
@@ -86,13 +110,14 @@ def test_a_raw_stream_without_a_rate_asks_for_one(tmp_path):
 
 @pytest.mark.parametrize("codec", ["libx264", "libx265"])
 @pytest.mark.parametrize("name", ["a.mp4", "a.ts", "a.mkv"])
-def test_damage_in_the_middle_is_a_hole_and_the_rest_is_read(tmp_path, name, codec):
+@pytest.mark.parametrize("rough", [False, True])
+def test_damage_in_the_middle_is_a_hole_and_the_rest_is_read(tmp_path, name, codec, rough):
     path = write_video(tmp_path / name, numbered(120), codec=codec)
     content = bytearray(path.read_bytes())
     start, length = len(content) * 4 // 10, len(content) // 6
     content[start : start + length] = np.random.default_rng(0).bytes(length)
     path.write_bytes(content)
-    frames, footage, _ = read(path)
+    frames, footage, _ = read(path, uneven=rough, blocky=rough)
     assert {*range(30), *range(110, 120)} <= frames.keys()
     # The H.265 decoder may paper over the one frame in which the damage begins.
     assert sum(abs(time_s - number / 10) > 0.002 for number, time_s in frames.items()) <= (codec == "libx265")
