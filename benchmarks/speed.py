@@ -7,15 +7,20 @@ or macOS. The peers need the extra `peers`.
 import csv
 import json
 import os
+import platform
 import shlex
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import av
@@ -23,27 +28,25 @@ import click
 
 from benchmarks import footage
 from benchmarks.scoring import OURS, peer_command, print_heading, print_row, shared_tool
+from benchmarks.stages import stage_shares
 from counter.detection.run import usable_cores
 from counter.video.probe import probe
 
 LOOPS, CLIP_S = 9, 20.0
 FULL_HD = (1920, 1080)
 CCTV = {"crf": "23", "g": "50"}  # a keyframe every two seconds, as recorders have it
-STAGES = {  # by a part of the path of the innermost function that a sample of the profile finds
-    "inference": "onnxruntime",
-    "decoding": "counter/video/reader",
-    "cropping and scaling": "counter/video/frame",
-    "indexing": "counter/video/",
-    "boxes": "counter/detection/",
-    "picture checks": "counter/health/",
-    "tracking and tables": "counter/",
-}
+WITHOUT_B_FRAMES = CCTV | {"bf": "0"}  # as many recorders write: every frame must then be decoded
+PEERS = {"ObjectCounter": "objectcounter", "LineZone": "linezone"}
+DECODING, USUAL = "decoding alone", "`count`"
+
+Rows = list[dict[str, str]]
 
 
 @dataclass(frozen=True)
 class Run:
     seconds: float
     peak_mb: float
+    vehicles: Rows | None = None
 
 
 def timed(command: list[str]) -> Run:
@@ -63,94 +66,101 @@ def decode_only(video: Path) -> Run:
     return Run(max(run.seconds for run in runs) / len(runs), runs[0].peak_mb)
 
 
-def looped_truth(truth: dict[str, Any], zoom: float, loops: int) -> dict[str, Any]:
+def looped_truth(truth: dict[str, Any], zoom: float) -> dict[str, Any]:
     crossings = [
         {**one, "video_s": one["video_s"] + loop * CLIP_S, "x": one["x"] * zoom, "y": one["y"] * zoom}
-        for loop in range(loops)
+        for loop in range(LOOPS)
         for one in truth["crossings"]
     ]
     return {"line": [round(number * zoom) for number in truth["line"]], "crossings": crossings}
 
 
-def counted(command: str, video: Path, truth: dict[str, Any]) -> tuple[Run, list[dict[str, str]]]:
+def counted(command: str, video: Path, line: list[int]) -> Run:
     with tempfile.TemporaryDirectory() as out:
-        run = timed([*shlex.split(command), str(video), "--line", ",".join(map(str, truth["line"])), "--out", out])
+        run = timed([*shlex.split(command), str(video), "--line", ",".join(map(str, line)), "--out", out])
         with Path(out, "vehicles.csv").open() as file:
-            return run, list(csv.DictReader(file))
+            return replace(run, vehicles=list(csv.DictReader(file)))
 
 
-def stage_shares(video: Path, line: list[int]) -> Counter[str]:
-    """Where one worker's time goes, by looking at its stack every few milliseconds."""
-    from counter import count_video
-
-    shares: Counter[str] = Counter()
-    with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(1) as thread:
-        survey = thread.submit(count_video, video, out, lines=[line], workers=1)
-        while not survey.done():
-            time.sleep(0.005)
-            for frame in sys._current_frames().values():
-                if not any(waiting in frame.f_code.co_filename for waiting in ("threading", "futures", __file__)):
-                    shares[_stage(frame)] += 1
-        survey.result()
-    return shares
+@dataclass(frozen=True)
+class Case:
+    name: str
+    clip: Path  # of twenty seconds
+    is_busy: bool = True
+    with_peers: bool = False
+    flags: tuple[str, ...] = ()
 
 
-def _stage(frame: Any) -> str:
-    while frame:
-        if stage := next((name for name, part in STAGES.items() if part in frame.f_code.co_filename), None):
-            return stage
-        frame = frame.f_back
-    return "other"
+def prepare(clip: Path, work: Path) -> Iterator[Case]:
+    def encoded(name: str, pictures: footage.Pictures, options: dict[str, str]) -> Path:
+        path = work / f"{name}.mp4"
+        return path if path.exists() else footage.encode(pictures, path, 25, options)
+
+    busy, empty = partial(footage.pictures_of, clip, FULL_HD), partial(footage.emptied, clip, FULL_HD, 25)
+    yield Case("1024x576", clip, with_peers=True)
+    yield Case("1080p", encoded("busy-1080p", busy(), CCTV), with_peers=True, flags=("--workers 1", "--accurate"))
+    yield Case("1080p, no B-frames", encoded("busy-1080p-no-b", busy(), WITHOUT_B_FRAMES))
+    yield Case("1080p, empty road", encoded("empty-1080p", empty(), CCTV), is_busy=False)
+    yield Case("1080p, empty, no B-frames", encoded("empty-1080p-no-b", empty(), WITHOUT_B_FRAMES), is_busy=False)
 
 
-def prepare(clip: Path, work: Path) -> dict[str, Path]:
-    """Twenty seconds each."""
-    videos = {"1024x576": clip, "1080p": work / "busy-1080p.mp4", "1080p, empty road": work / "empty-1080p.mp4"}
-    for name, pictures in (
-        ("1080p", footage.pictures_of(clip, FULL_HD)),
-        ("1080p, empty road", footage.emptied(clip, FULL_HD, 25)),
-    ):
-        if not videos[name].exists():
-            footage.encode(pictures, videos[name], 25, CCTV)
-    return videos
+def measure(case: Case, video: Path, truth: dict[str, Any], peers: dict[str, str], rounds: int) -> dict[str, list[Run]]:
+    """The programs take turns, so that a slow spell of the machine falls on all. The peers run once, in the middle."""
+    ours = {USUAL: OURS} | {f"`count {flag}`": f"{OURS} {flag}" for flag in case.flags}
+    runs: dict[str, list[Run]] = defaultdict(list)
+    for number in range(rounds):
+        runs[DECODING].append(decode_only(video))
+        for program, command in (ours | peers if case.with_peers and number == rounds // 2 else ours).items():
+            runs[program].append(counted(command, video, truth["line"]))
+    return runs
+
+
+def print_case(case: Case, runs: dict[str, list[Run]], f1_of: Callable[[Rows], float]) -> None:
+    seconds = {program: statistics.median(run.seconds for run in own) for program, own in runs.items()}
+    for program, own in runs.items():
+        rows, times_s = own[0].vehicles, sorted(run.seconds for run in own)
+        spread = f" ({times_s[0]:.1f}-{times_s[-1]:.1f})" if len(own) > 1 else ""
+        print_row(
+            case.name if program == DECODING else "",
+            program,
+            f"{seconds[program]:.1f}{spread}",
+            f"{LOOPS * CLIP_S / seconds[program]:.3g}",
+            f"{seconds[program] / seconds[DECODING]:.2f}",
+            f"{seconds[program] / seconds[USUAL]:.2f}",
+            f"{max(run.peak_mb for run in own):.0f}",
+            "" if rows is None else f"{f1_of(rows):.3f}" if case.is_busy else f"{len(rows)} counted",
+        )
 
 
 @click.command(help=__doc__)
 @click.argument("shared", type=click.Path(exists=True, path_type=Path))
 @click.argument("work", type=click.Path(path_type=Path))
-@click.option(
-    "--peer-loops", default=LOOPS, show_default=True, help="Of the 20 s clip, for the peers; 0 leaves them out."
-)
-def main(shared: Path, work: Path, peer_loops: int) -> None:
+@click.option("--rounds", type=click.IntRange(1), default=3, show_default=True, help="Ours gets the median of these.")
+@click.option("--peers/--no-peers", "with_peers", default=True, help="The peers take most of the time.")
+def main(shared: Path, work: Path, rounds: int, with_peers: bool) -> None:
     work.mkdir(parents=True, exist_ok=True)
     clip, score = shared / "clips" / "jakarta.mp4", shared_tool(shared, "score")
-    truth = json.loads(clip.with_suffix(".json").read_text())
-    click.echo(f"{usable_cores()} cores, PyAV {av.__version__}")
-    print_heading("Footage", "Program", "Seconds", "Times real time", "Over decoding", "Peak MB", "F1")
-    for name, short in prepare(clip, work).items():
-        zoom, is_busy = probe(short).width / probe(clip).width, "empty" not in name
-        programs = {"`count`": (OURS, LOOPS)}
-        if name == "1080p":
-            programs |= {f"`count {flag}`": (f"{OURS} {flag}", LOOPS) for flag in ("--workers 1", "--accurate")}
-        if is_busy and peer_loops:
-            programs |= {peer: (peer_command(peer, shared), peer_loops) for peer in ("objectcounter", "linezone")}
-        decoding = decode_only(footage.write_loop(short, LOOPS, work / "loop.mp4"))
-        limit = LOOPS * CLIP_S / decoding.seconds
-        print_row(name, "decoding alone", f"{decoding.seconds:.1f}", f"{limit:.1f}", "", f"{decoding.peak_mb:.0f}", "")
-        for program, (command, loops) in programs.items():
-            whole_truth = looped_truth(truth, zoom, loops)
-            run, rows = counted(command, footage.write_loop(short, loops, work / "loop.mp4"), whole_truth)
-            f1 = f"{score.f1(score.tally(whole_truth, rows)):.3f}" if is_busy else f"{len(rows)} counted"
-            rate = loops * CLIP_S / run.seconds
-            print_row(
-                name, program, f"{run.seconds:.1f}", f"{rate:.2f}", f"{limit / rate:.2f}", f"{run.peak_mb:.0f}", f1
-            )
-    busy = footage.write_loop(work / "busy-1080p.mp4", 3, work / "loop.mp4")
-    shares = stage_shares(busy, looped_truth(truth, FULL_HD[0] / probe(clip).width, 1)["line"])
-    print_heading("Stage, at 1080p", "Share of the time")
-    for stage, samples in shares.most_common():
-        print_row(stage, f"{samples / shares.total():.0%}")
-    click.echo(f"\n`count --help`: {min(timed([*shlex.split(OURS), '--help']).seconds for _ in range(3)):.2f} s")
+    peers = {name: peer_command(peer, shared) for name, peer in PEERS.items() if with_peers}
+    click.echo(f"{usable_cores()} cores, {platform.machine()}, PyAV {av.__version__}")
+    print_heading("Footage", "Program", "Seconds", "Times real time", "Over decoding", "Over `count`", "Peak MB", "F1")
+    profiled = {}
+    for case in prepare(clip, work):
+        truth = looped_truth(
+            json.loads(clip.with_suffix(".json").read_text()), probe(case.clip).width / probe(clip).width
+        )
+        video = footage.write_loop(case.clip, LOOPS, work / f"{case.clip.stem}-looped.mp4")
+        print_case(case, measure(case, video, truth, peers, rounds), partial(_f1, score, truth))
+        profiled[case.name] = video, truth["line"]
+    shares = {name: stage_shares(*arguments) for name, arguments in profiled.items()}
+    print_heading("Share of the time", *shares)
+    for stage, _ in sum(shares.values(), Counter()).most_common():
+        print_row(stage, *(f"{own[stage] / own.total():.0%}" for own in shares.values()))
+    help_s = statistics.median(timed([*shlex.split(OURS), "--help"]).seconds for _ in range(5))
+    click.echo(f"\n`count --help`: {help_s:.2f} s")
+
+
+def _f1(score: ModuleType, truth: dict[str, Any], rows: Rows) -> float:
+    return score.f1(score.tally(truth, rows))
 
 
 if __name__ == "__main__":

@@ -19,8 +19,9 @@ from counter.health.site_picture import site_still
 from counter.measure.traffic import Traffic, measure_traffic
 from counter.measure.trust import Caution
 from counter.output.boxes_file import writing_boxes
-from counter.output.folder import SurveyFolder, write_parquet
+from counter.output.folder import SurveyFolder
 from counter.output.publish import Measured
+from counter.output.table_files import write_parquet
 from counter.progress import Progress
 from counter.site import Site
 from counter.site_file import SiteFile

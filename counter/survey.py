@@ -1,25 +1,27 @@
 """A survey from end to end: footage in, a folder of tables out."""
 
 import datetime as dt
+import importlib
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from calibration import Segment
 from counter.clock import checked_interval_s, parse_start
 from counter.detection.plan import ACCURATE, USUAL
 from counter.detection.run import Model, choose_store, detect_missing, usable_cores
-from counter.drawing.annotate import write_annotated
 from counter.errors import InputError
-from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder
-from counter.output.publish import Survey, publish
 from counter.progress import Progress
 from counter.site import check_line
 from counter.site_file import SiteFile
 from counter.timeline import Recording, Timeline
 from counter.video.index import Index, index_video
 from counter.video.probe import probe
+
+if TYPE_CHECKING:
+    from counter.output.publish import Survey
 
 
 def count_video(
@@ -40,13 +42,13 @@ def count_video(
     replace: bool = False,
     workers: int | None = None,
     progress: Progress | None = None,
-) -> Survey:
+) -> "Survey":
     """Count one video into the folder `out`. With no lines, here or in the site file, one is placed for you.
 
     >>> survey = count_video("road.mp4", "survey", lines=[(280, 530, 880, 530)], start="2026-03-02 06:00")
     >>> survey.counts[["start", "direction", "LV", "HV", "MC", "UM"]]
     """
-    progress, folder = progress or Progress(), SurveyFolder(Path(out))
+    progress, folder, workers = progress or Progress(), SurveyFolder(Path(out)), workers or usable_cores()
     first_day, start_s = parse_start(str(start)) if start else (None, 0.0)
     settings = {"interval_s": checked_interval_s(interval_s), "start": start and str(start), "fps": fps}
     header, network = probe(Path(video), fps), Model(Path(model) if model else None, device)
@@ -59,11 +61,16 @@ def count_video(
         progress.begin("Reading", 0)
         index = index_video(header)
         folder.check_free_for(index.digest, replace)
-        placed = [] if site_file.has_lines else [_placed_line(index, network, progress)]
+        placed = [] if site_file.has_lines else [_placed_line(index, network, workers, progress)]
         site_file = site_file.with_options(header.size, placed, trap_m, speed_limit_kmh)
         sources, effort = [(header, part) for part in index.parts], ACCURATE if accurate else USUAL
-        store = choose_store(folder.detections, sources, site_file.fitted(header.size), network, effort)
-        detect_missing(store, sources, network, workers or usable_cores(), progress)
+        store = choose_store(folder.detections, sources, site_file.fitted(header.size), network, effort, workers)
+        # What follows takes a second to load, which the first core to run out of parts has to spare.
+        detect_missing(store, sources, network, workers, progress, lambda: importlib.import_module("counter.measuring"))
+        from counter.drawing.annotate import write_annotated
+        from counter.measuring import measure_into
+        from counter.output.publish import publish
+
         recording = Recording(header.path.name, index, start_s)
         timeline = Timeline(first_day, [(start_s, start_s + index.duration_s)])
         measured = measure_into(
@@ -90,11 +97,12 @@ def site_with_lines(
     return site_file.with_options(picture_size, segments)
 
 
-def _placed_line(index: Index, model: Model, progress: Progress) -> Segment:
+def _placed_line(index: Index, model: Model, workers: int, progress: Progress) -> Segment:
     from counter.measure.placing import place_line, sample_tracks
 
     progress.begin("Placing a line", 0)
-    line = place_line(*sample_tracks([(index.video, part) for part in index.parts], model.detector), index.video.size)
+    sources = [(index.video, part) for part in index.parts]
+    line = place_line(*sample_tracks(sources, model.detector, workers), index.video.size)
     if line is None:
         raise InputError(f"{index.video.path}: no moving traffic was seen to place a line by. Give --line X1,Y1,X2,Y2.")
     progress.tell(f"Placed a line across the traffic: --line {','.join(f'{n:g}' for n in (*line.start, *line.end))}")

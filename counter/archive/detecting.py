@@ -67,7 +67,7 @@ def source_of(piece: Piece) -> Source:
 
 def plan_in(root: Path, sources: Sequence[Source], site: Site, order: ModelOrder, effort: Effort) -> Store:
     """With one thread: each more would hold a decoder, and raise the worker's peak of memory above detection's."""
-    return choose_store(root, sources, site, order.loaded(), effort, thread_count=1)
+    return choose_store(root, sources, site, order.loaded(), effort)
 
 
 def _search(store: Store, video: Video, part: Part, signature: str, order: ModelOrder) -> None:

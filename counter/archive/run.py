@@ -20,8 +20,9 @@ from counter.archive.request import Request
 from counter.archive.worker import Failure
 from counter.errors import InputError
 from counter.measuring import measure_into
-from counter.output.folder import SurveyFolder, write_csv
+from counter.output.folder import SurveyFolder
 from counter.output.publish import Survey, publish
+from counter.output.table_files import write_csv
 from counter.progress import Progress
 from counter.site_file import SiteFile
 from counter.survey import site_with_lines

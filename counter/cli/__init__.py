@@ -1,5 +1,7 @@
 """The `count` command. Commands import what they need when they run, so that `--help` answers at once."""
 
+import atexit
+import gc
 import importlib
 import os
 import re
@@ -49,6 +51,7 @@ def count() -> None:
 def main(arguments: list[str] | None = None) -> None:
     for library in ("OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):  # the cores are shared out part by part
         os.environ.setdefault(library, "1")
+    atexit.register(gc.freeze)  # spares a last search of every library's objects for garbage
     try:
         sys.exit(count.main(arguments, prog_name="count", standalone_mode=False) or 0)
     except InputError as error:

@@ -50,7 +50,8 @@ def command(
     from counter.archive.cameras import sites_beside_footage
     from counter.archive.forecast import plan_archive
     from counter.archive.run import count_archive
-    from counter.cli.terminal import show_batch, show_forecasts, shown_progress
+    from counter.cli.results import show_batch, show_forecasts
+    from counter.cli.terminal import shown_progress
 
     sites = _parse_cameras(cameras)
     has_sites = all(sites.values()) if sites else sites_beside_footage(folder)

@@ -18,7 +18,7 @@ from counter.errors import InputError
 @survey_options
 def command(video: Path, out: Path | None, lines: tuple[str, ...], interval: str, **options: Any) -> None:
     """Count the vehicles that cross lines in VIDEO, by class, direction and interval."""
-    from counter.cli.terminal import show_survey, shown_progress
+    from counter.cli.terminal import shown_progress
     from counter.survey import count_video
     from counter.video.probe import probe
 
@@ -28,4 +28,6 @@ def command(video: Path, out: Path | None, lines: tuple[str, ...], interval: str
     options |= {"lines": parse_lines(lines), "interval_s": parse_interval_s(interval)}
     with shown_progress() as progress:
         survey = count_video(video, out or f"{video.stem}-survey", progress=progress, **options)
+    from counter.cli.results import show_survey  # its libraries would hold up the start
+
     show_survey(survey)

@@ -3,8 +3,8 @@
 import hashlib
 import os
 import threading
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -12,7 +12,7 @@ from pathlib import Path
 from counter import bundled
 from counter.detection.detector import Detector
 from counter.detection.plan import Effort, Plan, plan_views, whole_picture
-from counter.detection.scout import THREADS, Source, scout
+from counter.detection.scout import Source, scout
 from counter.detection.store import Store, existing_stores
 from counter.errors import InputError
 from counter.progress import Progress
@@ -44,7 +44,7 @@ def usable_cores() -> int:
 
 
 def choose_store(
-    root: Path, sources: Sequence[Source], site: Site, model: Model, effort: Effort, thread_count: int = THREADS
+    root: Path, sources: Sequence[Source], site: Site, model: Model, effort: Effort, thread_count: int = 1
 ) -> Store:
     """Stored detections of this footage whose plan still serves the site, or else a store with a new plan."""
 
@@ -71,8 +71,15 @@ def choose_store(
     return store
 
 
-def detect_missing(store: Store, sources: Sequence[Source], model: Model, workers: int, progress: Progress) -> None:
-    """A part to each thread. Decoding and inference both run outside Python's lock."""
+def detect_missing(
+    store: Store,
+    sources: Sequence[Source],
+    model: Model,
+    workers: int,
+    progress: Progress,
+    last_job: Callable[[], object],
+) -> None:
+    """A part to each thread, and then `last_job`. Decoding and inference both run outside Python's lock."""
     missing = [(video, part) for video, part in sources if not store.has(part)]
     if not missing:
         progress.tell("Using the stored detections.")
@@ -87,7 +94,10 @@ def detect_missing(store: Store, sources: Sequence[Source], model: Model, worker
 
     with ThreadPoolExecutor(workers) as threads:
         try:
-            for done in as_completed([threads.submit(store.detect, *source, detector, advance) for source in missing]):
+            jobs: list[Future[object]] = [
+                threads.submit(store.detect, *source, detector, advance) for source in missing
+            ]
+            for done in as_completed([*jobs, threads.submit(last_job)]):
                 done.result()
         finally:
             stopped.set()

@@ -29,7 +29,6 @@ SURE_SCORE = 0.35
 SMALL_CAR_PX = 26  # as the detector sees it; below this it misses the smaller vehicles, and sizes come out too large
 LOOK_EVERY_S = 1.0
 SHORT_FOOTAGE_S, EVEN_LOOKS = 60, 10
-THREADS = 4
 
 
 def scout(
@@ -37,7 +36,7 @@ def scout(
     lines: Sequence[Segment],
     picture_size: tuple[int, int],
     detector: Detector,
-    thread_count: int = THREADS,
+    thread_count: int = 1,
 ) -> Perspective:
     whole = whole_picture(picture_size)
     found = _look(sources, [whole], lines, picture_size, detector, thread_count)

@@ -27,10 +27,12 @@ GOOD_SIZE_SHARE = 0.07  # of the picture's height; vehicles larger than this are
 SPARE_CARS = 2.5  # beyond the outermost path, for lanes that were empty in the sample
 
 
-def sample_tracks(sources: Sequence[Source], detector: Detector) -> tuple[list[Track], Perspective]:
+def sample_tracks(
+    sources: Sequence[Source], detector: Detector, thread_count: int = 1
+) -> tuple[list[Track], Perspective]:
     """Vehicles that moved, followed over the whole picture in a few snippets of one video."""
     size = sources[0][0].size
-    perspective = scout(sources, [], size, detector)
+    perspective = scout(sources, [], size, detector, thread_count)
 
     def tracks_in(snippet: list[Source]) -> list[Track]:
         search, end_s = Search(detector, [whole_picture(size)], size), snippet[0][1].start_s + SNIPPET_S
@@ -41,7 +43,7 @@ def sample_tracks(sources: Sequence[Source], detector: Detector) -> tuple[list[T
     snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
     waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)
     tracks: list[Track] = []
-    with ThreadPoolExecutor(2) as threads:
+    with ThreadPoolExecutor(thread_count) as threads:
         while len(tracks) < ENOUGH_TRACKS and (batch := list(itertools.islice(waiting, 2))):
             tracks += itertools.chain.from_iterable(threads.map(tracks_in, batch))
     return tracks, perspective

@@ -10,11 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import filelock
-import pandas as pd
 
 from counter.errors import InputError
-from counter.files import PARTIAL_SUFFIX, WriteError, replacing, write_atomically
-from counter.text import spreadsheet_safe
+from counter.files import PARTIAL_SUFFIX, WriteError, write_atomically
 
 FORMAT = 1
 RESULTS = (
@@ -129,14 +127,3 @@ class SurveyFolder:
         if not copy.exists() or (self.site_file.exists() and copy.read_bytes() == self.site_file.read_bytes()):
             write_atomically(copy, text)
         write_atomically(self.site_file, text)
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
-    safe = table.assign(**{name: table[name].map(spreadsheet_safe, na_action="ignore") for name in texts})
-    write_atomically(path, safe.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
-
-
-def write_parquet(table: pd.DataFrame, path: Path) -> None:
-    with replacing(path) as partial:
-        table.to_parquet(partial, compression="zstd", index=False)

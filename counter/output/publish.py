@@ -10,8 +10,9 @@ import pandas as pd
 from counter.files import WriteError
 from counter.measure.trust import Caution
 from counter.output import tables
-from counter.output.folder import SurveyFolder, write_csv
+from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
+from counter.output.table_files import write_csv
 from counter.review.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_accuracy
 from counter.review.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
 from counter.review.corrections import CORRECTIONS

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from counter.detection.detector import Detector
+from counter.detection.run import usable_cores
 from counter.detection.scout import scout, spread
 from counter.detection.search import Search
 from counter.errors import InputError
@@ -81,7 +82,8 @@ class Sampler:
 
     def _look_round(self, index: Index) -> None:
         size, stretch_s = index.video.size, PIECE_S * PIECES_IN_A_STRETCH
-        self.sample = Sample(size, scout([(index.video, part) for part in index.parts], [], size, self._detector))
+        sources = [(index.video, part) for part in index.parts]
+        self.sample = Sample(size, scout(sources, [], size, self._detector, usable_cores()))
         starts_s = list(spread(np.arange(0, index.duration_s, stretch_s).tolist()))
         for start_s in starts_s[:MOST_STRETCHES_UNASKED]:
             self._detect_stretch(start_s, index)

@@ -10,9 +10,10 @@ import pandas as pd
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
 from counter.measure.vehicle import Passage
 from counter.output.boxes_file import SCHEMA, TRACKS_PER_GROUP
-from counter.output.folder import SurveyFolder, write_parquet
+from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
 from counter.output.publish import publish
+from counter.output.table_files import write_parquet
 from counter.review.desk import Desk
 from counter.timeline import Shot, Timeline
 from counter.vehicles import CLASSES

@@ -1,0 +1,19 @@
+"""Writing a table whole or not at all."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from counter.files import replacing, write_atomically
+from counter.text import spreadsheet_safe
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
+    safe = table.assign(**{name: table[name].map(spreadsheet_safe, na_action="ignore") for name in texts})
+    write_atomically(path, safe.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
+
+
+def write_parquet(table: pd.DataFrame, path: Path) -> None:
+    with replacing(path) as partial:
+        table.to_parquet(partial, compression="zstd", index=False)
