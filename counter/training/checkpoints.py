@@ -16,6 +16,7 @@ import torch
 
 from counter.detection.network import load_checkpoint
 from counter.files import write_atomically
+from counter.training.streamline import streamline
 from counter.vehicles import CLASSES, class_of
 
 
@@ -63,6 +64,7 @@ class _Exported(torch.nn.Module):
     def __init__(self, network: Any, class_count: int) -> None:
         super().__init__()
         self.network = copy.deepcopy(network).cpu().float().eval().fuse(verbose=False)
+        streamline(self.network)
         rows = class_rows(network, class_count)
         kept = [row for group in rows for row in group]
         self.rows = [[kept.index(row) for row in group] for group in rows]

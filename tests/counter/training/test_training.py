@@ -35,6 +35,26 @@ def test_the_bundled_checkpoint_is_the_bundled_model():
     assert scores.argmax(axis=1).tolist() == found[1][1][overlap.argmax(axis=1)].argmax(axis=1).tolist()
 
 
+@pytest.mark.parametrize("design", [None, "yolov8n.yaml", "yolo11n.yaml"])
+def test_streamlining_changes_no_output(design):
+    import torch
+    from ultralytics.nn.tasks import DetectionModel
+
+    from counter.training.checkpoints import load_trainable
+    from counter.training.streamline import streamline
+
+    torch.manual_seed(0)
+    pixels = torch.from_numpy(render.frame(sample(), 12)[200:392, 300:620]).permute(2, 0, 1)[None] / 255
+    network = DetectionModel(design, verbose=False) if design else load_trainable(bundled.CHECKPOINT)
+    with torch.no_grad():
+        for _ in range(100 * bool(design)):  # until its statistics are set, a new network all but ignores its input
+            network.train()(pixels[..., ::3, ::5])
+        before = network.eval().fuse(verbose=False)(pixels)[0]
+        streamline(network)
+        assert torch.allclose(network(pixels)[0], before, rtol=1e-3, atol=0.02)
+    assert not any(isinstance(layer, torch.nn.Upsample) for layer in network.model)
+
+
 def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_count):
     model = tmp_path / "mine.onnx"
     code, said, _ = run_count("train", dataset, "--out", model, "--steps", 2)
