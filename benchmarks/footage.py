@@ -23,7 +23,8 @@ class Variant:
     zoom: float = 1
     mirrored: bool = False
     tone: Callable[[np.ndarray], np.ndarray] = lambda picture: picture
-    crf: int = 20
+    height_px: int | None = None  # in place of a zoom
+    options: tuple[tuple[str, str], ...] = (("crf", "20"),)
 
 
 VARIANTS = {
@@ -33,7 +34,8 @@ VARIANTS = {
     "mirrored": Variant(mirrored=True),
     "grey": Variant(tone=lambda picture: cv2.cvtColor(cv2.cvtColor(picture, cv2.COLOR_BGR2GRAY), cv2.COLOR_GRAY2BGR)),
     "darkened": Variant(tone=lambda picture: cv2.LUT(picture, (115 * np.linspace(0, 1, 256) ** 1.3).astype(np.uint8))),
-    "compressed": Variant(crf=38),
+    "compressed": Variant(options=(("crf", "38"),)),
+    "1080p": Variant(fps=25, height_px=1080, options=(("crf", "28"), ("g", "50"))),
 }
 
 
@@ -64,14 +66,15 @@ def write_variant(truth_file: Path, variant: Variant, folder: Path) -> Path:
     if moved_file.exists():
         return moved_file
     folder.mkdir(parents=True, exist_ok=True)
-    width, height = (2 * int(side * variant.zoom / 2) for side in source.size)
+    zoom = variant.height_px / source.height if variant.height_px else variant.zoom
+    width, height = (2 * int(side * zoom / 2) for side in source.size)
     step = -1 if variant.mirrored else 1
     pictures = ((time_s, variant.tone(p)[:, ::step]) for time_s, p in pictures_of(source.path, (width, height)))
-    encode(pictures, folder / truth["video"], min(variant.fps or source.fps, source.fps), {"crf": str(variant.crf)})
+    encode(pictures, folder / truth["video"], min(variant.fps or source.fps, source.fps), dict(variant.options))
 
     def moved(x: float, y: float) -> tuple[int, int]:
-        across = min(round(x * variant.zoom), width - 1)
-        return width - 1 - across if variant.mirrored else across, round(y * variant.zoom)
+        across = min(round(x * zoom), width - 1)
+        return width - 1 - across if variant.mirrored else across, round(y * zoom)
 
     truth["line"] = [*moved(*truth["line"][:2]), *moved(*truth["line"][2:])]
     for crossing in truth["crossings"]:

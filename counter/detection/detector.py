@@ -86,6 +86,8 @@ def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
     order = np.argsort(-best, kind="stable")[:MAX_CANDIDATES]
     order = order[best[order] >= MIN_SCORE]
     boxes, scores, best = boxes[order], scores[order], best[order]
+    if not len(boxes):
+        return boxes.astype(np.float32), scores
     overlap = overlaps(boxes, boxes)
     same = overlap > SAME_OBJECT_OVERLAP
     free = np.ones(len(boxes), bool)
@@ -96,9 +98,10 @@ def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
             same[index] &= free
             free &= ~same[index]
     members = same[leaders]
-    votes = members * best * overlap[leaders] ** 4
+    votes = members * best * np.square(np.square(overlap[leaders]))
     merged = votes @ boxes / votes.sum(axis=1, keepdims=True)
-    return merged.astype(np.float32), (members[:, :, None] * scores).max(axis=1, initial=0)
+    class_scores = (members[:, None] * np.ascontiguousarray(scores.T)).max(axis=2)  # fastest along the last axis
+    return merged.astype(np.float32), class_scores
 
 
 def take_in_riders(boxes: np.ndarray, scores: np.ndarray, people: np.ndarray) -> np.ndarray:

@@ -20,8 +20,9 @@ MAX_ZOOM = 3.0  # beyond this there is no more detail to show the detector
 MAX_VIEW_PIXELS = 1280 * 736
 VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
 MAX_CAR_PX = 150
-# Road kept round a line, in cars: left, top, right, bottom. A bus stands far above the point where it crosses.
-ROOM = {"horizontal": np.array([0.8, 3.2, 0.8, 1.4]), "vertical": np.array([3.0, 2.0, 3.0, 0.6])}
+# Road kept round a line, in cars: left, top, right, bottom.
+ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}
+HEADROOM_CARS = 2.0  # for a bus anywhere on that road; at the far end it looks smaller
 LEAST_ROOM_SHARE = 0.4
 
 
@@ -128,6 +129,8 @@ def _needs(
         cars_px = perspective.car_px(ends[:, 1])
         room = ROOM["horizontal" if line.is_horizontal else "vertical"] * (-1, -1, 1, 1) * room_share
         corners = np.tile(ends, 2) + room * cars_px[:, None]
+        feet = np.array([ends[:, 1], corners[:, 1]])
+        corners[:, 1] = (feet - HEADROOM_CARS * room_share * perspective.car_px(feet)).min(axis=0)
         region = np.append(corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)).clip(0, picture_size * 2)
         smallest_px = max(0.75 * cars_px.min() + 0.25 * cars_px.max(), cars_px.max() / 2.5)
         return _Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())

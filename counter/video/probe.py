@@ -39,6 +39,8 @@ class Video:
 def open_container(path: Path, container: str | None = None, **options: str) -> InputContainer:
     options["protocol_whitelist"] = "file"
     name = container.split(",")[0] if container else None
+    if name == "mov":  # its header says all, and FFmpeg would decode frames to make sure, on every opening
+        options |= {"codec_whitelist": "none", "probesize": "32"}
     return av.open(f"file:{path.resolve()}", format=name, container_options=options, metadata_errors="replace")
 
 

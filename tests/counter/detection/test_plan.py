@@ -17,6 +17,13 @@ def test_a_car_at_the_line_has_the_same_size_whatever_the_resolution(size):
     assert view.zoom * car_px == pytest.approx(USUAL.car_px, rel=0.06)
 
 
+@pytest.mark.parametrize(("growth", "cars_above"), [(0, 3.2), (0.25, 2.6), (0.8, 2.0)])
+def test_a_low_camera_needs_less_room_above_the_line_but_always_a_buss_height(growth, cars_above):
+    line, perspective = Segment((400, 800), (1400, 800)), Perspective(150 - 800 * growth, growth)
+    (view,) = plan_views([line], [], perspective, USUAL, (1920, 1080)).views
+    assert -1 < (800 - 150 * cars_above) - view.region[1] < 50  # half a stride of the network
+
+
 def test_the_far_end_of_a_trap_gets_an_enlarged_view_and_the_road_between_is_covered():
     near, far = Segment((400, 900), (1500, 900)), Segment((880, 160), (1040, 160))
     views = plan_views([near, far], [(near, far)], Perspective(-2, 0.17), USUAL, (1920, 1080)).views
