@@ -1,0 +1,50 @@
+"""What programs may rely on, one fact a line. Run at each release, it prints the new interface.txt."""
+
+import dataclasses
+import inspect
+
+import click
+
+import analysis
+import calibration
+import counter
+from counter.cli import count
+
+
+def _arguments(name, function):
+    yield name
+    for place, argument in enumerate(inspect.signature(function).parameters.values()):
+        way = "by name" if argument.kind in (argument.KEYWORD_ONLY, argument.VAR_KEYWORD) else f"in place {place}"
+        yield f"{name} takes {argument.name} {way}"
+        if argument.default is not argument.empty:
+            yield f"{name} does without {argument.name}"
+
+
+def _python(package):
+    for word in package.__all__:
+        name, thing = f"{package.__name__}.{word}", getattr(package, word)
+        yield from _arguments(name, thing) if inspect.isfunction(thing) else [name]
+        if dataclasses.is_dataclass(thing):
+            yield from (f"{name}.{field.name}" for field in dataclasses.fields(thing))
+            for member, value in inspect.getmembers(thing):
+                if not member.startswith("_"):
+                    yield from (
+                        _arguments(f"{name}.{member}", value) if inspect.isroutine(value) else [f"{name}.{member}"]
+                    )
+
+
+def _commands():
+    context = click.Context(count)
+    for name in count.list_commands(context):
+        for option in count.get_command(context, name).params:
+            for flag in (*option.opts, *option.secondary_opts):
+                yield f"count {name} {flag}"
+                yield from (f"count {name} {flag} {choice}" for choice in getattr(option.type, "choices", ()))
+
+
+def interface():
+    return {*_commands(), *(fact for package in (analysis, calibration, counter) for fact in _python(package))}
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted(interface())))

@@ -1,0 +1,50 @@
+"""What was released keeps working. The files beside this one only ever grow; `format-1` is never written again."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from counter import bundled, count_video
+from counter.output.folder import SurveyFolder
+from counter.output.measured import Measured
+from counter.output.publish import publish
+from tests.released.interface import interface
+
+HERE = Path(__file__).parent
+STORED = HERE / "format-1"  # the rendered sample, with corrections, an audit and a hand count, all made up
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return SurveyFolder(shutil.copytree(STORED, tmp_path / "survey"))
+
+
+def test_no_function_argument_or_flag_has_gone():
+    assert set((HERE / "interface.txt").read_text().splitlines()) - interface() == set()
+
+
+def test_a_stored_survey_gives_its_tables_again(folder):
+    for path in folder.results():
+        path.unlink()
+    survey = publish(folder, Measured.load(folder))
+    assert (survey.corrections, survey.warnings) == (3, ())
+    assert set(survey.accuracy["source"]) == {"audit", "handcount"}
+    for path in STORED.glob("*.csv"):
+        stored = pd.read_csv(path)
+        pd.testing.assert_frame_equal(pd.read_csv(folder.path / path.name)[stored.columns], stored)
+
+
+def test_a_stored_survey_is_analysed_into_the_same_columns(folder, run_count):
+    assert run_count("analyze", folder.path)[0] == 0
+    for line in (HERE / "analysis-columns.txt").read_text().splitlines():
+        name, columns = line.split(":")
+        assert set(columns.split(",")) <= set(pd.read_csv(folder.path / name).columns)
+
+
+def test_a_stored_site_counts_again_and_keeps_the_corrections(folder):
+    site = folder.path / "site.toml"
+    survey = count_video(bundled.SAMPLE_VIDEO, folder.path, site=site, start="2026-03-02 06:00", interval_s=10)
+    assert (survey.corrections, survey.warnings) == (3, ())
+    assert set(survey.vehicles["correction"]) == {"", "added", "was LV"}
