@@ -17,6 +17,11 @@ ROAD_CHOICES: Mapping[str, tuple[str, ...]] = {
     "edge": ("shoulder", "kerb"),
     "side_friction": tuple(FRICTION_CLASSES),
 }
+ROUNDABOUT_CHOICES: Mapping[str, tuple[str, ...]] = {
+    "manual": MANUALS,
+    "environment": ("commercial", "residential", "restricted"),
+    "side_friction": ("low", "medium", "high"),
+}
 
 
 def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None) -> BeforeValidator:
@@ -59,11 +64,11 @@ _EDGE = _choice(ROAD_CHOICES["edge"], {"bahu": "shoulder", "kereb": "kerb", "cur
 _FRICTION = _choice(ROAD_CHOICES["side_friction"], {pkji: name for name, pkji in FRICTION_CLASSES.items()})
 _FACTOR = _choice(tuple(FACTORS), {names[0]: name for name, names in FACTORS.items()})
 _ENVIRONMENT = _choice(
-    ("commercial", "residential", "restricted"),
+    ROUNDABOUT_CHOICES["environment"],
     {"komersial": "commercial", "permukiman": "residential", "akses terbatas": "restricted"},
 )
 _RING_FRICTION = _choice(
-    ("high", "medium", "low"),
+    ROUNDABOUT_CHOICES["side_friction"],
     {"H": "high", "M": "medium", "L": "low", "tinggi": "high", "sedang": "medium", "rendah": "low"},
 )
 

@@ -42,15 +42,10 @@ def command(
 
 
 def _analysis_tables() -> dict[str, "AnalysisTable"]:
-    from analysis.site import ROAD_CHOICES, Roundabout, checked, validate_road
+    from analysis.site import ROAD_CHOICES, ROUNDABOUT_CHOICES, Roundabout, checked, validate_road
     from counter.web.setup.checking import AnalysisTable
 
-    roundabout_choices = {
-        "manual": ROAD_CHOICES["manual"],
-        "environment": ("commercial", "residential", "restricted"),
-        "side_friction": ("low", "medium", "high"),
-    }
     return {
         "road": AnalysisTable(ROAD_CHOICES, validate_road),
-        "roundabout": AnalysisTable(roundabout_choices, lambda table: checked(Roundabout, table, "roundabout")),
+        "roundabout": AnalysisTable(ROUNDABOUT_CHOICES, lambda table: checked(Roundabout, table, "roundabout")),
     }

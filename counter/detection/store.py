@@ -10,6 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,7 @@ class Store:
     model_sha256: str
     plan: Plan
 
-    @property
+    @cached_property
     def folder(self) -> Path:
         return self.root / hashlib.sha256(self._description().encode()).hexdigest()[:16]
 

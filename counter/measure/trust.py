@@ -19,7 +19,7 @@ BREAK_REACH = 0.5  # box sizes from the line
 MIN_CASES = 3
 TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares of the vehicles counted
 FAST_ROAD_KMH = 150
-FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.6, 20
+FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has been measured several percent high
 
 
 @dataclass(frozen=True)
@@ -66,28 +66,10 @@ class TrustTally:
         return False
 
     def cautions(self, lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
-        found = [caution for line in self._site.lines for caution in self._line_cautions(line)]
-        if lowest_fps < LOW_FPS:
-            text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
-            found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
-        return found + self._speed_cautions(passages)
+        by_line = [caution for line in self._site.lines for caution in self.line_cautions(line, passages)]
+        return by_line + site_cautions(lowest_fps, passages)
 
-    def _speed_cautions(self, passages: pd.DataFrame) -> list[Caution]:
-        found = []
-        for line, direction in self._site.timed_streams:
-            timed = passages["speed_kmh"][
-                (passages["line"] == line.name) & (passages["direction"] == direction)
-            ].notna()
-            if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
-                text = f"Line {line.name}: only {timed.sum()} of {len(timed)} vehicles going {direction} were timed"
-                bias = "so the mean speed may be too high. Use a shorter trap, where vehicles do not hide each other"
-                found.append(Caution("few-timed", f"{text}, {bias}."))
-        if (median_kmh := passages["speed_kmh"].median()) > FAST_ROAD_KMH:
-            text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
-            found.append(Caution("implausible-speeds", text))
-        return found
-
-    def _line_cautions(self, line: Line) -> list[Caution]:
+    def line_cautions(self, line: Line, passages: pd.DataFrame) -> list[Caution]:
         signs, found = self._signs[line.name], []
 
         def often(sign: str) -> bool:
@@ -109,9 +91,33 @@ class TrustTally:
         if often("broken"):
             cause = f"{signs['broken']} tracks broke off near it, against {signs['counted']} counted"
             warn("broken-tracks", f"{cause}. Move the line to where vehicles do not hide each other.")
+        for direction in (direction for timed_at, direction in self._site.timed_streams if timed_at.name == line.name):
+            timed = self._timed(passages[(passages["line"] == line.name) & (passages["direction"] == direction)])
+            if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
+                cause = f"only {timed.sum()} of {len(timed)} vehicles going {direction} were timed"
+                remedy = "Use a shorter trap, where vehicles do not hide each other"
+                warn("few-timed", f"{cause}, so the mean speed may be too high. {remedy}.")
         return found
 
     def _is_at_edge(self, line: Line) -> bool:
         axis = int(line.segment.is_horizontal)
         share = line.segment.middle[axis] / self._site.picture_size[axis]
         return min(share, 1 - share) <= EDGE_SHARE
+
+    def _timed(self, passages: pd.DataFrame) -> pd.Series:
+        """Whether each was timed, leaving out those that the footage began or ended too soon for."""
+        travel_s = passages["travel_s"].median() if passages["travel_s"].notna().any() else 0
+        shot_at = self._timeline.shot_at
+        had_time = [bool(shot_at(time_s - travel_s) and shot_at(time_s + travel_s)) for time_s in passages["time_s"]]
+        return passages.loc[had_time, "speed_kmh"].notna()
+
+
+def site_cautions(lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
+    found = []
+    if lowest_fps < LOW_FPS:
+        text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
+        found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
+    if (median_kmh := passages["speed_kmh"].median()) > FAST_ROAD_KMH:
+        text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
+        found.append(Caution("implausible-speeds", text))
+    return found

@@ -8,7 +8,7 @@ import numpy as np
 from counter.measure.classify import classify
 from counter.measure.speeds import KMH_PER_MPS
 from counter.measure.traffic import passages_table
-from counter.measure.trust import TrustTally
+from counter.measure.trust import TrustTally, site_cautions
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
 from counter.site import Line, Site, Trap
@@ -37,7 +37,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
             vehicle_class = CLASSES[classify(track, sample.perspective)[0]]
             paths.append({"points": points, "vehicle_class": vehicle_class, "lines": [row.line for row in rows]})
     turns = [turn for track in tracks if site.arms and (turn := turn_of(track, site.arms, sample.perspective))]
-    cautions = tally.cautions(fps, passages_table(passages))
+    table = passages_table(passages)
     return {
         "paths": paths,
         "is_coarse": sample.is_too_coarse_for(site),
@@ -45,13 +45,13 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
             {
                 "name": line.name,
                 "counts": _counts(line, passages),
-                "cautions": [vars(c) for c in cautions if c.text.startswith(f"Line {line.name}: ")],
+                "cautions": [vars(caution) for caution in tally.line_cautions(line, table)],
             }
             for line in site.lines
         ],
         "traps": [_timings(trap, passages) for trap in site.traps],
         "turns": [[*arms, n] for arms, n in Counter((turn.from_arm, turn.to_arm) for turn in turns).items()],
-        "cautions": [vars(caution) for caution in cautions if not caution.text.startswith("Line ")],
+        "cautions": [vars(caution) for caution in site_cautions(fps, table)],
     }
 
 

@@ -113,8 +113,14 @@ def test_each_direction_may_have_its_own_trap():
     ]  # fmt: skip
 
 
-def test_a_trap_that_times_few_vehicles_is_warned_of():
-    actors = [steady(50, 2 * n, across_m=n % 5 * 2 - 4, hidden=[(2 * n + 2, 99)] if n % 2 else []) for n in range(20)]
-    traffic = measure(film(actors, perspective=PERSPECTIVE), SITE, PERSPECTIVE)
-    assert [caution.code for caution in traffic.cautions] == ["few-timed"]
-    assert "only 10 of 20" in traffic.cautions[0].text
+@pytest.mark.parametrize(("lost_every", "expected"), [(4, ["only 18 of 24"]), (6, [])])
+def test_a_trap_that_times_few_vehicles_is_warned_of(lost_every, expected):
+    """The footage's end cuts off two more, which says nothing of the trap."""
+    actors = [
+        steady(50, 4 + 2 * n, across_m=n % 5 * 2 - 4, hidden=[] if n % lost_every else [(2 * n + 6, 99)])
+        for n in range(26)
+    ]
+    traffic = measure(film(actors, times_s=np.arange(0, 55.5, 1 / 8), perspective=PERSPECTIVE), SITE, PERSPECTIVE)
+    assert (traffic.passages["line"] == "near").sum() == 26
+    assert [caution.code for caution in traffic.cautions] == ["few-timed"] * len(expected)
+    assert all(text in traffic.cautions[0].text for text in expected)
