@@ -64,7 +64,7 @@ survey_options = _together(
     click.option("--trap", "trap_m", type=AMOUNT, metavar="METRES", help="Between the two lines: gives speeds."),
     click.option("--speed-limit", "speed_limit_kmh", type=AMOUNT, metavar="KMH", help="Report the share above it."),
     click.option("--interval", default="15", metavar="MINUTES", help="Of the tables: 15 unless given. Also 30s or 1h."),
-    click.option("--accurate", is_flag=True, help="Detect larger and more often. About twice as slow."),
+    click.option("--accurate", is_flag=True, help="Detect larger and more often. About three times as slow."),
     click.option("--replace", is_flag=True, help="Move a survey of other footage in --out aside, into earlier/."),
     click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Cores to use: all unless given."),
     fps_option,

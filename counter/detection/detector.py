@@ -88,17 +88,14 @@ def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
     boxes, scores, best = boxes[order], scores[order], best[order]
     if not len(boxes):
         return boxes.astype(np.float32), scores
-    overlap = overlaps(boxes, boxes)
+    leaders = cv2.dnn.NMSBoxes(
+        np.hstack([boxes[:, :2], extents(boxes)]).tolist(), best.tolist(), 0, SAME_OBJECT_OVERLAP
+    )
+    overlap = overlaps(boxes[leaders], boxes)
     same = overlap > SAME_OBJECT_OVERLAP
-    free = np.ones(len(boxes), bool)
-    leaders = []
-    for index in range(len(boxes)):
-        if free[index]:
-            leaders.append(index)
-            same[index] &= free
-            free &= ~same[index]
-    members = same[leaders]
-    votes = members * best * np.square(np.square(overlap[leaders]))
+    same[:, leaders] = np.eye(len(leaders))
+    members = same & (same.cumsum(axis=0) == 1)  # of the surest leader that they overlap
+    votes = members * best * np.square(np.square(overlap))
     merged = votes @ boxes / votes.sum(axis=1, keepdims=True)
     class_scores = (members[:, None] * np.ascontiguousarray(scores.T)).max(axis=2)  # fastest along the last axis
     return merged.astype(np.float32), class_scores
