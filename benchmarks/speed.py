@@ -17,7 +17,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from types import ModuleType
@@ -36,6 +36,11 @@ LOOPS, CLIP_S = 9, 20.0
 FULL_HD = (1920, 1080)
 CCTV = {"crf": "23", "g": "50"}  # a keyframe every two seconds, as recorders have it
 WITHOUT_B_FRAMES = CCTV | {"bf": "0"}  # as many recorders write: every frame must then be decoded
+OPTIONS = {
+    "`count --workers 1`": "--workers 1",
+    "`count --accurate`": "--accurate",
+    "`count`, with a trap": "--line 675,750,1350,750 --trap 20",  # the real trap's far line; its length is a guess
+}
 PEERS = {"ObjectCounter": "objectcounter", "LineZone": "linezone"}
 DECODING, USUAL = "decoding alone", "`count`"
 
@@ -75,11 +80,13 @@ def looped_truth(truth: dict[str, Any], zoom: float) -> dict[str, Any]:
     return {"line": [round(number * zoom) for number in truth["line"]], "crossings": crossings}
 
 
-def counted(command: str, video: Path, line: list[int]) -> Run:
+def counted(command: str, video: Path, line: list[int], options: str = "") -> Run:
     with tempfile.TemporaryDirectory() as out:
-        run = timed([*shlex.split(command), str(video), "--line", ",".join(map(str, line)), "--out", out])
+        run = timed(
+            [*shlex.split(command), str(video), "--line", ",".join(map(str, line)), "--out", out, *options.split()]
+        )
         with Path(out, "vehicles.csv").open() as file:
-            return replace(run, vehicles=list(csv.DictReader(file)))
+            return replace(run, vehicles=[row for row in csv.DictReader(file) if row.get("line", "1") == "1"])
 
 
 @dataclass(frozen=True)
@@ -88,7 +95,7 @@ class Case:
     clip: Path  # of twenty seconds
     is_busy: bool = True
     with_peers: bool = False
-    flags: tuple[str, ...] = ()
+    options: dict[str, str] = field(default_factory=dict)  # further runs of ours, by name
 
 
 def prepare(clip: Path, work: Path) -> Iterator[Case]:
@@ -98,7 +105,7 @@ def prepare(clip: Path, work: Path) -> Iterator[Case]:
 
     busy, empty = partial(footage.pictures_of, clip, FULL_HD), partial(footage.emptied, clip, FULL_HD, 25)
     yield Case("1024x576", clip, with_peers=True)
-    yield Case("1080p", encoded("busy-1080p", busy(), CCTV), with_peers=True, flags=("--workers 1", "--accurate"))
+    yield Case("1080p", encoded("busy-1080p", busy(), CCTV), with_peers=True, options=OPTIONS)
     yield Case("1080p, no B-frames", encoded("busy-1080p-no-b", busy(), WITHOUT_B_FRAMES))
     yield Case("1080p, empty road", encoded("empty-1080p", empty(), CCTV), is_busy=False)
     yield Case("1080p, empty, no B-frames", encoded("empty-1080p-no-b", empty(), WITHOUT_B_FRAMES), is_busy=False)
@@ -106,12 +113,13 @@ def prepare(clip: Path, work: Path) -> Iterator[Case]:
 
 def measure(case: Case, video: Path, truth: dict[str, Any], peers: dict[str, str], rounds: int) -> dict[str, list[Run]]:
     """The programs take turns, so that a slow spell of the machine falls on all. The peers run once, in the middle."""
-    ours = {USUAL: OURS} | {f"`count {flag}`": f"{OURS} {flag}" for flag in case.flags}
     runs: dict[str, list[Run]] = defaultdict(list)
     for number in range(rounds):
         runs[DECODING].append(decode_only(video))
-        for program, command in (ours | peers if case.with_peers and number == rounds // 2 else ours).items():
-            runs[program].append(counted(command, video, truth["line"]))
+        for program, options in ({USUAL: ""} | case.options).items():
+            runs[program].append(counted(OURS, video, truth["line"], options))
+        if case.with_peers and number == rounds // 2:
+            runs |= {peer: [counted(command, video, truth["line"])] for peer, command in peers.items()}
     return runs
 
 
