@@ -20,9 +20,10 @@ MAX_ZOOM = 3.0  # beyond this there is no more detail to show the detector
 MAX_VIEW_PIXELS = 1280 * 736
 VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
 MAX_CAR_PX = 150
+CHEAP_PIXELS = 60_000  # a smaller view costs too little to be worth trimming
 # Road kept round a line, in cars: left, top, right, bottom.
 ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}
-HEADROOM_CARS = 2.0  # for a bus anywhere on that road; at the far end it looks smaller
+HEADROOM_CARS = 2.0  # for a bus anywhere on that road
 LEAST_ROOM_SHARE = 0.4
 
 
@@ -129,11 +130,16 @@ def _needs(
         cars_px = perspective.car_px(ends[:, 1])
         room = ROOM["horizontal" if line.is_horizontal else "vertical"] * (-1, -1, 1, 1) * room_share
         corners = np.tile(ends, 2) + room * cars_px[:, None]
-        feet = np.array([ends[:, 1], corners[:, 1]])
-        corners[:, 1] = (feet - HEADROOM_CARS * room_share * perspective.car_px(feet)).min(axis=0)
-        region = np.append(corners[:, :2].min(axis=0), corners[:, 2:].max(axis=0)).clip(0, picture_size * 2)
         smallest_px = max(0.75 * cars_px.min() + 0.25 * cars_px.max(), cars_px.max() / 2.5)
-        return _Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())
+
+        def up_to(tops: np.ndarray) -> _Need:
+            region = np.array([corners[:, 0].min(), tops.min(), *corners[:, 2:].max(axis=0)]).clip(0, picture_size * 2)
+            return _Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())
+
+        headroom, feet = HEADROOM_CARS * room_share, np.append(ends[:, 1], corners[:, 1])
+        roomy = up_to(corners[:, 1] - headroom * cars_px)
+        trimmed = up_to(feet - headroom * perspective.car_px(feet))  # at the far end a bus looks smaller
+        return roomy if roomy.pixels < CHEAP_PIXELS else trimmed
 
     # Between the lines a vehicle need only be kept in sight, which takes fewer pixels than timing and classing it.
     on_the_way = [need(stop, 0.7 * effort.car_px) for pair in passages for stop in _stops(*pair, perspective)]

@@ -17,9 +17,11 @@ def test_a_car_at_the_line_has_the_same_size_whatever_the_resolution(size):
     assert view.zoom * car_px == pytest.approx(USUAL.car_px, rel=0.06)
 
 
-@pytest.mark.parametrize(("growth", "cars_above"), [(0, 3.2), (0.25, 2.6), (0.8, 2.0)])
-def test_a_low_camera_needs_less_room_above_the_line_but_always_a_buss_height(growth, cars_above):
-    line, perspective = Segment((400, 800), (1400, 800)), Perspective(150 - 800 * growth, growth)
+@pytest.mark.parametrize(
+    ("right", "growth", "cars_above"), [(1500, 0, 3.2), (1500, 0.25, 2.6), (1500, 0.8, 2.0), (700, 0.8, 3.2)]
+)
+def test_a_costly_view_is_trimmed_above_the_line_but_always_holds_a_bus(right, growth, cars_above):
+    line, perspective = Segment((400, 800), (right, 800)), Perspective(150 - 800 * growth, growth)
     (view,) = plan_views([line], [], perspective, USUAL, (1920, 1080)).views
     assert -1 < (800 - 150 * cars_above) - view.region[1] < 50  # half a stride of the network
 
