@@ -6,14 +6,12 @@ or macOS. The peers need the extra `peers`.
 
 import csv
 import json
-import os
 import platform
 import shlex
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -55,12 +53,11 @@ class Run:
 
 
 def timed(command: list[str]) -> Run:
-    began = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
+    launched = subprocess.run([sys.executable, "-m", "benchmarks.launcher", *command], capture_output=True, text=True)
+    if launched.returncode:
         raise click.ClickException(f"{shlex.join(command)} failed.")
-    return Run(time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    seconds, peak_mb = map(float, launched.stdout.split())
+    return Run(seconds, peak_mb)
 
 
 def decode_only(video: Path) -> Run:
