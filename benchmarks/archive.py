@@ -97,15 +97,6 @@ def memory(work: Path, scale: float) -> None:
         print_row(f"{length_s:g} s", f"{run.worker_bytes / MB:.0f} MB", f"{run.main_bytes / MB:.0f} MB")
 
 
-def workers(work: Path, scale: float) -> None:
-    print_heading("Workers", "1080p footage", "Time", "Speed-up")
-    with _scratch(work) as scratch:
-        length_s, site = _looped(work, scratch, 480 * scale)
-        runs = {count: _batch(scratch, "--site", site, "--workers", count) for count in (1, 2)}
-    for count, run in runs.items():
-        print_row(str(count), f"{length_s:g} s", f"{run.seconds:.1f} s", f"{runs[1].seconds / run.seconds:.2f}")
-
-
 def planning(work: Path, scale: float) -> None:
     clip, site = _rendered(FULL_HD, work / "full-hd.mp4")
     print_heading("Container, 1080p", "Files", "`--dry-run`")
@@ -159,7 +150,7 @@ def day(work: Path, scale: float) -> None:
         print_row(f"{len(parts) / 60:.2f} h", f"{vehicles:,}", f"{size_mb:.1f} MB", f"{seconds:.1f} s", scaled)
 
 
-SECTIONS = {section.__name__: section for section in (memory, workers, planning, day)}
+SECTIONS = {section.__name__: section for section in (memory, planning, day)}
 
 
 @click.command(help=__doc__)

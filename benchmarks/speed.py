@@ -68,7 +68,9 @@ def decode_only(video: Path) -> Run:
     return Run(max(run.seconds for run in runs) / len(runs), runs[0].peak_mb)
 
 
-def looped_truth(truth: dict[str, Any], zoom: float) -> dict[str, Any]:
+def jakarta_truth(original: Path, scaled: Path) -> dict[str, Any]:
+    """For a scaled copy of the clip, looped."""
+    truth, zoom = json.loads(original.with_suffix(".json").read_text()), probe(scaled).width / probe(original).width
     crossings = [
         {**one, "video_s": one["video_s"] + loop * CLIP_S, "x": one["x"] * zoom, "y": one["y"] * zoom}
         for loop in range(LOOPS)
@@ -150,9 +152,7 @@ def main(shared: Path, work: Path, rounds: int, with_peers: bool) -> None:
     print_heading("Footage", "Program", "Seconds", "Times real time", "Over decoding", "Over `count`", "Peak MB", "F1")
     profiled = {}
     for case in prepare(clip, work):
-        truth = looped_truth(
-            json.loads(clip.with_suffix(".json").read_text()), probe(case.clip).width / probe(clip).width
-        )
+        truth = jakarta_truth(clip, case.clip)
         video = footage.write_loop(case.clip, LOOPS, work / f"{case.clip.stem}-looped.mp4")
         print_case(case, measure(case, video, truth, peers, rounds), partial(_f1, score, truth))
         profiled[case.name] = video, truth["line"]
