@@ -13,7 +13,7 @@ from counter.detection.run import usable_cores
 from counter.training.checkpoints import average, load_trainable
 from counter.vehicles import MC
 from models.labels import SETS_WITHOUT_RIDERS
-from models.stills import TRAINING_SETS, unstretched_set
+from models.stills import FOUR_CLASS_SETS, unstretched_set
 
 COCO_CLASSES = np.array([2, 7, 3, 1])  # for LV, HV, MC and UM
 RIDER_SHARE = 0.35
@@ -30,11 +30,11 @@ def train_first_teacher(shared: Path, work: Path) -> Any:
     stock = load_trainable(stock_file)
     from ultralytics import YOLO
 
-    for set_name in TRAINING_SETS:
+    for set_name in FOUR_CLASS_SETS:
         _write_coco_labelled(shared / "stills", work, set_name, folder)
-    data = {"path": str(folder), "train": "images", "val": "images/stock-overpass", "names": list(stock.names.values())}
-    (folder / "data.yaml").write_text(json.dumps(data))
     model: Any = YOLO(stock_file)
+    data = {"path": str(folder), "train": "images", "val": "images/stock-overpass", "names": list(model.names.values())}
+    (folder / "data.yaml").write_text(json.dumps(data))
     model.add_callback("on_train_batch_start", lambda _: torch.set_num_threads(usable_cores()))
     model.train(data=folder / "data.yaml", project=folder, name="run", exist_ok=True, **SETTINGS)
     return average(load_trainable(folder / "run" / "weights" / "last.pt"), stock, TUNED_SHARE)

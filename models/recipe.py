@@ -12,37 +12,38 @@ from typing import Any
 
 import click
 import numpy as np
-import torch
 
 from counter import bundled
 from counter.detection.detector import Detector
-from counter.detection.run import usable_cores
 from counter.training.accuracy import measure_accuracy
 from counter.training.checkpoints import average, export_onnx, load_trainable, save_checkpoint
 from counter.training.dataset import read_dataset
 from counter.training.fitting import Schedule, fit
 from counter.training.mosaics import Mosaics
-from counter.vehicles import CLASSES
+from counter.vehicles import KINDS
 from models import stills
 from models.first_teacher import train_first_teacher
 from videos.stills import write_stills
 
-ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(1500, 4e-4, seed=2))
-RENDERED_SEEDS = range(1000, 1200)  # the sample, the tests and the benchmarks use seeds below 1000
-RENDERED_SHARE = 0.07
+ROUNDS = (Schedule(1800, 6e-4, seed=1), Schedule(1500, 4e-4, seed=2), Schedule(3600, 6e-4, seed=3))
+COCO_NAMES = tuple("person" if kind == "pedestrian" else kind for kind in KINDS)  # to COCO, a rider is a person too
+RENDERED_SEEDS = range(1000, 1300)  # the sample, the tests and the benchmarks use seeds below 1000
+RENDERED_SHARE = 0.08
 TUNED_SHARE = 0.9
 
 
 def _stock_onnx(shared: Path, work: Path) -> Path:
     if not (path := work / "stock.onnx").exists():
-        export_onnx(load_trainable(shared / "weights" / "yolo26n.pt"), path, (*CLASSES, "person"))
+        export_onnx(load_trainable(shared / "weights" / "yolo26n.pt"), path, COCO_NAMES)
     return path
 
 
 def _first_teacher(shared: Path, work: Path) -> Path:
     if not (path := work / "warm.onnx").exists():
         checkpoint = shared / "weights" / "warm-start.pt"
-        export_onnx(load_trainable(checkpoint) if checkpoint.exists() else train_first_teacher(shared, work), path)
+        export_onnx(
+            load_trainable(checkpoint) if checkpoint.exists() else train_first_teacher(shared, work), path, COCO_NAMES
+        )
     return path
 
 
@@ -52,14 +53,12 @@ def _mosaics(shared: Path, work: Path, teacher: Path, with_rendered: bool) -> Mo
         return Mosaics(real, weights)
     if not (classes_file := work / "rendered" / "classes.txt").exists():
         write_stills(classes_file.parent, RENDERED_SEEDS)
-        classes_file.write_text("\n".join(CLASSES))
     rendered = read_dataset(classes_file.parent)
     rendered_weights = np.full(len(rendered), RENDERED_SHARE / len(rendered))
     return Mosaics(real + rendered, np.append(weights * (1 - RENDERED_SHARE) / weights.sum(), rendered_weights), real)
 
 
 def _log(step: int, loss: float) -> None:
-    torch.set_num_threads(usable_cores())
     if step % 50 == 0:
         click.echo(f"step {step}: loss {loss:.2f}")
 

@@ -135,12 +135,105 @@ def _bicycle(random: np.random.Generator) -> list[Solid]:
     ]
 
 
-BUILDERS = {"LV": (_light_vehicle,), "HV": (_bus, _truck), "MC": (_motorcycle,), "UM": (_bicycle,)}
+def _beside(solids: list[Solid], x: float) -> list[Solid]:
+    return [solid.moved(x) for solid in solids]
+
+
+def _passenger_seat(random: np.random.Generator, y: float, x: float, width: float) -> list[Solid]:
+    """A bench between side panels, most often under a hood, facing forward from y."""
+    paint, hood = _paint(random), TRIM if random.random() < 0.5 else _paint(random)
+    parts = [
+        Solid(2, paint, width, (y, y + 1.15), (0.3, 0.5), (y, y + 0.75), x=x),
+        Solid(3, paint, width, (y, y + 0.6), (0.5, 1.05), (y - 0.05, y + 0.15), x=x).paint(
+            "front", _paint(random), (0.08, 0.92), (0, 0.95)
+        ),
+    ]
+    if random.random() < 0.6:
+        parts += _beside(_rider(random, y + 0.25, 0.6, 0.42, helmet=False), x)
+    if random.random() < 0.85:
+        reach, roof = random.uniform(0.55, 1.2), random.uniform(1.5, 1.75)
+        back = Solid(4, hood, width, (y - 0.05, y + 0.3), (1.05, roof), (y + 0.05, y + 0.4), x=x)
+        parts += [
+            back.paint("rear", GLASS, (0.3, 0.7), (0.35, 0.7)),
+            Solid(7, hood, (width, width - 0.2), (y + 0.05, y + reach), (roof, roof + 0.1), x=x),
+        ]
+    return parts
+
+
+def _becak(random: np.random.Generator) -> list[Solid]:
+    """The Javanese pedicab: the passengers sit in front, and the driver pedals high behind them."""
+    width, spokes = random.uniform(0.8, 1), (120, 120, 120)
+    parts = [*_wheel(0.34, 0.34, 0.05, spokes), Solid(2, _paint(random), 0.06, (0.5, 1.3), (0.4, 0.95), (0.45, 0.55))]
+    for side in (-width / 2 - 0.07, width / 2 + 0.07):
+        parts += _beside(
+            [*_wheel(1.6, 0.34, 0.05, spokes), Solid(2, _paint(random), 0.14, (1.2, 2), (0.55, 0.75))], side
+        )
+    return [*parts, *_passenger_seat(random, 1.25, 0, width), *_rider(random, 0.4, 1.05, 0.38, helmet=False)]
+
+
+def _bentor(random: np.random.Generator) -> list[Solid]:
+    """A motorcycle with a covered sidecar, as in Medan, or pushing its passengers, as in Makassar."""
+    width = random.uniform(0.8, 0.95)
+    if random.random() < 0.3:
+        wheels = [solid for side in (-0.5, 0.5) for solid in _beside(_wheel(1.9, 0.28, 0.1, STEEL), side)]
+        return [*_motorcycle(random), *wheels, *_passenger_seat(random, 1.55, 0, width)]
+    sidecar = [*_beside(_wheel(0.6, 0.28, 0.1, STEEL), -0.85), *_passenger_seat(random, 0.2, -0.3, width)]
+    return [*_beside(_motorcycle(random), 0.52), *sidecar]
+
+
+def _bajaj(random: np.random.Generator) -> list[Solid]:
+    paint, hood = _paint(random), (TRIM, (40, 195, 235), _paint(random))[random.integers(3)]
+    tub = Solid(2, paint, 1.3, (0, 1.9), (0.25, 0.95)).paint("left right", TRIM, (0.3, 0.9), (0.25, 1))
+    tub.paint("rear", PLATE, (0.35, 0.65), (0.2, 0.45))
+    for span in ((0.03, 0.14), (0.86, 0.97)):
+        tub.paint("rear", TAIL_LAMP, span, (0.4, 0.75))
+    nose = Solid(2, paint, (0.7, 1.15), (1.9, 2.55), (0.35, 0.95), (1.9, 2.4))
+    top = Solid(3, hood, (1.28, 1.12), (0.02, 2.4), (0.95, 1.72), (0.15, 2.2))
+    top.paint("front", GLASS, (0.06, 0.94), (0.05, 0.85)).paint("rear", GLASS, (0.28, 0.72), (0.35, 0.72))
+    return [
+        *(
+            solid
+            for x, y in ((-0.56, 0.4), (0.56, 0.4), (0, 2.35))
+            for solid in _beside(_wheel(y, 0.22, 0.13, STEEL), x)
+        ),
+        tub,
+        nose.paint("front", HEADLAMP, (0.38, 0.62), (0.55, 0.9), rounded=True),
+        top.paint("left right", TYRE, (0.25, 0.88), (0, 0.8)),
+    ]
+
+
+def _pedestrian(random: np.random.Generator) -> list[Solid]:
+    shirt, trousers, stride = _paint(random), _paint(random), random.uniform(0, 0.3)
+    hip = random.uniform(0.75, 0.92)
+    neck = hip + 0.6
+    parts = [
+        Solid(2, shirt, (0.34, 0.42), (-0.11, 0.11), (hip, neck)),
+        Solid(3, SKIN, (0.12, 0.18), (-0.07, 0.09), (neck, neck + 0.14)).paint("rear", TRIM, (0, 1), (0.3, 1)),
+        Solid(4, TRIM if random.random() < 0.7 else shirt, (0.19, 0.12), (-0.1, 0.1), (neck + 0.14, neck + 0.25)),
+    ]
+    for side in (-1, 1):
+        foot, hand = side * stride, -side * stride * 0.7
+        parts += [
+            Solid(1, trousers, (0.11, 0.17), (foot - 0.07, foot + 0.09), (0, hip), (-0.09, 0.09), x=side * 0.1),
+            Solid(2, shirt, 0.08, (hand - 0.04, hand + 0.04), (hip - 0.05, neck), (-0.05, 0.05), x=side * 0.25),
+        ]
+    return parts
+
+
+BUILDERS = {
+    "LV": (_light_vehicle,),
+    "HV": (_bus, _truck),
+    "MC": (_motorcycle,),
+    "UM": (_bicycle,),
+    "three-wheeler": (_bentor, _bentor, _bajaj),
+    "rickshaw": (_becak,),
+    "pedestrian": (_pedestrian,),
+}
 
 
 @lru_cache(maxsize=1024)
-def body(vehicle_class: str, seed: int, look: int, *, facing_camera: bool) -> Model:
-    """One of the looks that a scene's seed gives to a class."""
-    builders = BUILDERS[vehicle_class]
-    solids = builders[look % len(builders)](np.random.default_rng([seed, look, list(BUILDERS).index(vehicle_class)]))
+def body(shape: str, seed: int, look: int, *, facing_camera: bool) -> Model:
+    """One of the looks that a scene's seed gives to a key of BUILDERS."""
+    builders = BUILDERS[shape]
+    solids = builders[look % len(builders)](np.random.default_rng([seed, look, list(BUILDERS).index(shape)]))
     return assemble(solids, facing_camera=facing_camera)

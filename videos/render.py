@@ -23,6 +23,7 @@ class Box:
     vehicle_class: str
     xyxy: tuple[float, float, float, float]
     visible_share: float  # of its outline: neither behind another vehicle nor outside the picture
+    shape: str
 
 
 def picture_box(scene: Scene, vehicle: Vehicle, time_s: float) -> np.ndarray:
@@ -82,7 +83,7 @@ def boxes(scene: Scene, time_s: float) -> list[Box]:
             cv2.fillConvexPoly(outline, polygon, (1,), cv2.LINE_8, SHIFT_BITS)
         share = np.count_nonzero(outline[~region]) / max(int(outline.sum()), 1)
         region |= outline.astype(bool)
-        found.append(Box(vehicle.vehicle_id, vehicle.vehicle_class, (x1, y1, x2, y2), float(share)))
+        found.append(Box(vehicle.vehicle_id, vehicle.vehicle_class, (x1, y1, x2, y2), float(share), vehicle.shape))
     return found
 
 

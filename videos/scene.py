@@ -41,6 +41,8 @@ class Scene:
     mix: tuple[float, float, float, float] = (0.28, 0.07, 0.60, 0.05)  # in the order of CLASSES
     speed_range_kmh: tuple[float, float] = (15.0, 80.0)
     stopping_share: float = 0.0
+    three_wheeled_share: float = 0.0  # of MC, which are then bentor and bajaj, and of UM, which are becak
+    pedestrians_per_km: float = 0.0
     schedule: Greenshields | None = None
     caption: str = ""
 

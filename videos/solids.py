@@ -58,6 +58,12 @@ class Solid:
         )
         self.polygons = [(self.corners[list(face)], colour) for face in FACES.values()]
 
+    def moved(self, x: float) -> "Solid":
+        """Shift it across the road."""
+        self.corners = self.corners + np.array([x, 0, 0])
+        self.polygons = [(outline + np.array([x, 0, 0]), colour) for outline, colour in self.polygons]
+        return self
+
     def paint(self, faces: str, colour: Colour, along: Span, up: Span, *, rounded: bool = False) -> "Solid":
         """Add a patch to each named face. Spans are shares of the face; on the sides they run rear to front."""
         unit = (OCTAGON + 1) / 2 if rounded else np.array([(0, 0), (1, 0), (1, 1), (0, 1)])

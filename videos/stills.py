@@ -7,17 +7,19 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from videos.bodies import BUILDERS
 from videos.camera import Camera
 from videos.render import boxes, frame
-from videos.scene import CLASSES, Scene
+from videos.scene import Scene
 
 SIZE = (640, 400)
 LEAST_VISIBLE_SHARE = 0.25
 SMALLEST_BOX_PX = 3
+LABEL_OF_SHAPE = {shape: shape for shape in BUILDERS} | {"MC": "motorcycle", "UM": "bicycle"}
 
 
 def write_stills(folder: Path | str, seeds: Iterable[int]) -> None:
-    """Write one JPEG per seed to `images/`, and its YOLO labels to `labels/`."""
+    """Write one JPEG per seed to `images/`, its YOLO labels to `labels/`, and their names to `classes.txt`."""
     images, labels = Path(folder, "images"), Path(folder, "labels")
     images.mkdir(parents=True, exist_ok=True)
     labels.mkdir(exist_ok=True)
@@ -28,6 +30,7 @@ def write_stills(folder: Path | str, seeds: Iterable[int]) -> None:
         quality = [cv2.IMWRITE_JPEG_QUALITY, int(random.integers(55, 93))]
         (images / f"rendered-{seed}.jpg").write_bytes(cv2.imencode(".jpg", picture, quality)[1].tobytes())
         (labels / f"rendered-{seed}.txt").write_text("".join(_label_rows(scene)))
+    Path(folder, "classes.txt").write_text("\n".join(LABEL_OF_SHAPE.values()))
 
 
 def _varied_scene(seed: int, random: np.random.Generator) -> Scene:
@@ -53,7 +56,9 @@ def _varied_scene(seed: int, random: np.random.Generator) -> Scene:
         duration_s=1,
         road_width_m=random.uniform(9, 14),
         flow_veh_h=random.uniform(1200, 3200 if distance_m < 80 else 2000),
-        mix=(0.26, 0.15, 0.45, 0.14),
+        mix=(0.22, 0.13, 0.45, 0.2),
+        three_wheeled_share=0.4,
+        pedestrians_per_km=random.uniform(0, 120),
         speed_range_kmh=(18, 60),
     )
 
@@ -63,4 +68,4 @@ def _label_rows(scene: Scene) -> Iterable[str]:
         low, high = np.reshape(box.xyxy, (2, 2)).clip(0, scene.size) / scene.size
         if box.visible_share >= LEAST_VISIBLE_SHARE and ((high - low) * SIZE).min() >= SMALLEST_BOX_PX:
             numbers = " ".join(f"{number:.5f}" for number in (*(low + high) / 2, *(high - low)))
-            yield f"{CLASSES.index(box.vehicle_class)} {numbers}\n"
+            yield f"{list(LABEL_OF_SHAPE).index(box.shape)} {numbers}\n"

@@ -21,6 +21,7 @@ SIDE_GAP_M = 0.25
 PLACES_TRIED = 6
 SHARE_OF_SPEED_RANGE = {"LV": (0.15, 1.0), "HV": (0.1, 0.7), "MC": (0.05, 1.0), "UM": (0.0, 0.08)}
 SHARE_OF_WAY_TO_KERB = {"LV": (0.0, 0.45), "HV": (0.0, 0.25), "MC": (0.25, 0.9), "UM": (0.97, 1.0)}
+THREE_WHEELED = {"MC": "three-wheeler", "UM": "rickshaw"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,7 @@ class Vehicle:
     x_m: float
     times_s: np.ndarray
     y_m: np.ndarray
+    shape: str  # its class, or its kind where that is not the class's usual one
 
     def place_m(self, time_s: float) -> np.ndarray:
         return np.array([self.x_m, np.interp(time_s, self.times_s, self.y_m), 0.0])
@@ -52,24 +54,38 @@ def vehicles(scene: Scene) -> tuple[Vehicle, ...]:
     """Every vehicle that is on the road at some time of the clip."""
     found: list[Vehicle] = []
     for direction in ("down", "up"):
-        for vehicle_class, trip in _trips(scene, direction):
+        for vehicle_class, shape, trip in _trips(scene, direction):
             times_s = (trip.first_step + np.arange(len(trip.driven_m))) * STEP_S
             if direction == "down":
                 x_m, y_m = trip.offset_m, scene.road_length_m - trip.driven_m
             else:
                 x_m, y_m = -trip.offset_m, trip.driven_m - trip.model.length_m
             if times_s[-1] >= 0:
-                found.append(Vehicle(len(found) + 1, vehicle_class, direction, trip.model, x_m, times_s, y_m))
-    return tuple(found)
+                found.append(Vehicle(len(found) + 1, vehicle_class, direction, trip.model, x_m, times_s, y_m, shape))
+    return (*found, *_pedestrians(scene, first_id=len(found) + 1))
 
 
-def _trips(scene: Scene, direction: str) -> Iterator[tuple[str, _Trip]]:
+def _pedestrians(scene: Scene, first_id: int) -> Iterator[Vehicle]:
+    """They walk along the pavements, clear of the traffic. Their class is PED."""
+    random, times_s = np.random.default_rng([scene.seed, 4]), np.array([0, scene.duration_s])
+    for number in range(round(scene.pedestrians_per_km * scene.road_length_m / 1000)):
+        direction, speed_mps = ("up", "down")[number % 2], random.uniform(1, 1.6) * (-1) ** number
+        model = body("pedestrian", scene.seed, number % LOOKS, facing_camera=direction == "down")
+        x_m = random.choice([-1, 1]) * (scene.road_width_m / 2 + random.uniform(0.4, 2))
+        y_m = random.uniform(0, scene.road_length_m) + speed_mps * times_s
+        yield Vehicle(first_id + number, "PED", direction, model, x_m, times_s, y_m, "pedestrian")
+
+
+def _trips(scene: Scene, direction: str) -> Iterator[tuple[str, str, _Trip]]:
     random = np.random.default_rng([scene.seed, direction == "down"])
     end_m = scene.road_length_m + LONGEST_VEHICLE_M
     steps = _arrival_steps(scene, random)
     ahead: list[_Trip] = []
     for step, vehicle_class in zip(steps, _classes(scene, random), strict=False):
-        model = body(vehicle_class, scene.seed, int(random.integers(LOOKS)), facing_camera=direction == "down")
+        shape = vehicle_class
+        if scene.three_wheeled_share and random.random() < scene.three_wheeled_share:
+            shape = THREE_WHEELED.get(vehicle_class, vehicle_class)
+        model = body(shape, scene.seed, int(random.integers(LOOKS)), facing_camera=direction == "down")
         count = min(LONGEST_TRIP_STEPS, math.ceil(scene.duration_s / STEP_S) - step + 2)
         free_m = _free_run_m(scene, vehicle_class, (step + np.arange(count)) * STEP_S, random)
         ahead = [trip for trip in ahead if trip.first_step + len(trip.driven_m) > step]
@@ -82,7 +98,7 @@ def _trips(scene: Scene, direction: str) -> Iterator[tuple[str, _Trip]]:
         padded = np.pad(options[best], (BRAKING_STEPS - 1, 0), mode="edge")
         driven_m = np.convolve(padded, np.ones(BRAKING_STEPS) / BRAKING_STEPS, mode="valid")
         ahead.append(_Trip(model, offsets_m[best], step, driven_m[: np.searchsorted(driven_m, end_m) + 1]))
-        yield vehicle_class, ahead[-1]
+        yield vehicle_class, shape, ahead[-1]
 
 
 def _arrival_steps(scene: Scene, random: np.random.Generator) -> list[int]:

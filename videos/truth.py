@@ -24,7 +24,7 @@ def crossings(scene: Scene, distance_m: float) -> pd.DataFrame:
     """Each passage, during the clip, of the line across the road at this distance from the camera's foot."""
     rows = []
     for vehicle in vehicles(scene):
-        if (rough := _reaching(vehicle, distance_m)) is None:
+        if vehicle.shape == "pedestrian" or (rough := _reaching(vehicle, distance_m)) is None:
             continue
         # A vehicle is at the bottom of its box, which for a round wheel lies a little behind its nearest point.
         box_m = scene.camera.to_road([_foot(scene, vehicle, rough[0])])[0, 1]

@@ -9,7 +9,7 @@ from counter import bundled
 from counter.boxes import anchors, areas, extents, overlaps, shares_inside
 from counter.detection.network import Network, load_network
 from counter.errors import InputError
-from counter.vehicles import CLASSES, MC, PERSON, UM, class_of
+from counter.vehicles import CLASSES, MC, PERSON, UM, class_of, kind_of
 
 STRIDE_PX = 32
 PADDING_GREY = 114
@@ -28,6 +28,8 @@ class Detector:
         self._network = network
         ours = [class_of(name) for name in network.class_names]
         self._columns = [[i for i, found in enumerate(ours) if found == wanted] for wanted in range(PERSON + 1)]
+        self._knows_pedestrians = "pedestrian" in map(kind_of, network.class_names)
+        self._from_photographs = PERSON in ours and None in ours
 
     @classmethod
     def load(cls, path: Path = bundled.MODEL, device: str = "auto") -> "Detector":
@@ -38,12 +40,12 @@ class Detector:
 
     @property
     def magnification(self) -> float:
-        """A model that knows people was trained on photographs, and needs vehicles larger than ours does."""
-        return PHOTO_MAGNIFICATION if self._columns[PERSON] else 1.0
+        """A model that knows people and things off the road learnt from photographs, and needs larger vehicles."""
+        return PHOTO_MAGNIFICATION if self._from_photographs else 1.0
 
     def __call__(self, picture: np.ndarray) -> Found:
         vehicles, people = self.vehicles_and_people(picture)
-        return take_in_riders(*vehicles, people[0]), vehicles[1]
+        return vehicles if self._knows_pedestrians else (take_in_riders(*vehicles, people[0]), vehicles[1])
 
     def vehicles_and_people(self, picture: np.ndarray) -> tuple[Found, Found]:
         pixels, zoom = self._fit(picture)
@@ -52,6 +54,10 @@ class Detector:
         boxes = np.clip(boxes / zoom, 0, np.array([width, height, width, height], np.float32))
         whole = extents(boxes).min(axis=1) >= 2
         boxes, scores = boxes[whole], scores[whole]
+        if self._knows_pedestrians:  # who are never riders, so a box holds a pedestrian or a vehicle
+            boxes, scores = merge_overlapping(boxes, scores)
+            walks = scores.argmax(axis=1) == PERSON
+            return (boxes[~walks], scores[~walks, :PERSON]), (boxes[walks], scores[walks, PERSON:])
         return merge_overlapping(boxes, scores[:, :PERSON]), merge_overlapping(boxes, scores[:, PERSON:])
 
     def _fit(self, picture: np.ndarray) -> tuple[np.ndarray, float]:

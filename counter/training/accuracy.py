@@ -13,7 +13,8 @@ from counter.detection.perspective import SIZE_AGAINST_A_CAR
 from counter.detection.plan import USUAL, whole_picture
 from counter.tracking.matching import NEW_TRACK_SCORE
 from counter.training.dataset import Still, in_pixels
-from counter.vehicles import CLASSES
+from counter.training.labels import CLASS_OF_LABEL
+from counter.vehicles import CLASSES, PERSON
 from counter.video.frame import shrink
 
 MIN_OVERLAP = 0.4  # below the customary 0.5, since datasets disagree on whether a box takes in the rider
@@ -23,6 +24,7 @@ LONG_SIDE_RANGE_PX = (320, 960)
 def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFrame:
     """By class: labels, precision and recall, of boxes sure enough to start a track, at the scale counting uses."""
     labelled, found, right = np.zeros((3, len(CLASSES)), int)
+    stills = [_vehicles_by_class(still) for still in stills]
     long_side_px = round(_long_side_px(stills) * detector.magnification)
     for still in stills:
         picture = still.picture()
@@ -41,6 +43,11 @@ def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFram
             tally += np.bincount(counted, minlength=len(CLASSES))
     table = pd.DataFrame({"labels": labelled, "found": found, "right": right}, index=list(CLASSES))
     return table.assign(precision=table["right"] / table["found"], recall=table["right"] / table["labels"])
+
+
+def _vehicles_by_class(still: Still) -> Still:
+    classes = CLASS_OF_LABEL[still.classes]
+    return Still(still.path, still.boxes[classes != PERSON], classes[classes != PERSON])
 
 
 def _long_side_px(stills: Sequence[Still]) -> int:

@@ -1,8 +1,4 @@
-"""Saving, averaging and exporting trainable networks.
-
-A checkpoint keeps COCO's 80-class head, so that nothing is learnt from scratch and it can be averaged with the stock
-weights. The score of one of our classes is the highest of the rows that belong to it: HV is `bus` or `truck`.
-"""
+"""Saving, averaging and exporting trainable networks, whose heads have a row for each of KINDS."""
 
 import copy
 import io
@@ -15,9 +11,13 @@ import onnxslim
 import torch
 
 from counter.detection.network import load_checkpoint
+from counter.errors import InputError
 from counter.files import write_atomically
 from counter.training.streamline import streamline
-from counter.vehicles import CLASSES, class_of
+from counter.vehicles import CLASS_OF_KIND, KINDS, PERSON, class_of, kind_of
+
+BORROWED_ROW_BIAS = -1.0  # in log odds, so that a new kind starts behind the kind whose row it copies
+UNKNOWN_ROW_BIAS = -10.0
 
 
 def load_trainable(path: Path) -> Any:
@@ -28,16 +28,29 @@ def load_trainable(path: Path) -> Any:
         if hasattr(head, name):
             delattr(head, name)
     head._end2end = network.yaml["end2end"] = False
+    _give_rows_to_kinds(network, path)
     return network
 
 
-def class_rows(network: Any, class_count: int = len(CLASSES)) -> list[list[int]]:
-    """For each of our classes, the rows of the network's head that stand for it."""
-    return [[row for row, name in network.names.items() if class_of(name) == ours] for ours in range(class_count)]
-
-
-def group_scores(scores: torch.Tensor, rows: list[list[int]]) -> torch.Tensor:
-    return torch.stack([scores[:, group].amax(dim=1) for group in rows], dim=1)
+def _give_rows_to_kinds(network: Any, path: Path) -> None:
+    """Each kind takes over the head's row of that kind, or else of its class, so that little is learnt from scratch."""
+    rows, biases = [], []
+    for kind, kinds_class in CLASS_OF_KIND.items():
+        own = [row for row, name in network.names.items() if kind_of(name) == kind]
+        kin = [row for row, name in network.names.items() if class_of(name) == kinds_class]
+        if not kin and kinds_class != PERSON:
+            raise InputError(f"{path}: the model lacks one of the four vehicle classes, so it cannot be tuned.")
+        borrows = kind in ("three-wheeler", "rickshaw")
+        rows.append([*own, *kin, 0][0])
+        biases.append(0 if own else BORROWED_ROW_BIAS * borrows if kin else UNKNOWN_ROW_BIAS)
+    head = network.model[-1]
+    for branch in head.cv3:
+        last = branch[-1]
+        last.weight = torch.nn.Parameter(last.weight[rows])
+        last.bias, last.out_channels = torch.nn.Parameter(last.bias[rows] + torch.tensor(biases)), len(KINDS)
+    head.no += len(KINDS) - head.nc
+    head.nc = network.nc = network.yaml["nc"] = len(KINDS)
+    network.names = dict(enumerate(KINDS))
 
 
 def save_checkpoint(network: Any, path: Path) -> None:
@@ -58,34 +71,21 @@ def average(tuned: Any, other: Any, tuned_share: float) -> Any:
     return blend
 
 
-class _Exported(torch.nn.Module):
-    """The network with the unused rows of its head cut away, giving Ultralytics' usual output layout."""
-
-    def __init__(self, network: Any, class_count: int) -> None:
-        super().__init__()
-        self.network = copy.deepcopy(network).cpu().float().eval().fuse(verbose=False)
-        streamline(self.network)
-        rows = class_rows(network, class_count)
-        kept = [row for group in rows for row in group]
-        self.rows = [[kept.index(row) for row in group] for group in rows]
-        head = self.network.model[-1]
-        head.nc, head.export, head.dynamic, head.format = len(kept), True, True, "onnx"
-        for branch in head.cv3:
-            last = branch[-1]
-            last.weight, last.bias = torch.nn.Parameter(last.weight[kept]), torch.nn.Parameter(last.bias[kept])
-
-    def forward(self, images: torch.Tensor) -> torch.Tensor:
-        output = self.network(images)
-        return torch.cat([output[:, :4], group_scores(output[:, 4:], self.rows)], dim=1)
+def _for_export(network: Any) -> Any:
+    network = copy.deepcopy(network).cpu().float().eval().fuse(verbose=False)
+    streamline(network)
+    head = network.model[-1]
+    head.export, head.dynamic, head.format = True, True, "onnx"
+    return network.eval()
 
 
-def export_onnx(network: Any, path: Path, names: tuple[str, ...] = CLASSES) -> None:
+def export_onnx(network: Any, path: Path, names: tuple[str, ...] = KINDS) -> None:
     """Write the network as ONNX, for pictures of any size that is a multiple of 32."""
     buffer: Any = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            _Exported(network, len(names)).eval(),
+            _for_export(network),
             (torch.zeros(1, 3, 192, 320),),
             buffer,
             input_names=["images"],

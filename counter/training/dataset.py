@@ -1,5 +1,6 @@
 """Labelled pictures, read from a folder in YOLO's format."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from counter.errors import InputError
 from counter.text import read_text
-from counter.vehicles import CLASSES, PERSON, class_of
+from counter.training.labels import label_of
+from counter.vehicles import CLASSES, PERSON, class_of, kind_of
 
 PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp")
 NAME_FILES = ("classes.txt", "obj.names", "data.yaml", "data.yml", "dataset.yaml")
@@ -22,8 +24,8 @@ class Still:
 
     path: Path
     boxes: np.ndarray
-    classes: np.ndarray
-    # Rows of box and class (or ANY_CLASS): places where the labels may be wrong, so that a find there costs nothing.
+    classes: np.ndarray  # places in LABELS
+    # Rows of box and label (or ANY_CLASS): places where the labels may be wrong, so that a find there costs nothing.
     doubts: np.ndarray = field(default_factory=lambda: np.zeros((0, 5)))
 
     def picture(self) -> np.ndarray:
@@ -49,7 +51,7 @@ def read_dataset(folder: Path) -> list[Still]:
     if not labelled:
         raise InputError(f"{folder}: no labelled pictures. Expected images/NAME.jpg with labels/NAME.txt.")
     classes = _classes(folder)
-    return [Still(picture, *_read_labels(labels, classes)) for picture, labels in labelled]
+    return [Still(picture, *read_labels(labels, classes)) for picture, labels in labelled]
 
 
 def _label_file(folder: Path, picture: Path) -> Path | None:
@@ -58,16 +60,17 @@ def _label_file(folder: Path, picture: Path) -> Path | None:
     return next((path for path in (mirrored, picture.with_suffix(".txt")) if path.is_file()), None)
 
 
-def _classes(folder: Path) -> list[int]:
+def _classes(folder: Path) -> list[int | None]:
+    """The label of each class that the dataset names. People who may be riders get none."""
     source = next((folder / name for name in NAME_FILES if (folder / name).is_file()), None)
     if source is None:
         raise InputError(f"{folder}: add a classes.txt with one class name on each line, such as {', '.join(CLASSES)}.")
     names = _yaml_names(source) if source.suffix in (".yaml", ".yml") else read_text(source).splitlines()
-    classes = []
+    classes: list[int | None] = []
     for name in filter(str.strip, names):
         if (ours := class_of(name)) is None:
             raise InputError(f"{source}: the class {name.strip()!r} is unknown. Rename it to {', '.join(CLASSES)}.")
-        classes.append(ours)
+        classes.append(None if ours == PERSON and not kind_of(name) else label_of(name))
     return classes
 
 
@@ -81,7 +84,8 @@ def _yaml_names(source: Path) -> list[str]:
         raise InputError(f"{source}: it has no readable list of `names`.") from error
 
 
-def _read_labels(path: Path, classes: list[int]) -> tuple[np.ndarray, np.ndarray]:
+def read_labels(path: Path, classes: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
+    """The boxes and labels in one YOLO file, given the label for each of its class numbers."""
     boxes, found = [], []
     for number, row in enumerate(read_text(path).splitlines(), start=1):
         if not row.strip():
@@ -94,7 +98,7 @@ def _read_labels(path: Path, classes: list[int]) -> tuple[np.ndarray, np.ndarray
             raise InputError(f"{path}, line {number}: class {index:g} is not among the {len(classes)} named classes.")
         if not all(0 <= value <= 1.01 for value in (x, y, width, height)):
             raise InputError(f"{path}, line {number}: positions must be shares of the picture, from 0 to 1.")
-        if classes[int(index)] != PERSON and width and height:
+        if classes[int(index)] is not None and width and height:
             boxes.append((x - width / 2, y - height / 2, x + width / 2, y + height / 2))
             found.append(classes[int(index)])
     return np.array(boxes).reshape(-1, 4).clip(0, 1), np.array(found, int)

@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ from counter.progress import Progress
 from counter.training.accuracy import measure_accuracy
 from counter.training.dataset import Still, read_dataset
 from counter.training.mosaics import Mosaics
+from counter.vehicles import PERSON
 
 MIN_STILLS = 5
 HELD_BACK_SHARE = 0.2
@@ -52,8 +53,6 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     from counter.training import checkpoints, fitting
 
     network, place = checkpoints.load_trainable(start), torch_device(device)
-    if not all(checkpoints.class_rows(network)):
-        raise InputError(f"{start}: the model lacks one of the four vehicle classes, so it cannot be tuned.")
     recipe = repr(
         (steps, str(start), [(still.path.name, still.boxes.tolist(), still.classes.tolist()) for still in training])
     )
@@ -74,12 +73,20 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
         reached = step
 
     schedule = fitting.Schedule(steps, LEARNING_RATE)
-    tuned = fitting.fit(network, Mosaics(training), schedule, device=place, resume_file=resume_file, on_step=on_step)
+    mosaics = Mosaics(_sparing_pedestrians(training))
+    tuned = fitting.fit(network, mosaics, schedule, device=place, resume_file=resume_file, on_step=on_step)
     tuned = checkpoints.average(tuned, network, TUNED_SHARE)
     checkpoints.save_checkpoint(tuned, checkpoint)
     checkpoints.export_onnx(tuned, out)
     resume_file.unlink(missing_ok=True)
     return Tuning(len(training), len(held_back), before, measure_accuracy(Detector.load(out, "cpu"), held_back))
+
+
+def _sparing_pedestrians(stills: list[Still]) -> list[Still]:
+    """A dataset that labels no pedestrian must not teach that there are none."""
+    if any(PERSON in still.classes for still in stills):
+        return stills
+    return [replace(still, doubts=np.array([[0, 0, 1, 1, PERSON]])) for still in stills]
 
 
 def split(stills: Sequence[Still], dataset: Path) -> tuple[list[Still], list[Still]]:

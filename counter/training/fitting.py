@@ -11,11 +11,11 @@ import numpy as np
 import torch
 
 from counter.boxes import extents
+from counter.detection.run import usable_cores
 from counter.files import write_atomically
-from counter.training.checkpoints import class_rows, group_scores
 from counter.training.dataset import ANY_CLASS
+from counter.training.labels import ALLOWED_KINDS, LABELS
 from counter.training.mosaics import MOSAIC_HEIGHT_PX, MOSAIC_WIDTH_PX, Mosaics, Sample
-from counter.vehicles import CLASSES
 
 SAVE_EVERY_STEPS = 100
 
@@ -34,16 +34,18 @@ class Schedule:
 
 
 class _Loss:
-    """Ultralytics' detection loss on our four classes, blind to whatever is found inside a doubt."""
+    """Ultralytics' detection loss on our labels, blind to whatever is found inside a doubt.
+
+    A label's score is the highest of the kinds that it allows.
+    """
 
     def __init__(self, network: Any) -> None:
         from ultralytics.cfg import get_cfg
         from ultralytics.utils.loss import v8DetectionLoss
 
         network.args = get_cfg(overrides={"cls": 0.8})
-        self._rows = class_rows(network)
         self._loss: Any = v8DetectionLoss(network)
-        self._loss.nc = self._loss.assigner.num_classes = len(CLASSES)
+        self._loss.nc = self._loss.assigner.num_classes = len(LABELS)
 
     def __call__(self, predictions: dict[str, Any], samples: list[Sample]) -> torch.Tensor:
         from ultralytics.utils.tal import make_anchors
@@ -51,7 +53,7 @@ class _Loss:
         device = predictions["scores"].device
         cells, strides = make_anchors(predictions["feats"], self._loss.stride, 0.5)
         points = (cells * strides).cpu().numpy()
-        doubted = torch.from_numpy(np.stack([_doubted(points, sample) for sample in samples])).to(device)
+        doubted = torch.from_numpy(np.stack([doubted_labels(points, sample) for sample in samples])).to(device)
 
         def class_loss(scores: torch.Tensor, targets: torch.Tensor) -> torch.Tensor:
             loss = torch.nn.functional.binary_cross_entropy_with_logits(scores, targets, reduction="none")
@@ -65,18 +67,25 @@ class _Loss:
             "cls": labels[:, 4],
             "bboxes": boxes / torch.tensor([MOSAIC_WIDTH_PX, MOSAIC_HEIGHT_PX] * 2),
         }
-        grouped = {**predictions, "scores": group_scores(predictions["scores"], self._rows)}
-        return self._loss(grouped, batch)[0].sum()
+        scores = torch.stack([predictions["scores"][:, kinds].amax(dim=1) for kinds in ALLOWED_KINDS.tolist()], dim=1)
+        return self._loss({**predictions, "scores": scores}, batch)[0].sum()
 
 
-def _doubted(points: np.ndarray, sample: Sample) -> np.ndarray:
-    """For each anchor point and class, whether it lies in a doubt of that class and in no label of it."""
+def doubted_labels(points: np.ndarray, sample: Sample) -> np.ndarray:
+    """For each anchor point and label, whether the loss must leave its score alone.
+
+    A kind is doubted in a doubt that allows it, and in a box of which only the class is known. The score of such a
+    class counts only in its own boxes: elsewhere, its kinds answer for it.
+    """
 
     def covered(rows: np.ndarray) -> np.ndarray:
         inside = ((points[:, None] > rows[:, :2]) & (points[:, None] < rows[:, 2:4])).all(axis=2)
-        return inside @ ((rows[:, 4:] == ANY_CLASS) | (rows[:, 4:] == np.arange(len(CLASSES))))
+        return inside @ ((rows[:, 4:] == ANY_CLASS) | (rows[:, 4:] == np.arange(len(LABELS))))
 
-    return covered(sample.doubts[extents(sample.doubts[:, :4]).all(axis=1)]) & ~covered(sample.labels)
+    is_kind, shares_a_kind = ALLOWED_KINDS.sum(axis=1) == 1, ALLOWED_KINDS @ ALLOWED_KINDS.T
+    labelled, doubts = covered(sample.labels), covered(sample.doubts[extents(sample.doubts[:, :4]).all(axis=1)])
+    kind_doubted = (doubts | (labelled & ~is_kind)) @ shares_a_kind & ~labelled
+    return np.where(is_kind, kind_doubted, ~labelled | (labelled & is_kind) @ shares_a_kind)
 
 
 def fit(
@@ -89,6 +98,7 @@ def fit(
     on_step: Callable[[int, float], None] = lambda step, loss: None,
 ) -> Any:
     """Train a copy of the network, and return the running average of its weights over the last steps."""
+    torch.set_num_threads(usable_cores())  # importing Ultralytics sets it to one
     network = copy.deepcopy(network).to(device, memory_format=torch.channels_last).train().requires_grad_(True)
     network.model[: schedule.frozen_layers].eval().requires_grad_(False)
     averaged = copy.deepcopy(network).eval()

@@ -9,16 +9,22 @@ import numpy as np
 from counter.boxes import areas, extents, intersections, sizes
 from counter.detection.detector import PADDING_GREY
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
+from counter.training.labels import LABELS
 from counter.training.weather import degrade
-from counter.vehicles import HV, MC, UM
+from counter.vehicles import LV, PERSON
 
 MOSAIC_WIDTH_PX, MOSAIC_HEIGHT_PX = 384, 256
-SIZE_RANGE_PX = np.array([(22, 105), (36, 170), (13, 60), (15, 60)])  # by class
-CLASS_APPEAL = np.array([1.0, 4.0, 2.0, 5.0])  # rare classes are put in the middle of a crop more often
+# The least and greatest size in pixels, and the appeal: rare labels are put in the middle of a crop more often.
+_SHOWN = {
+    "LV": (22, 105, 1), "HV": (36, 170, 4), "truck": (36, 170, 4), "bus": (36, 170, 2),
+    "MC": (13, 60, 2), "motorcycle": (13, 60, 2), "three-wheeler": (20, 85, 3),
+    "UM": (15, 60, 5), "bicycle": (15, 60, 8), "rickshaw": (20, 80, 2.5), "pedestrian": (12, 55, 2),
+}  # fmt: skip
+SIZES_PX, APPEAL = np.array([_SHOWN[label][:2] for label in LABELS]), np.array([_SHOWN[label][2] for label in LABELS])
 ZOOM_RANGE = (0.12, 2.2)
 MIN_LABEL_PX = 7
 MIN_VISIBLE_SHARE = 0.35
-PASTE_CHANCE = 0.25
+PASTE_CHANCE = 0.35
 
 
 @dataclass(frozen=True)
@@ -38,9 +44,9 @@ class Mosaics:
         self._stills = stills
         weights = np.ones(len(stills)) if weights is None else weights
         self._chances = weights / weights.sum()
-        # Motorcycles are pasted too, or the seam would give the rare classes away.
-        holding = ([still for still in donors or stills if pasted in still.classes] for pasted in (UM, HV, MC, MC))
-        self._donors = list(filter(None, holding))
+        # Motorcycles are pasted too, or the seam would give the rare kinds away.
+        holding = {label: [s for s in donors or stills if label in s.classes] for label in range(len(LABELS))}
+        self._donors = [(label, held) for label, held in holding.items() if held and label != LV]
 
     def draw(self, random: np.random.Generator) -> Sample:
         split_x = int(random.uniform(0.35, 0.65) * MOSAIC_WIDTH_PX) if random.random() < 0.75 else MOSAIC_WIDTH_PX
@@ -50,7 +56,7 @@ class Mosaics:
             split_y = int(random.uniform(0.35, 0.65) * MOSAIC_HEIGHT_PX) if random.random() < 0.4 else MOSAIC_HEIGHT_PX
             for top, bottom in _spans(split_y, MOSAIC_HEIGHT_PX):
                 tile = self._tile(right - left, bottom - top, random)
-                picture[top:bottom, left:right] = degrade(tile.picture, random)
+                picture[top:bottom, left:right] = degrade(tile.picture, tile.labels, random)
                 shift = np.array([left, top, left, top, 0])
                 labels.append(tile.labels + shift)
                 doubts.append(tile.doubts + shift)
@@ -59,8 +65,8 @@ class Mosaics:
     def _tile(self, width: int, height: int, random: np.random.Generator) -> Sample:
         tile = _crop(self._stills[random.choice(len(self._stills), p=self._chances)], width, height, random)
         if self._donors and random.random() < PASTE_CHANCE:
-            donors = self._donors[random.integers(len(self._donors))]
-            return _paste(tile, donors[random.integers(len(donors))], random)
+            label, donors = self._donors[random.integers(len(self._donors))]
+            return _paste(tile, donors[random.integers(len(donors))], label, random)
         return tile
 
 
@@ -68,21 +74,21 @@ def _spans(split: int, end: int) -> list[tuple[int, int]]:
     return [(0, split), (split, end)] if split < end else [(0, end)]
 
 
-def _pick(still: Still, picture: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, int, float]:
-    """One vehicle of the still: its box, its class, and a zoom that gives it a useful size."""
+def _pick(still: Still, picture: np.ndarray, random: np.random.Generator) -> tuple[np.ndarray, float]:
+    """One vehicle of the still: its box, and a zoom that gives it a useful size."""
     boxes = in_pixels(still.boxes, picture)
     _, members, counts = np.unique(still.classes, return_inverse=True, return_counts=True)
-    appeal = CLASS_APPEAL[still.classes] * np.minimum(sizes(boxes), 40) ** 2 / np.sqrt(counts[members])
+    appeal = APPEAL[still.classes] * np.minimum(sizes(boxes), 40) ** 2 / np.sqrt(counts[members])
     index = random.choice(len(boxes), p=appeal / appeal.sum())
-    size_px = np.exp(random.uniform(*np.log(SIZE_RANGE_PX[still.classes[index]])))
-    return boxes[index], still.classes[index], float(np.clip(size_px / sizes(boxes[index]), *ZOOM_RANGE))
+    size_px = np.exp(random.uniform(*np.log(SIZES_PX[still.classes[index]])))
+    return boxes[index], float(np.clip(size_px / sizes(boxes[index]), *ZOOM_RANGE))
 
 
 def _crop(still: Still, width: int, height: int, random: np.random.Generator) -> Sample:
     picture = still.picture()
     centre, zoom = random.random(2), random.uniform(300, 900) / picture.shape[1]
     if len(still.boxes) and random.random() < 0.9:
-        box, _, zoom = _pick(still, picture, random)
+        box, zoom = _pick(still, picture, random)
         centre = (box[:2] + box[2:]) / 2 / picture.shape[1::-1]
     zoom = max(zoom, 0.8 * min(width / picture.shape[1], height / picture.shape[0]))
     stretch = np.exp(random.uniform(-0.15, 0.15))
@@ -114,10 +120,11 @@ def _crop(still: Still, width: int, height: int, random: np.random.Generator) ->
     return Sample(tile, np.column_stack([boxes, still.classes])[clear], np.vstack(doubts))
 
 
-def _paste(tile: Sample, donor: Still, random: np.random.Generator) -> Sample:
-    """Blend one unobstructed vehicle of another still into a free place of the tile, if there is one."""
+def _paste(tile: Sample, donor: Still, label: int, random: np.random.Generator) -> Sample:
+    """Blend one unobstructed vehicle with this label into a free place of the tile, if there is one."""
     source = donor.picture()
-    box, vehicle_class, zoom = _pick(donor, source, random)
+    wanted = donor.classes == label
+    box, zoom = _pick(Still(donor.path, donor.boxes[wanted], donor.classes[wanted]), source, random)
     margin = 0.15 * sizes(box)
     patch_box = np.round(box + margin * np.array([-1, -1, 1, 1])).astype(int)
     size = np.round(extents(patch_box) * zoom).astype(int)
@@ -128,7 +135,8 @@ def _paste(tile: Sample, donor: Still, random: np.random.Generator) -> Sample:
         return tile
     corners = random.integers(0, room, (8, 2))
     places = np.hstack([corners, corners + size])
-    free = places[~intersections(places, np.vstack([tile.labels, tile.doubts])[:, :4]).any(axis=1)]
+    taken = np.vstack([tile.labels, tile.doubts[tile.doubts[:, 4] != PERSON]])
+    free = places[~intersections(places, taken[:, :4]).any(axis=1)]
     if not len(free):
         return tile
     left, top, right, bottom = free[0]
@@ -138,4 +146,4 @@ def _paste(tile: Sample, donor: Still, random: np.random.Generator) -> Sample:
     picture = tile.picture.copy()
     picture[top:bottom, left:right] = patch * opacity + picture[top:bottom, left:right] * (1 - opacity)
     pasted = (box - np.tile(patch_box[:2], 2)) * zoom + (left, top, left, top)
-    return Sample(picture, np.vstack([tile.labels, [*pasted, vehicle_class]]), tile.doubts)
+    return Sample(picture, np.vstack([tile.labels, [*pasted, label]]), tile.doubts)

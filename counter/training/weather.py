@@ -3,10 +3,20 @@
 import cv2
 import numpy as np
 
+from counter.boxes import extents
+from counter.training.labels import CLASS_OF_LABEL
+from counter.vehicles import HV, LV, MC
 
-def degrade(picture: np.ndarray, random: np.random.Generator) -> np.ndarray:
+LAMP_PLACES = {LV: (-0.28, 0.28), HV: (-0.3, 0.3), MC: (0,)}  # in widths of the box, from its middle
+
+
+def degrade(picture: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """`labels` are rows of box, in pixels, and label."""
     picture = _recolour(picture, random)
-    for effect, chance in ((_grey, 0.12), (_night, 0.15), (_rain, 0.05), (_blur, 0.3), (_noise, 0.15), (_jpeg, 0.35)):
+    if random.random() < 0.18:
+        picture = _night(picture, random)
+        picture = _lamps_lit(picture, labels, random) if random.random() < 0.6 else picture
+    for effect, chance in ((_grey, 0.1), (_rain, 0.05), (_blur, 0.35), (_noise, 0.15), (_jpeg, 0.35)):
         if random.random() < chance:
             picture = effect(picture, random)
     return picture
@@ -32,8 +42,8 @@ def _grey(picture: np.ndarray, _: np.random.Generator) -> np.ndarray:
 
 def _night(picture: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Dim, tinted by street lamps, with glare here and there."""
-    tint = np.array([random.uniform(0.6, 1.1), random.uniform(0.85, 1), 1])
-    picture = _tone(picture, tint * random.uniform(0.35, 0.9), random.uniform(1.1, 2))
+    tint = np.array([random.uniform(0.6, 1.1), random.uniform(0.8, 1), 1])
+    picture = _tone(picture, tint * random.uniform(0.35, 0.9), random.uniform(1.1, 2), max(0, random.normal(0, 0.15)))
     height, width = picture.shape[:2]
     glare = np.zeros((height // 4 + 1, width // 4 + 1, 3), np.uint8)
     for _ in range(random.integers(0, 6)):
@@ -41,6 +51,22 @@ def _night(picture: np.ndarray, random: np.random.Generator) -> np.ndarray:
         centre = (int(random.integers(glare.shape[1])), int(random.integers(glare.shape[0])))
         cv2.circle(glare, centre, int(random.integers(1, 4)), colour, -1)
     return cv2.add(picture, cv2.resize(cv2.GaussianBlur(glare, (0, 0), 1.5), (width, height)))
+
+
+def _lamps_lit(picture: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Head or tail lamps on the motor vehicles, smeared by a long exposure. Often they are all that shows."""
+    lamps = np.zeros(picture.shape, np.uint8)
+    slant, smear, bloom = random.normal(0, 0.5), random.normal(0, 0.06, 2), random.uniform(0.04, 0.13)
+    for *box, label in labels:
+        width, height = extents(np.array(box))
+        colour = ((255, 255, 255), (215, 240, 255), (70, 70, 255), (170, 170, 255))[random.integers(4)]
+        middle = np.array([box[0] + width * (0.5 + 0.2 * slant), box[1] + height * random.uniform(0.55, 0.8)])
+        for place in LAMP_PLACES.get(CLASS_OF_LABEL[int(label)], ()):
+            centre = middle + place * width * np.array([1 - 0.3 * abs(slant), -0.2 * slant])
+            start, end = ((centre + side * smear * width).astype(int).tolist() for side in (-1, 1))
+            cv2.line(lamps, start, end, colour, max(2, round(2 * bloom * min(width, height))))
+    halo = cv2.GaussianBlur(lamps, (0, 0), random.uniform(2, 6))
+    return cv2.add(picture, cv2.addWeighted(cv2.GaussianBlur(lamps, (0, 0), 0.9), 1, halo, random.uniform(0.5, 2), 0))
 
 
 def _streak(length_px: int, degrees: float) -> np.ndarray:

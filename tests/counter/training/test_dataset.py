@@ -67,7 +67,7 @@ def test_the_datasets_own_validation_folder_is_held_back_or_else_its_end(tmp_pat
 
 
 def test_labels_stay_on_their_vehicles_through_every_crop_turn_and_paste(dataset, monkeypatch):
-    monkeypatch.setattr("counter.training.mosaics.degrade", lambda picture, random: picture)
+    monkeypatch.setattr("counter.training.mosaics.degrade", lambda picture, labels, random: picture)
     mosaics, random = Mosaics(read_dataset(dataset)), np.random.default_rng(0)
     samples = [mosaics.draw(random) for _ in range(25)]
     whiteness = [

@@ -22,7 +22,6 @@ pytestmark = pytest.mark.skipif(
 def dataset(tmp_path_factory):
     folder = tmp_path_factory.mktemp("dataset")
     write_stills(folder, range(5))
-    (folder / "classes.txt").write_text("LV\nHV\nMC\nUM\n")
     return folder
 
 
