@@ -47,7 +47,7 @@ def encode(pictures: Pictures, path: Path, fps: float, options: dict[str, str]) 
         for time_s, picture in pictures:
             if (number := int(time_s * fps + 0.01)) > last:
                 if last < 0:
-                    stream.height, stream.width = picture.shape[:2]
+                    stream.codec_context.height, stream.codec_context.width = picture.shape[:2]
                 frame = av.VideoFrame.from_ndarray(np.ascontiguousarray(picture), format="bgr24")
                 frame.pts = last = number
                 output.mux(stream.encode(frame))

@@ -62,7 +62,8 @@ def timed(command: list[str]) -> Run:
 
 def decode_only(video: Path) -> Run:
     """Every frame decoded and thrown away. Each core decodes the whole file, and the time is shared among them."""
-    program = f"import av; c = av.open({str(video)!r}); c.streams.video[0].thread_count = 1; all(c.decode(video=0))"
+    program = f"import av; c = av.open({str(video)!r}); "
+    program += "c.streams.video[0].codec_context.thread_count = 1; all(c.decode(video=0))"
     with ThreadPoolExecutor(usable_cores()) as threads:
         runs = list(threads.map(timed, [[sys.executable, "-c", program]] * usable_cores()))
     return Run(max(run.seconds for run in runs) / len(runs), runs[0].peak_mb)

@@ -91,9 +91,9 @@ def write_video(scene: Scene, path: Path, crf: int = 23) -> None:
     """Encode the scene as H.264; a higher crf gives a smaller, rougher file."""
     with av.open(str(path), "w") as container:
         stream = container.add_stream("libx264", scene.fps, options={"crf": str(crf), "preset": "veryfast"})
-        stream.width, stream.height = scene.size
-        stream.pix_fmt = "yuv420p"
-        stream.codec_context.thread_count = 1
+        encoder = stream.codec_context
+        encoder.width, encoder.height = scene.size
+        encoder.pix_fmt, encoder.thread_count = "yuv420p", 1
         for time_s in scene.frame_times_s:
             container.mux(stream.encode(av.VideoFrame.from_ndarray(frame(scene, time_s), format="bgr24")))
         container.mux(stream.encode())

@@ -18,7 +18,7 @@ from counter.video.index import Index, Part, index_video
 from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, open_container, picture_stream, probe
 from counter.video.reader import PartReader
 
-FORMAT = 1  # raise it when the same file would get another index
+FORMAT = 2  # raise it when the same file would get another index
 PART_S = 60.0  # the most footage that a worker loses when it is stopped
 SAMPLE_BYTES = 16_384
 WITHOUT_DECODING = {"probesize": "32", "codec_whitelist": "none"}

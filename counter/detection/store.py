@@ -32,7 +32,7 @@ from counter.video.probe import Video
 from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
 
-FORMAT = 3  # part of every key: raise it when the same frames would give other detections
+FORMAT = 4  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
 BLOCKS_VANISH_ZOOM = 0.4
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}

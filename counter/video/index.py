@@ -9,7 +9,17 @@ from dataclasses import dataclass, replace
 import av
 
 from counter.errors import InputError
-from counter.video.packets import BYTE_STREAMS, fingerprint, read_packets, timed
+from counter.video.dahua import DAHUA
+from counter.video.packets import (
+    BYTE_STREAMS,
+    UNSTAMPED,
+    demuxer_stamps,
+    fingerprint,
+    may_open_a_group,
+    read_packets,
+    steadied,
+    timed,
+)
 from counter.video.probe import Video, open_container
 
 MIN_PART_S, MAX_PART_S = 4.0, 120.0
@@ -19,7 +29,10 @@ CUT_SHORT_BY_S = 2.0
 
 @dataclass(frozen=True)
 class Part:
-    """From one keyframe up to another. Times are seconds from the video's first frame."""
+    """From one keyframe up to another. Times are seconds from the video's first frame.
+
+    Decoding begins at the entry, which is the part's own keyframe unless `lead_in_s` is above zero.
+    """
 
     start_s: float
     end_s: float
@@ -28,6 +41,15 @@ class Part:
     entry: int  # the keyframe's byte position in a byte stream, else its timestamp
     fingerprint: int
     digest: str  # of the content
+    lead_in_s: float = 0
+
+    @property
+    def entry_s(self) -> float:
+        return round(self.start_s - self.lead_in_s, 6)
+
+    @property
+    def end_packet(self) -> int:
+        return self.first_packet + self.packet_count
 
 
 @dataclass(frozen=True)
@@ -57,12 +79,15 @@ def index_video(video: Video, part_s: float | None = None, on_keyframe: Callable
 def index_keyframes(video: Video, on_keyframe: Callable[[], None] = lambda: None) -> Index:
     """An index with the shortest parts there can be, for jumping about in the video."""
     try:
-        pieces = _pieces(video, on_keyframe)
+        pieces, open_groups = _pieces(video, on_keyframe)
+        if pieces and video.container == DAHUA:
+            pieces = _retimed(pieces, video, on_keyframe)
     except (av.FFmpegError, OSError) as error:
         raise InputError(f"{video.path}: it cannot be read through: {error.strerror}.") from error
     if not pieces:
         raise InputError(f"{video.path}: it holds no keyframe, so no picture can be decoded.")
-    return Index(video, tuple(pieces))
+    later = (_led_in(before, p) if p.first_packet in open_groups else p for before, p in itertools.pairwise(pieces))
+    return Index(video, (pieces[0], *later))
 
 
 def joined_parts(keyframes: Index, part_s: float | None = None) -> Index:
@@ -70,7 +95,7 @@ def joined_parts(keyframes: Index, part_s: float | None = None) -> Index:
     length_s = part_s or min(MAX_PART_S, max(MIN_PART_S, pieces[-1].end_s / PARTS_OF_A_SHORT_VIDEO))
     groups = (tuple(group) for _, group in itertools.groupby(pieces, lambda piece: max(0, piece.start_s) // length_s))
     parts = (
-        replace(g[0], end_s=g[-1].end_s, packet_count=sum(p.packet_count for p in g), digest=_joined_digest(g))
+        replace(g[0], end_s=g[-1].end_s, packet_count=g[-1].end_packet - g[0].first_packet, digest=_joined_digest(g))
         for g in groups
     )
     return Index(video, tuple(parts))
@@ -81,9 +106,30 @@ def _joined_digest(parts: tuple[Part, ...]) -> str:
     return f"{sum(int(part.digest, 16) for part in parts) % 16**32:032x}"
 
 
-def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
-    """A part for each keyframe, or for every few where they come thick."""
+def _led_in(before: Part, part: Part) -> Part:
+    """Without presentation times, a part's frames can be numbered only if all of them are decoded."""
+    entry = replace(before, packet_count=part.end_packet - before.first_packet, lead_in_s=part.start_s - before.start_s)
+    return replace(entry, start_s=part.start_s, end_s=part.end_s, digest=part.digest)
+
+
+def _retimed(pieces: list[Part], video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
+    """The same parts at their true times. Their digests stay, since stored surveys know the video by them."""
+    keyframes_s, latest_s, first = {}, 0.0, pieces[0].first_packet
+    with open_container(video.path, video.container) as container:
+        packets = itertools.islice(read_packets(container), first, None)
+        for number, (packet, time_s) in enumerate(timed(packets, video), start=first):
+            latest_s = max(latest_s, time_s or 0)
+            if packet.is_keyframe:
+                on_keyframe()
+                keyframes_s[number] = latest_s
+    edges_s = [*(keyframes_s[piece.first_packet] for piece in pieces), round(latest_s + 1 / video.fps, 6)]
+    return [replace(piece, start_s=edges_s[n], end_s=edges_s[n + 1]) for n, piece in enumerate(pieces)]
+
+
+def _pieces(video: Video, on_keyframe: Callable[[], None]) -> tuple[list[Part], set[int]]:
+    """A part for each keyframe, or for every few where they come thick, and the first packets that need a lead-in."""
     pieces: list[Part] = []
+    open_groups: set[int] = set()
     first_shown_s, latest_s = float("inf"), 0.0
     digest = hashlib.sha256()
 
@@ -97,8 +143,8 @@ def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
             if packet.is_keyframe:
                 break
         else:
-            return []
-        for packet, time_s in timed(itertools.chain([packet], packets), video):  # noqa: B020
+            return [], open_groups
+        for packet, time_s in steadied(demuxer_stamps(itertools.chain([packet], packets), video), video):  # noqa: B020
             if time_s is not None:
                 stamp = packet.pts if packet.pts is not None else packet.dts
                 entry = packet.pos if video.container in BYTE_STREAMS else stamp
@@ -108,6 +154,8 @@ def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
                     if pieces:
                         close(time_s, number)
                     pieces.append(Part(time_s, time_s, number, 0, entry or 0, fingerprint(packet), ""))
+                    if video.container in UNSTAMPED and may_open_a_group(packet):
+                        open_groups.add(number)
                     digest = hashlib.sha256(f"{video.size} {video.quarter_turns} {first_shown_s}".encode())
                 if time_s >= 0 and not packet.is_discard:  # an edit list hides the frames before its cut
                     first_shown_s, latest_s = min(first_shown_s, time_s), max(latest_s, time_s)
@@ -116,7 +164,7 @@ def _pieces(video: Video, on_keyframe: Callable[[], None]) -> list[Part]:
             number += 1
         close(latest_s + 1 / video.fps, number)
     if first_shown_s > latest_s:
-        return []
+        return [], open_groups
     return [
         replace(p, start_s=round(p.start_s - first_shown_s, 6), end_s=round(p.end_s - first_shown_s, 6)) for p in pieces
-    ]
+    ], open_groups

@@ -1,20 +1,27 @@
 """A video's packets, each with a time that never jumps back."""
 
+import itertools
+import re
 import zlib
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 import av
 from av.container import InputContainer
 
+from counter.video.dahua import DAHUA, dahua_stamps
 from counter.video.probe import RAW_FORMATS, Video, picture_stream
 
 # These have no index and no checked timestamps, so they are entered by byte position.
-BYTE_STREAMS = (*RAW_FORMATS, "mpegts", "mpeg", "dhav")
+BYTE_STREAMS = (*RAW_FORMATS, "mpegts", "mpeg", DAHUA)
 # These lack presentation times for some or all frames. The n-th frame shown gets the n-th packet's decoding time.
-UNSTAMPED = (*RAW_FORMATS, "mpeg", "avi", "asf")
+UNSTAMPED = (*RAW_FORMATS, "mpeg", "avi", "asf", DAHUA)
 MAX_ERRORS_IN_A_ROW = 100
 SUSPECT_JUMP_S = 10
 IMPOSSIBLE_JUMP_S = 86_400
+IDR_SLICES = {"h264": re.compile(rb"\0\0\x01[\x25\x45\x65]"), "hevc": re.compile(rb"\0\0\x01[\x26\x28]\x01")}
+
+Timed = tuple[av.Packet, float | None]
 
 
 def read_packets(container: InputContainer) -> Iterator[av.Packet]:
@@ -36,19 +43,46 @@ def fingerprint(packet: av.Packet) -> int:
     return zlib.crc32(memoryview(packet)[-256:])
 
 
-def timed(packets: Iterable[av.Packet], video: Video, first_s: float = 0) -> Iterator[tuple[av.Packet, float | None]]:
-    """Each packet with its time, starting at `first_s`; None for a packet whose stamp is nonsense.
+def may_open_a_group(keyframe: av.Packet) -> bool:
+    """Whether frames stored after this keyframe may be shown before it, and need the group of pictures before."""
+    codec = cast(av.VideoCodecContext, keyframe.stream.codec_context)
+    idr_slice = IDR_SLICES.get(codec.name)
+    return codec.has_b_frames and not (idr_slice and idr_slice.search(memoryview(keyframe)))
 
-    A recorder's clock that is set back, or wraps round, carries on from the frame before. A jump forward is a gap.
-    """
+
+def demuxer_stamps(packets: Iterable[av.Packet], video: Video) -> Iterator[Timed]:
+    """Each packet with the seconds that FFmpeg gives it, if any."""
+    by_decoding_time = video.container in UNSTAMPED and video.container != DAHUA
+    for packet in packets:
+        stamp = None if video.container in RAW_FORMATS else packet.dts if by_decoding_time else packet.pts
+        base = packet.time_base
+        yield packet, stamp * base.numerator / base.denominator if stamp is not None and base else None
+
+
+def timed(packets: Iterable[av.Packet], video: Video, first_s: float = 0) -> Iterator[Timed]:
+    """Each packet with its time, starting at `first_s`; None for a packet whose stamp is nonsense."""
+    stamped = (dahua_stamps if video.container == DAHUA else demuxer_stamps)(packets, video)
+    steady = steadied(stamped, video, first_s)
+    return _told_apart(steady) if video.container == "mpeg" else steady
+
+
+def _told_apart(packets: Iterable[Timed]) -> Iterator[Timed]:
+    """Small frames share a program stream's packets, and FFmpeg may give one the stamp of the next."""
+    before_s = None
+    for (packet, time_s), (_, next_s) in itertools.pairwise(itertools.chain(packets, [(av.Packet(), None)])):
+        is_twin = time_s == next_s
+        before_s = round((before_s + time_s) / 2, 6) if is_twin and before_s and time_s else time_s
+        yield packet, before_s
+
+
+def steadied(stamped: Iterable[Timed], video: Video, first_s: float = 0) -> Iterator[Timed]:
+    """A clock that is set back, or wraps round, carries on from the frame before. A jump forward is a gap."""
     frame_s = 1 / video.fps
     shift_s: float | None = None
     latest_s = first_s - frame_s
-    for packet in packets:
-        stamp = None if video.container in RAW_FORMATS else packet.dts if video.container in UNSTAMPED else packet.pts
+    for packet, stamp_s in stamped:
         time_s = latest_s + frame_s
-        if stamp is not None and packet.time_base:
-            stamp_s = stamp * packet.time_base.numerator / packet.time_base.denominator
+        if stamp_s is not None:
             jump_s = 0 if shift_s is None else stamp_s + shift_s - latest_s
             went_back = jump_s < -max(1, 8 * frame_s)  # further than reordered frames do
             if not packet.is_keyframe and (went_back or (jump_s > SUSPECT_JUMP_S and video.container in BYTE_STREAMS)):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import av
 from av.container import InputContainer
@@ -16,6 +17,8 @@ RAW_FORMATS = ("h264", "hevc", "m4v", "mpegvideo", "mjpeg")
 NOT_RECORDINGS = ("tty", "concat", "hls", "dash", "sdp", "image2", "bin", "xbin", "adf", "idf", "imf")
 NEARLY_SQUARE = 0.02  # resizing to even sides leaves pixel shapes such as 0.997, which no one means
 PACKETS_TO_FIRST_FRAME = 3000
+# Before version 19, PyAV fails on metadata that is not UTF-8, unless told otherwise.
+_LENIENCE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ def open_container(path: Path, container: str | None = None, **options: str) -> 
     name = container.split(",")[0] if container else None
     if name == "mov":  # its header says all, and FFmpeg would decode frames to make sure, on every opening
         options |= {"codec_whitelist": "none", "probesize": "32"}
-    return av.open(f"file:{path.resolve()}", format=name, container_options=options, metadata_errors="replace")
+    return av.open(f"file:{path.resolve()}", format=name, container_options=options, **_LENIENCE)
 
 
 def picture_stream(container: InputContainer) -> VideoStream | None:

@@ -12,16 +12,15 @@ from counter.spans import Span, subtract, union
 from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
-from counter.video.packets import BYTE_STREAMS, UNSTAMPED, fingerprint, read_packets, timed
+from counter.video.packets import BYTE_STREAMS, UNSTAMPED, Timed, fingerprint, read_packets, timed
 from counter.video.probe import Video, open_container, picture_stream
 
 MICROSECONDS = 1_000_000
 MAX_PAUSE_S = 1.05  # between frames; recorders that save space go down to one frame a second
 LOOK_AHEAD_PACKETS = 120
 ENTRY_SEARCH_PACKETS = 2000
+RUN_UP_BYTES = 65_536  # in a program stream, the tail of the frame before would take the keyframe's stamp
 DEBLOCKING_CODECS = ("h264", "hevc")
-
-Timed = tuple[av.Packet, float | None]
 
 
 class PartReader:
@@ -43,7 +42,8 @@ class PartReader:
         self._times_s: list[float] = []
         self._wanted: set[float] = set()
         self._unshown_s: list[float] = []
-        self._keyframe_s = part.start_s
+        self._keyframe_s = part.entry_s
+        self._unshown_keyframes_s: list[float] = []
         self._broken_since_s: float | None = None
         self._damage: list[Span] = []
 
@@ -89,13 +89,17 @@ class PartReader:
         if part.first_packet:
             try:
                 if video.container in BYTE_STREAMS:
-                    skip = {"skip_initial_bytes": str(part.entry), "analyzeduration": "100000"}
+                    start = max(0, part.entry - RUN_UP_BYTES * (video.container == "mpeg"))
+                    skip = {"skip_initial_bytes": str(start), "analyzeduration": "100000"}
                     container = files.enter_context(open_container(video.path, video.container, **skip))
                 else:
                     container.seek(part.entry, stream=stream)
                 packets = read_packets(container)
                 for packet in itertools.islice(packets, ENTRY_SEARCH_PACKETS):
-                    in_place = video.container in BYTE_STREAMS or part.entry in (packet.pts, packet.dts)
+                    by_position = video.container in BYTE_STREAMS
+                    in_place = (
+                        (packet.pos or 0) >= part.entry if by_position else part.entry in (packet.pts, packet.dts)
+                    )
                     if in_place and packet.is_keyframe and fingerprint(packet) == part.fingerprint:
                         return decoder, itertools.chain([packet], packets)
             except av.FFmpegError:
@@ -106,7 +110,7 @@ class PartReader:
 
     def _batches(self, packets: Iterator[av.Packet]) -> Iterator[list[Timed]]:
         """The part's packets, in batches that end where no later packet is shown earlier."""
-        stream = timed(packets, self._video, self._part.start_s)
+        stream = timed(packets, self._video, self._part.entry_s)
         batch: list[Timed] = []
         latest_s = -float("inf")
         for packet, time_s in itertools.islice(stream, self._part.packet_count):
@@ -137,12 +141,13 @@ class PartReader:
             if self._broken_since_s is not None:
                 self._damage.append((self._broken_since_s, time_s))
             self._keyframe_s, self._broken_since_s = time_s, None
-        if self._broken_since_s is not None or time_s < self._part.start_s - 1e-5:
+        if self._broken_since_s is not None or time_s < self._part.entry_s - 1e-5:
             return
         if self._stamped:  # a frame that is not wanted, and that no other is built on, need not be decoded
             decoder.skip_frame = "DEFAULT" if time_s in self._wanted else "NONREF"
         else:
             heapq.heappush(self._unshown_s, time_s)
+            self._unshown_keyframes_s += [time_s] * packet.is_keyframe
         packet.pts, packet.dts = round(time_s * MICROSECONDS), None
         yield from self._show(self._frames(decoder, packet, time_s))
 
@@ -157,14 +162,20 @@ class PartReader:
         for frame in frames:
             time_s = (frame.pts or 0) / MICROSECONDS
             if self._unshown_s:
-                while frame.key_frame and len(self._unshown_s) > 1 and self._unshown_s[0] < time_s:
-                    heapq.heappop(self._unshown_s)  # frames that never came out
-                time_s = heapq.heappop(self._unshown_s)
+                time_s = self._next_shown_s(time_s)
             if frame.is_corrupt:
                 self._break(time_s)
             if time_s in self._wanted and not any(start <= time_s < end for start, end in self.damage):
                 self._wanted.remove(time_s)
                 yield Frame(time_s, frame, self._video.quarter_turns)
+
+    def _next_shown_s(self, packet_s: float) -> float:
+        """The earliest time left. Once a group of pictures begins to show, earlier frames will never come out."""
+        while self._unshown_keyframes_s and self._unshown_keyframes_s[0] <= packet_s:
+            keyframe_s = self._unshown_keyframes_s.pop(0)
+            while len(self._unshown_s) > 1 and self._unshown_s[0] < keyframe_s:
+                heapq.heappop(self._unshown_s)
+        return heapq.heappop(self._unshown_s)
 
     def _break(self, time_s: float) -> None:
         if time_s < self._keyframe_s:  # a late frame from before the keyframe that has already mended the picture

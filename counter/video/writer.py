@@ -19,9 +19,10 @@ def write_mp4(pictures: Iterable[tuple[float, np.ndarray]], size: tuple[int, int
         av.open(f"file:{partial}", "w", format="mp4", options={"movflags": "+faststart"}) as mp4,
     ):
         stream = mp4.add_stream("libx264", Fraction(fps).limit_denominator(1001), {"preset": "veryfast", "crf": "25"})
-        stream.width, stream.height = size
-        stream.pix_fmt, stream.time_base = "yuv420p", MILLISECOND
-        stream.codec_context.time_base = MILLISECOND
+        encoder = stream.codec_context
+        encoder.width, encoder.height = size
+        encoder.pix_fmt = "yuv420p"
+        encoder.time_base = stream.time_base = MILLISECOND
         last_ms = -1
         for time_s, picture in pictures:
             frame = av.VideoFrame.from_ndarray(picture, format="bgr24")

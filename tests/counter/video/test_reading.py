@@ -9,43 +9,7 @@ from counter.errors import InputError
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import MAX_PAUSE_S, PartReader, read_frames
-from tests.counter.recordings import SIZE, number_in, numbered, write_video
-
-
-def read(path, fps=None, rate_hz=float("inf"), **shortcuts):
-    """Each frame's number and time, and the spans of footage, read part by part."""
-    index = index_video(probe(path, fps), part_s=2)
-    readers = [PartReader(index.video, part, rate_hz, **shortcuts) for part in index.parts]
-    frames = {number_in(frame): frame.time_s for reader in readers for frame in reader}
-    return frames, spans.union([span for reader in readers for span in reader.footage], 0.001), index
-
-
-@pytest.mark.parametrize(
-    ("name", "writing"),
-    [
-        ("a.mp4", {}),
-        ("a.mkv", {}),
-        ("a.mov", {}),
-        ("a.ts", {}),
-        ("a.avi", {}),
-        ("a.flv", {}),
-        ("mpeg4.avi", {"codec": "mpeg4"}),
-        ("mjpeg.avi", {"codec": "mjpeg", "pix_fmt": "yuvj422p"}),
-        ("open-groups.mp4", {"codec": "libx265"}),
-        ("open-groups.ts", {"codec": "libx265"}),
-        ("ten-bit.mkv", {"pix_fmt": "yuv420p10le"}),
-        ("program-stream.mp4", {"container": "mpeg"}),
-        ("a.h264", {}),
-        ("a.h265", {"codec": "libx265", "container": "hevc", "params": "open-gop=0"}),
-        ("Jalan Diponegoro é 路 100%d: cam.mp4", {"container": "mp4"}),
-    ],
-)
-def test_every_frame_comes_once_with_its_own_time(tmp_path, name, writing):
-    write_video(tmp_path / f"plain.{name.rpartition('.')[2]}", numbered(60), **writing).rename(tmp_path / name)
-    frames, footage, index = read(tmp_path / name)
-    assert frames == pytest.approx({number: number / 10 for number in range(60)}, abs=0.002)
-    assert footage == [pytest.approx((0, 6), abs=0.002)]
-    assert len(index.parts) == 3
+from tests.counter.recordings import SIZE, numbered, read, write_video
 
 
 def test_a_videos_digest_follows_its_content_and_not_its_parts(tmp_path):
