@@ -1,19 +1,28 @@
-"""Run by the Python of a fresh install, outside the checkout: from the sample's footage to its report."""
+"""Run by the Python of a fresh install, outside the checkout: from the footage to its report.
+
+usage: check_install.py [TRUTH.json]    A clip's truth names its video and line. Without one, the sample is counted.
+"""
 
 import csv
 import importlib.util
+import json
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 for unwanted in ("torch", "models", "videos", "tests", "benchmarks"):
     assert importlib.util.find_spec(unwanted) is None, f"{unwanted} was installed"
 
-count = Path(sys.executable).with_name("count")
-subprocess.run([count, "sample", "--out", "survey"], check=True)
+footage = ["sample"]
+if truth_file := next(map(Path, sys.argv[1:]), None):
+    truth = json.loads(truth_file.read_bytes())
+    footage = [str(truth_file.with_name(truth["video"])), "--line", ",".join(map(str, truth["line"]))]
+count = Path(sysconfig.get_path("scripts"), "count")
+subprocess.run([count, *footage, "--out", "survey", "--annotate"], check=True)
 subprocess.run([count, "analyze", "survey", "--out", "report"], check=True)
 
 with Path("survey/counts.csv").open() as file:
     rows = list(csv.DictReader(file))
-assert rows and all(int(row[name]) > 0 for row in rows for name in ("LV", "HV", "MC", "UM")), rows
+assert all(sum(int(row[name]) for row in rows) > 0 for name in ("LV", "MC")), rows
 assert Path("report/report.html").stat().st_size > 10_000

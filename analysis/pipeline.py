@@ -83,7 +83,10 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
 def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:
     if not sources:
         raise AnalysisError("Give a survey folder, or one or more tables.")
-    folders = [Path(source) for source in sources if not isinstance(source, pd.DataFrame) and Path(source).is_dir()]
+    paths = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
+    for path in paths:
+        survey.check_finished(path)
+    folders = [path for path in paths if path.is_dir()]
     if len(folders) > 1:
         raise AnalysisError(f"{folders[1]}: only one survey folder can be analysed at a time. Name the tables instead.")
     others = [source for source in sources if isinstance(source, pd.DataFrame) or Path(source) not in folders]

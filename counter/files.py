@@ -3,9 +3,10 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from analysis.base.files import patiently, unwritable
 from counter.errors import InputError
 
 PARTIAL_SUFFIX = ".partial"
@@ -23,13 +24,14 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield partial
-            with partial.open("rb+") as written:
+            with patiently(partial.open, "rb+") as written:
                 os.fsync(written.fileno())
-            partial.replace(path)
+            patiently(partial.replace, path)
         finally:
-            partial.unlink(missing_ok=True)
+            with suppress(OSError):  # the next run clears it away
+                partial.unlink()
     except OSError as error:
-        raise WriteError(f"{path}: cannot be written: {error.strerror or error}.") from error
+        raise WriteError(unwritable(path, error)) from error
 
 
 def write_atomically(path: Path, content: bytes | str) -> None:

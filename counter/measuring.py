@@ -82,7 +82,7 @@ def _input(recording: Recording) -> dict[str, Any]:
 def _make_way(folder: SurveyFolder, record: dict[str, Any], site_file: SiteFile, progress: Progress) -> None:
     """Results that this run would not give again are moved aside, and the folder is marked as unfinished."""
     earlier = folder.record() or {}
-    same_site = folder.site_file.exists() and folder.site_file.read_bytes() == site_file.text.encode()
+    same_site = folder.was_counted_with(site_file.text.encode())
     same = same_site and all(earlier.get(key) == record[key] for key in ("footage", "settings", "version"))
     if not same and (shelf := folder.set_aside()):
         progress.tell(f"The earlier results are now in {shelf}.")

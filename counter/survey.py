@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibration import Segment
+from counter.awake import kept_awake
 from counter.clock import checked_interval_s, parse_start
 from counter.detection.plan import ACCURATE, USUAL
 from counter.detection.run import Model, choose_store, detect_missing, usable_cores
@@ -57,7 +58,8 @@ def count_video(
     site_file = site_with_lines(site, lines, header.size, header.path)
     if site_file.has_lines or trap_m is not None:  # so that a mistake is refused before any slow work
         site_file.with_options(header.size, (), trap_m, speed_limit_kmh).fitted(header.size)
-    with folder.locked():
+    with folder.locked(), kept_awake():
+        folder.check_writable()
         progress.begin("Reading", 0)
         index = index_video(header)
         folder.check_free_for(index.digest, replace)

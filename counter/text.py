@@ -3,6 +3,7 @@
 import codecs
 from pathlib import Path
 
+from analysis.base.files import open_patiently
 from counter.errors import InputError
 
 MAX_TEXT_BYTES = 1_000_000
@@ -17,7 +18,7 @@ _MARKS = (
 def read_text(path: Path) -> str:
     """A small text file in UTF-8, UTF-16 or the Windows code page used in Indonesia, with plain line ends."""
     try:
-        with path.open("rb") as file:
+        with open_patiently(path) as file:
             content = file.read(MAX_TEXT_BYTES + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from error

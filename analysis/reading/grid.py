@@ -17,6 +17,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.files import open_patiently
 from analysis.clock import time_text
 from analysis.errors import AnalysisError
 
@@ -58,7 +59,7 @@ def read_grids(source: Path | pd.DataFrame) -> list[Grid]:
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
-        with path.open("rb") as file:
+        with open_patiently(path) as file:
             content = file.read(limit_bytes + 1)
     except OSError as error:
         raise AnalysisError(f"{path}: cannot be read: {error.strerror}.") from error

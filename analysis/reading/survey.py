@@ -6,11 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.files import patiently
 from analysis.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.grid import MAX_FILE_BYTES, decode, delimiter_of, read_bytes, read_grids
 
 FORMAT = 1
+_COUNTED_TABLES = ("counts.csv", "speeds.csv", "turning.csv")
 _ACCURACY_TEXTS = ["source", "line", "direction", "vehicle_class"]
 _ACCURACY_NUMBERS = ["minutes", "hand", "counted", "error_pct", "ci_low_pct", "ci_high_pct", "geh_under_5_share"]
 
@@ -24,6 +26,24 @@ class Record:
     model_sha256: str
     corrections: int
     warnings: tuple[str, ...]
+
+
+def check_finished(source: Path) -> None:
+    """Refuse a survey, or a table of one, whose last run stopped midway: its tables may be of two different runs."""
+    if not source.is_dir() and source.name not in _COUNTED_TABLES:
+        return
+    folder = source if source.is_dir() else source.parent
+    try:
+        record = dict(json.loads(patiently((folder / "survey.json").read_bytes)))
+    except (OSError, ValueError, TypeError):
+        return  # no survey, or one of which `read_record` will tell
+    if record.get("finished") is False:
+        raise AnalysisError(f"{folder}: the last count into it did not finish. Run that command again.")
+    if record.get("tables_written") is False:
+        raise AnalysisError(
+            f"{folder}: its tables were not all brought up to date. Close any that is open in Excel, and then run "
+            "`count review` on it, or the count again."
+        )
 
 
 def table_files(folder: Path) -> list[Path]:

@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 
+from analysis.base.files import check_replaceable, patiently, unwritable
 from analysis.errors import AnalysisError
 from analysis.report.canvas import report_style
 from analysis.report.model_plots import model_plots
@@ -46,10 +47,7 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
     try:
         _store(out, files, result._background.inputs)
     except OSError as error:
-        advice = " If it is open in another program, close it." if isinstance(error, PermissionError) else ""
-        raise AnalysisError(
-            f"{error.filename2 or error.filename or out}: cannot be written: {error.strerror}.{advice}"
-        ) from error
+        raise AnalysisError(unwritable(error.filename2 or error.filename or out, error)) from error
     return out / "report.html"
 
 
@@ -64,15 +62,16 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
         if name in files and (name in sources or name not in earlier):
             what = "is an input" if name in sources else "was not written by an earlier analysis"
             raise AnalysisError(f"{out / name}: this file {what}, and would be overwritten. Choose another --out.")
+    check_replaceable(out / name for name in present if name not in sources)
     out.mkdir(parents=True, exist_ok=True)
     digests = {name: _digest(content) for name, content in files.items()}
     for name in dict.fromkeys(present):
         if name in sources:
             continue
-        if _digest((out / name).read_bytes()) not in (earlier[name], digests.get(name)):
+        if _digest(patiently((out / name).read_bytes)) not in (earlier[name], digests.get(name)):
             _keep_aside(out / name)
         elif name not in files:
-            (out / name).unlink()
+            patiently((out / name).unlink)
     # Claimed first, so that a run which is cut short can be repeated.
     _replace(out / MANIFEST, json.dumps(digests | earlier).encode())
     for name, content in files.items():
@@ -82,7 +81,7 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
 
 def _manifest(out: Path) -> dict[str, str]:
     try:
-        listed = json.loads((out / MANIFEST).read_bytes()).items()
+        listed = json.loads(patiently((out / MANIFEST).read_bytes)).items()
     except (OSError, ValueError, AttributeError):
         return {}
     return {name: digest for name, digest in listed if re.fullmatch(r"(plots/)?[\w-]+\.(csv|xlsx|html|png|svg)", name)}
@@ -94,7 +93,7 @@ def _digest(content: bytes) -> str:
 
 def _keep_aside(path: Path) -> None:
     names = (path.with_stem(f"{path.stem}-edited-{number}") for number in itertools.count(1))
-    path.rename(next(name for name in names if not name.exists()))
+    patiently(path.rename, next(name for name in names if not name.exists()))
 
 
 def _replace(path: Path, content: bytes) -> None:
@@ -102,6 +101,6 @@ def _replace(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         draft.write_bytes(content)
-        draft.replace(path)
+        patiently(draft.replace, path)
     finally:
-        draft.unlink(missing_ok=True)
+        patiently(draft.unlink, True)

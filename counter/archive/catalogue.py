@@ -9,6 +9,7 @@ from pathlib import Path
 import av
 import numpy as np
 
+from analysis.base.files import open_patiently
 from counter.archive.worker import beat
 from counter.errors import InputError
 from counter.files import write_atomically
@@ -71,7 +72,7 @@ def signature(path: Path) -> str:
     try:
         facts = path.stat()
         digest = hashlib.sha256(f"{facts.st_size} {int(facts.st_mtime)}".encode())
-        with path.open("rb") as file:
+        with open_patiently(path) as file:
             for quarter in range(5):
                 file.seek(max(0, facts.st_size - SAMPLE_BYTES) * quarter // 4)
                 digest.update(file.read(SAMPLE_BYTES))

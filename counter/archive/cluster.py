@@ -14,6 +14,7 @@ from typing import Any
 from counter.archive.pool import Key
 from counter.archive.worker import Failure, Job, SetupError, Worker
 from counter.errors import InputError
+from counter.programs import install_advice
 from counter.progress import Progress
 
 CONNECT_S = 10
@@ -28,7 +29,7 @@ class ClusterPool:
         try:
             import distributed
         except ImportError as error:
-            raise InputError("--cluster needs the extra `cluster`: pip install '.[cluster]'") from error
+            raise InputError(f"--cluster needs {install_advice('cluster')}") from error
         for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:

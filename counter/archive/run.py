@@ -18,6 +18,7 @@ from counter.archive.page import write_page
 from counter.archive.pool import Pool
 from counter.archive.request import Request
 from counter.archive.worker import Failure
+from counter.awake import kept_awake
 from counter.errors import InputError
 from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder
@@ -61,9 +62,10 @@ def count_archive(folder: str | Path, out: str | Path, *, progress: Progress | N
     request, progress = Request(Path(folder), Path(out), **options), progress or Progress()
     cameras, others = request.find_cameras()
     top, surveys, uncounted = SurveyFolder(request.out), {}, {}
-    with ExitStack() as held:
+    with kept_awake(), ExitStack() as held:
         for name in dict.fromkeys(["", *(camera.name for camera in cameras)]):
             held.enter_context(SurveyFolder(request.out / name).locked())
+            SurveyFolder(request.out / name).check_writable()
         if cameras[0].name and not all(map(listing.is_listing, top.results())):
             raise InputError(f"{out}: it holds other tables already. Choose another --out for several cameras.")
         pool = held.enter_context(closing(request.pool([request.out], progress)))

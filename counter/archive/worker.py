@@ -17,6 +17,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
+from counter.error_log import log_error
 from counter.errors import InputError
 from counter.files import WriteError
 
@@ -174,4 +175,4 @@ def _outcome(order: bytes) -> tuple[str, Any]:
     except InputError as error:
         return "result", Failure(str(error))
     except Exception as error:  # a damaged file can provoke anything in a decoder
-        return "result", Failure(f"it could not be processed: {type(error).__name__}: {error}.")
+        return "result", Failure(f"it could not be processed: {type(error).__name__}: {error}. See {log_error(error)}")

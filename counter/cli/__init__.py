@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import io
 import os
 import re
 import sys
@@ -12,6 +13,7 @@ import click
 from counter.errors import InputError
 
 COMMANDS = ("video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
+EXIT_UNFORESEEN = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
@@ -52,8 +54,10 @@ def main(arguments: list[str] | None = None) -> None:
     for library in ("OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):  # the cores are shared out part by part
         os.environ.setdefault(library, "1")
     atexit.register(gc.freeze)  # spares a last search of every library's objects for garbage
+    _print_any_letter()
     try:
-        sys.exit(count.main(arguments, prog_name="count", standalone_mode=False) or 0)
+        # On Windows, click would expand every argument as a file pattern, --camera "*cam2*" too.
+        sys.exit(count.main(arguments, prog_name="count", standalone_mode=False, windows_expand_args=False) or 0)
     except InputError as error:
         click.echo(f"Error: {error}", err=True)
         sys.exit(EXIT_BAD_INPUT)
@@ -63,3 +67,16 @@ def main(arguments: list[str] | None = None) -> None:
     except click.Abort:
         click.echo("Stopped. The same command goes on from here.", err=True)
         sys.exit(EXIT_INTERRUPTED)
+    except Exception as error:
+        from counter.error_log import report_error
+
+        click.echo(f"Error: {report_error(error)}", err=True)
+        sys.exit(EXIT_UNFORESEEN)
+
+
+def _print_any_letter() -> None:
+    """Windows gives redirected output an old code page, in which a name with other letters cannot be printed."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_chosen = stream.isatty() or "PYTHONIOENCODING" in os.environ
+            stream.reconfigure(encoding=stream.encoding if is_chosen else "utf-8", errors="backslashreplace")

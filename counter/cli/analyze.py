@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from counter.cli.options import ANY_PATH, expanded
 from counter.errors import InputError
 
-_PATH = click.Path(path_type=Path)
 _HEADINGS = {"en": ("Warning", "Report"), "id": ("Peringatan", "Laporan")}
 
 
@@ -27,9 +27,11 @@ def _equivalents(ctx: click.Context, parameter: click.Parameter, text: str | Non
 
 
 @click.command("analyze")
-@click.argument("sources", nargs=-1, type=_PATH, metavar="(DIR | TABLE...)")
-@click.option("--site", type=_PATH, help="The site file with [road] or [roundabout]. Default: the folder's site.toml.")
-@click.option("--out", type=_PATH, help="The folder for the results. Default: DIR itself, or report here.")
+@click.argument("sources", nargs=-1, type=ANY_PATH, metavar="(DIR | TABLE...)")
+@click.option(
+    "--site", type=ANY_PATH, help="The site file with [road] or [roundabout]. Default: the folder's site.toml."
+)
+@click.option("--out", type=ANY_PATH, help="The folder for the results. Default: DIR itself, or report here.")
 @click.option("--example", is_flag=True, help="Analyse the invented table that comes with the program.")
 @click.option("--lang", type=click.Choice(list(_HEADINGS)), default="en", help="The language of the report.")
 @click.option("--excel-id", is_flag=True, help="Write CSV for Indonesian Excel: semicolons and decimal commas.")
@@ -69,6 +71,7 @@ def command(
     """
     import analysis
 
+    sources = tuple(match for source in sources for match in expanded(source))
     if example == bool(sources):
         raise click.UsageError("Give a survey folder or tables, or else --example.")
     if example:

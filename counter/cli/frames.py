@@ -24,4 +24,5 @@ def command(video: Path, out: Path, count: int, fps: float | None, model: Path |
     with shown_progress() as progress:
         written = export_frames(index_video(probe(video, fps)), out, count, Model(model, device).detector, progress)
     click.echo(f"{written} model-labelled frames are in {out}, with cvat.zip and label-studio.json to import.")
+    click.echo(f"Label Studio shows them only through a Local Files storage at {(out / 'images').resolve()}.")
     click.echo("Correct the labels, export them as YOLO, and give that folder to `count train`.")

@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import glob
+import os
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -10,7 +12,28 @@ import click
 from counter.errors import InputError
 
 AUTO_LINE = "auto"
-ANY_PATH = click.Path(path_type=Path, readable=False)  # our own checks name the cause better
+SHELL_EXPANDS = os.name != "nt"
+
+
+def expanded(path: Path) -> list[Path]:
+    """What ~, %NAME%, * and ? stand for, which Windows leaves to the program. Brackets stay: recorders use them."""
+    if SHELL_EXPANDS or os.path.lexists(path):
+        return [path]
+    text = os.path.expandvars(os.path.expanduser(path))  # noqa: PTH111  (Path.expanduser fails on a name such as ~a.mp4)
+    return [Path(match) for match in sorted(glob.glob(text.replace("[", "[[]"), recursive=True)) or [text]]  # noqa: PTH207
+
+
+class _AnyPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(str(super().convert(value, param, ctx)))
+        if param and param.nargs != 1:
+            return path
+        if len(matches := expanded(path)) > 1:
+            raise InputError(f"{value}: this names {len(matches)} files, where one is needed.")
+        return matches[0]
+
+
+ANY_PATH = _AnyPath(readable=False)  # our own checks name the cause better
 
 
 class _Amount(click.ParamType):

@@ -11,7 +11,6 @@ from counter.detection.network import Network, load_network
 from counter.errors import InputError
 from counter.vehicles import CLASSES, MC, PERSON, UM, class_of, kind_of
 
-STRIDE_PX = 32
 PADDING_GREY = 114
 MIN_SCORE = 0.1
 SAME_OBJECT_OVERLAP = 0.6
@@ -68,7 +67,8 @@ class Detector:
             width, height = max(1, round(width * zoom)), max(1, round(height * zoom))
             picture = cv2.resize(picture, (width, height))
         else:
-            size = (width + -width % STRIDE_PX, height + -height % STRIDE_PX)
+            stride_px, least_px = self._network.stride_px, self._network.least_side_px
+            size = (max(width + -width % stride_px, least_px), max(height + -height % stride_px, least_px))
         pixels = np.full((1, 3, size[1], size[0]), PADDING_GREY, np.float32)
         pixels[0, :, :height, :width] = cv2.split(picture)[::-1]
         pixels *= 1 / 255

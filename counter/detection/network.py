@@ -2,65 +2,62 @@
 
 import ast
 import os
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from counter.detection.devices import Run, onnx_session, torch_device
 from counter.errors import InputError
+from counter.programs import install_advice
 
-GPU_PROVIDERS = ("CUDAExecutionProvider", "DmlExecutionProvider", "ROCMExecutionProvider", "CoreMLExecutionProvider")
+STRIDE_PX = 32
+TRIED_SIDES_PX = (32, 64, 128, 256, 512, 1024)
+OTHER_TASKS = {"obb": "oriented boxes", "segment": "outlines", "pose": "poses", "classify": "one class for a picture"}
 
 
 @dataclass(frozen=True)
 class Network:
     """`run` maps a 1x3xHxW RGB array of 0..1 to the first output, in either of Ultralytics' layouts."""
 
-    run: Callable[[np.ndarray], np.ndarray]
+    run: Run
     class_names: list[str]
     fixed_size: tuple[int, int] | None = None  # width and height, if the network takes no other
+    stride_px: int = STRIDE_PX  # else each side must be a multiple of this
+    least_side_px: int = STRIDE_PX
 
 
 def load_network(path: Path, device: str = "auto") -> Network:
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file.")
-    return _torch_network(path, device) if path.suffix.lower() == ".pt" else _onnx_network(path, device)
+    return _tried(path, _torch_network(path, device) if path.suffix.lower() == ".pt" else _onnx_network(path, device))
 
 
 def load_checkpoint(path: Path) -> Any:
     """The torch module in an Ultralytics `.pt` file."""
     os.environ.update(YOLO_OFFLINE="1", YOLO_AUTOINSTALL="false", YOLO_VERBOSE="false")
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")  # threads that spin slow torch manyfold on a busy computer
     try:
         from ultralytics import YOLO
     except ImportError as error:
-        raise InputError(f"{path}: .pt models and training need the extra `train`: pip install '.[train]'") from error
+        raise InputError(f"{path}: .pt models and training need {install_advice('train')}") from error
     if not path.is_file():
         raise InputError(f"{path}: there is no such model file.")
     try:
         model: Any = YOLO(path.resolve())
     except Exception as error:  # unpickling a foreign file can raise anything
         raise InputError(f"{path}: this is not an Ultralytics checkpoint.") from error
-    if model.task != "detect":
-        raise InputError(f"{path}: this is a {model.task} model; a detection model is needed.")
+    _check_design(path, model.task, type(model.model.model[-1]).__name__)
     return model.model.float().eval()
 
 
-def torch_device(device: str) -> str:
-    import torch
-
-    present = "cuda" if torch.cuda.is_available() else "mps" if torch.backends.mps.is_available() else "cpu"
-    if device in ("auto", "cpu"):
-        return present if device == "auto" else "cpu"
-    if present == "cpu":
-        raise InputError(f"--device {device}: torch finds no GPU on this machine.")
-    return f"cuda:{_gpu_number(device)}" if present == "cuda" else present
-
-
-def _gpu_number(device: str) -> int:
-    number = device.rpartition(":")[2]
-    return int(number) if number.isdigit() else 0
+def _check_design(path: Path, task: str, description: str) -> None:
+    if task != "detect":
+        gives = f", which gives {OTHER_TASKS[task]}" if task in OTHER_TASKS else ""
+        raise InputError(f"{path}: this is a model for the task {task!r}{gives}. A detection model is needed.")
+    if "rtdetr" in description.lower().replace("-", ""):  # its output looks like YOLO's, in other units
+        raise InputError(f"{path}: this is an RT-DETR model. A YOLO detection model is needed.")
 
 
 def _torch_network(path: Path, device: str) -> Network:
@@ -80,43 +77,45 @@ def _torch_network(path: Path, device: str) -> Network:
 
 
 def _onnx_network(path: Path, device: str) -> Network:
-    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read at import; its official builds otherwise report to Microsoft
-    import onnxruntime
-
-    onnxruntime.disable_telemetry_events()
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = 1  # one picture for each core is faster than all cores on one picture
-    options.log_severity_level = 4
-    providers = _providers(device, onnxruntime.get_available_providers())
+    session, run_session = onnx_session(path, device)
+    facts, inputs = session.get_modelmeta().custom_metadata_map, session.get_inputs()
+    _check_design(path, facts.get("task", "detect"), facts.get("head") or facts.get("description", ""))
     try:
-        session = onnxruntime.InferenceSession(path.read_bytes(), options, providers=providers)
-    except Exception as error:  # ONNX Runtime's errors share no base class
-        raise InputError(f"{path}: this is not an ONNX model that can be loaded.") from error
-    picture = session.get_inputs()[0]
-    try:
-        names = ast.literal_eval(session.get_modelmeta().custom_metadata_map["names"])
+        names = ast.literal_eval(facts["names"])
         class_names = [str(names[index]) for index in range(len(names))]
     except (KeyError, ValueError, SyntaxError, TypeError) as error:
         raise InputError(f"{path}: the model lists no class names. Export it with Ultralytics.") from error
-    if len(picture.shape) != 4 or len(session.get_outputs()) != 1 or len(session.get_outputs()[0].shape) != 3:
+    if len(inputs) != 1 or len(inputs[0].shape) != 4 or len(session.get_outputs()) != 1:
         raise InputError(f"{path}: this is not a YOLO detection model.")
-    height, width = picture.shape[2:]
-    number_type = np.float16 if "float16" in picture.type else np.float32
+    batch, _, height, width = (side if isinstance(side, int) else 0 for side in inputs[0].shape)
+    number_type = np.float16 if "float16" in inputs[0].type else np.float32
 
     def run(pixels: np.ndarray) -> np.ndarray:
-        return session.run(None, {picture.name: pixels.astype(number_type, copy=False)})[0]
+        pixels = pixels.astype(number_type, copy=False)
+        return run_session(pixels.repeat(batch, axis=0) if batch > 1 else pixels)
 
-    return Network(run, class_names, (width, height) if isinstance(width, int) and isinstance(height, int) else None)
+    return Network(run, class_names, (width, height) if width and height else None)
 
 
-def _providers(device: str, available: list[str]) -> list[Any]:
-    # Core ML comes with every Mac build and is slow on changing picture sizes, so it must be asked for.
-    wanted = {"cpu": (), "auto": GPU_PROVIDERS[:-1]}.get(device, GPU_PROVIDERS)
-    gpus = [name for name in wanted if name in available]
-    if not gpus and device not in ("auto", "cpu"):
-        raise InputError(
-            f"--device {device}: ONNX Runtime finds no GPU. Install onnxruntime-gpu (NVIDIA) or "
-            "onnxruntime-directml (Windows) in place of onnxruntime, or leave --device out."
-        )
-    number = _gpu_number(device)
-    return [*((name, {"device_id": number} if number else {}) for name in gpus[:1]), "CPUExecutionProvider"]
+def _tried(path: Path, network: Network) -> Network:
+    """Find by trial which sizes it takes. Large designs have a stride of 64, and an end-to-end head a least size."""
+
+    def output_for(width: int, height: int) -> np.ndarray | None:
+        try:
+            return network.run(np.zeros((1, 3, height, width), np.float32))
+        except Exception:  # neither library's errors share a base class
+            return None
+
+    for width, height in (
+        [network.fixed_size] if network.fixed_size else zip(TRIED_SIDES_PX, TRIED_SIDES_PX, strict=True)
+    ):
+        if (output := output_for(width, height)) is not None:
+            break
+    else:
+        raise InputError(f"{path}: the model fails on a colour picture. Export it again with Ultralytics.")
+    if output.ndim != 3 or (output.shape[1] != 4 + len(network.class_names) and output.shape[2] != 6):
+        raise InputError(f"{path}: its output, of shape {output.shape}, is not that of a YOLO detection model.")
+    if network.fixed_size:
+        return network
+    strides_px = (px for px in TRIED_SIDES_PX if px >= width or output_for(width + px, height) is not None)
+    return replace(network, stride_px=next(strides_px), least_side_px=width)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibration.geometry import Segment
-from counter.detection.detector import STRIDE_PX
+from counter.detection.network import STRIDE_PX
 from counter.detection.perspective import Perspective
 
 Region = tuple[int, int, int, int]

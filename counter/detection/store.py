@@ -17,6 +17,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from analysis.base.files import open_patiently
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.perspective import Perspective
@@ -92,7 +93,7 @@ class Store:
 
     def load(self, part: Part) -> StoredPart:
         """Without the evidence."""
-        with pq.ParquetFile(self.path_of(part)) as file:
+        with open_patiently(self.path_of(part)) as content, pq.ParquetFile(content) as file:
             table = file.read(use_threads=False)
         facts = json.loads(table.schema.metadata[b"part"])
         frame_times_s = np.cumsum(facts["frame_steps_us"], dtype=np.int64) / 1e6

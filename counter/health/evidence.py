@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
+from analysis.base.files import open_patiently
 from counter.detection.detections import Detections
 from counter.files import replacing
 from counter.video.frame import Frame
@@ -61,7 +62,7 @@ class Evidence:
 
     @classmethod
     def load(cls, path: Path) -> "Evidence":
-        with path.open("rb") as file, np.load(file) as arrays:
+        with open_patiently(path) as file, np.load(file) as arrays:
             return cls(**arrays)
 
     def save(self, path: Path) -> None:

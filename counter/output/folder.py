@@ -4,13 +4,14 @@ import itertools
 import json
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import filelock
 
+from analysis.base.files import check_replaceable, patiently, unwritable
 from counter.errors import InputError
 from counter.files import PARTIAL_SUFFIX, WriteError, write_atomically
 
@@ -71,7 +72,8 @@ class SurveyFolder:
         try:
             for pattern in (".", MEASURED, "detections/*"):
                 for left_over in self.path.glob(f"{pattern}/.*{PARTIAL_SUFFIX}"):
-                    left_over.unlink()
+                    with suppress(OSError):
+                        left_over.unlink()
             yield
         finally:
             lock.release()
@@ -81,7 +83,7 @@ class SurveyFolder:
         if not self.record_file.exists():
             return None
         try:
-            record = json.loads(self.record_file.read_bytes())
+            record = json.loads(patiently(self.record_file.read_bytes))
             version = record["format"]
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"{self.record_file}: this is not the record of a survey, or it is damaged.") from error
@@ -94,6 +96,13 @@ class SurveyFolder:
 
     def results(self) -> list[Path]:
         return [self.path / name for name in RESULTS if (self.path / name).exists()]
+
+    def check_writable(self, pattern: str = "*") -> None:
+        """Refuse results that another program holds open, before any of them is replaced."""
+        try:
+            check_replaceable(path for path in self.results() if path.match(pattern))
+        except OSError as error:
+            raise WriteError(unwritable(error.filename, error)) from error
 
     def check_free_for(self, footage: str, replace: bool) -> None:
         """Refuse a folder that holds someone else's tables, or a survey of other footage."""
@@ -108,6 +117,7 @@ class SurveyFolder:
         """Move the present results into a new folder under earlier/, and return that."""
         if not self.results():
             return None
+        self.check_writable()
         shelf = next(
             path for number in itertools.count(1) if not (path := self.path / "earlier" / str(number)).exists()
         )
@@ -115,15 +125,18 @@ class SurveyFolder:
             shelf.mkdir(parents=True)
             for kept in (self.record_file, self.site_file):
                 if kept.exists():
-                    shutil.copy(kept, shelf)
+                    patiently(shutil.copy, kept, shelf)
             for result in self.results():
-                result.rename(shelf / result.name)
+                patiently(result.rename, shelf / result.name)
         except OSError as error:
             raise WriteError(f"{shelf}: cannot move the earlier results here: {error.strerror}.") from error
         return shelf
 
+    def was_counted_with(self, site: bytes) -> bool:
+        return self.site_file.exists() and patiently(self.site_file.read_bytes) == site
+
     def write_site(self, text: str) -> None:
         copy = self.path / "site.toml"
-        if not copy.exists() or (self.site_file.exists() and copy.read_bytes() == self.site_file.read_bytes()):
+        if not copy.exists() or self.was_counted_with(patiently(copy.read_bytes)):
             write_atomically(copy, text)
         write_atomically(self.site_file, text)

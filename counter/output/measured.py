@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.base.files import patiently
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.site import Site
@@ -30,9 +31,8 @@ class Measured:
             raise InputError(f"{folder.path}: it holds no finished survey. Count a video into it first.")
         site = SiteFile.read(folder.site_file).fitted(tuple(record["picture_size"]))
         try:
-            timeline = Timeline.from_json(json.loads(folder.timeline_file.read_bytes()))
-            return cls(
-                record, site, timeline, pd.read_parquet(folder.passages_file), pd.read_parquet(folder.turns_file)
-            )
+            timeline = Timeline.from_json(json.loads(patiently(folder.timeline_file.read_bytes)))
+            passages, turns = (patiently(pd.read_parquet, path) for path in (folder.passages_file, folder.turns_file))
+            return cls(record, site, timeline, passages, turns)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{folder.path}: its measurements are missing or damaged. Count again.") from error

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.base.files import patiently
 from counter.files import WriteError
 from counter.measure.trust import Caution
 from counter.output import tables
@@ -56,6 +57,8 @@ def publish(folder: SurveyFolder, measured: Measured) -> Survey:
         "accuracy": accuracy.summary if len(accuracy.summary) else None,
         "accuracy_intervals": accuracy.intervals if len(accuracy.summary) else None,
     }
+    folder.write_record(measured.record | {"tables_written": False})  # so that a mix of old and new is never analysed
+    folder.check_writable("*.csv")
     for name, table in made.items():
         if table is not None:
             write_csv(table, folder.path / f"{name}.csv")
@@ -64,7 +67,7 @@ def publish(folder: SurveyFolder, measured: Measured) -> Survey:
     earlier = [Caution(**caution) for caution in measured.record["warnings"] if caution["code"] not in REVIEW_CAUTIONS]
     warnings, corrections = (*earlier, *corrected.cautions, *accuracy.cautions), len(corrected.applied)
     news = {"warnings": list(map(asdict, warnings)), "corrections": corrections, "review_digest": digest}
-    folder.write_record(measured.record | news)
+    folder.write_record(measured.record | news | {"tables_written": True})
     unfollowed = float(corrected.turns["to_arm"].isna().mean()) if len(corrected.turns) else None
     return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed, corrections=corrections)
 
@@ -87,6 +90,6 @@ def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
 
 def _delete(path: Path) -> None:
     try:
-        path.unlink(missing_ok=True)
+        patiently(path.unlink, True)
     except OSError as error:
         raise WriteError(f"{path}: it is out of date, and cannot be deleted: {error.strerror}.") from error

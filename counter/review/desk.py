@@ -59,7 +59,8 @@ class Desk:
         self._stamps = self._work_stamps()
         self._state = self._read(self._load_run())
         self.publisher = Publisher(self.folder)
-        if self._state.run.measured.record.get("review_digest") != review_digest(self.folder):
+        record = self._state.run.measured.record
+        if record.get("tables_written") is False or record.get("review_digest") != review_digest(self.folder):
             with self.publisher.changing():  # the last review was cut off before its tables were written
                 pass
 

@@ -1,11 +1,11 @@
 """Rewriting the tables behind the reviewer's back, since a long survey takes seconds and a key press must not."""
 
-import logging
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from counter.error_log import report_error
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
@@ -74,8 +74,7 @@ class Publisher:
         except InputError as error:  # as when Windows will not replace a table that is open in Excel
             return str(error)
         except Exception as error:  # were this thread to die, the page would wait for its tables for ever
-            logging.getLogger(__name__).exception("The tables could not be written.")
-            return f"{self._folder.path}: the tables could not be written: {error!r}."
+            return f"{self._folder.path}: the tables could not be written: {report_error(error)}"
         return None
 
     @contextmanager

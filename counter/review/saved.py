@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from analysis.base.files import patiently
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.output.folder import SurveyFolder
@@ -33,7 +34,7 @@ class SavedList(Generic[AnEntry]):
 
     def content(self, folder: SurveyFolder) -> bytes | None:
         try:
-            return self.path(folder).read_bytes()
+            return patiently(self.path(folder).read_bytes)
         except FileNotFoundError:
             return None
         except OSError as error:

@@ -10,9 +10,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.base.files import patiently
 from counter import bundled
+from counter.awake import kept_awake
 from counter.detection.detector import Detector
-from counter.detection.network import load_checkpoint, torch_device
+from counter.detection.devices import torch_device
+from counter.detection.network import load_checkpoint
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.progress import Progress
@@ -38,6 +41,7 @@ class Tuning:
     after: pd.DataFrame
 
 
+@kept_awake()
 def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: str, progress: Progress) -> Tuning:
     """Write the tuned model to `out`, and its trainable checkpoint beside it."""
     checkpoint, start = out.with_suffix(".pt"), start or bundled.CHECKPOINT
@@ -59,7 +63,7 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     resume_file = out.with_name(f".{out.stem}-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}.training")
     if not resume_file.exists():
         write_atomically(resume_file, b"")  # an unwritable folder should stop us now, too
-        resume_file.unlink()
+        patiently(resume_file.unlink)
     progress.begin("Measuring", 0)
     with tempfile.TemporaryDirectory() as scratch:
         checkpoints.export_onnx(network, Path(scratch, "before.onnx"))
@@ -78,7 +82,7 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     tuned = checkpoints.average(tuned, network, TUNED_SHARE)
     checkpoints.save_checkpoint(tuned, checkpoint)
     checkpoints.export_onnx(tuned, out)
-    resume_file.unlink(missing_ok=True)
+    patiently(resume_file.unlink, True)
     return Tuning(len(training), len(held_back), before, measure_accuracy(Detector.load(out, "cpu"), held_back))
 
 

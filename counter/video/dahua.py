@@ -11,6 +11,7 @@ from typing import BinaryIO, NamedTuple
 
 import av
 
+from analysis.base.files import open_patiently
 from counter.video.probe import Video
 
 DAHUA = "dhav"
@@ -29,7 +30,7 @@ def dahua_stamps(packets: Iterable[av.Packet], video: Video) -> Iterator[tuple[a
     """Each packet with its seconds since the first. Times are reckoned from the last keyframe, where parts begin."""
     keyframe = previous = None
     keyframe_ms = 0.0
-    with video.path.open("rb") as file:
+    with open_patiently(video.path) as file:
         for packet in packets:
             if (header := _read_header(file, packet.pos)) is None:
                 yield packet, None

@@ -8,6 +8,7 @@ import av
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
+from analysis.base.files import patiently
 from counter.errors import InputError
 
 MAX_SIDE_PX, MAX_PIXELS = 8192, 8192 * 4320
@@ -44,7 +45,7 @@ def open_container(path: Path, container: str | None = None, **options: str) -> 
     name = container.split(",")[0] if container else None
     if name == "mov":  # its header says all, and FFmpeg would decode frames to make sure, on every opening
         options |= {"codec_whitelist": "none", "probesize": "32"}
-    return av.open(f"file:{path.resolve()}", format=name, container_options=options, **_LENIENCE)
+    return patiently(lambda: av.open(f"file:{path.resolve()}", format=name, container_options=options, **_LENIENCE))
 
 
 def picture_stream(container: InputContainer) -> VideoStream | None:
@@ -64,7 +65,7 @@ def probe(path: Path, fps: float | None = None) -> Video:
         with open_container(path) as container:
             return _describe(path, container, fps)
     except PermissionError as error:
-        raise InputError(f"{path}: there is no permission to read it.") from error
+        raise InputError(f"{path}: there is no permission to read it, or another program holds it.") from error
     except (av.FFmpegError, OSError) as error:
         raise InputError(f"{path}: {_why_unreadable(path)}") from error
 

@@ -1,7 +1,7 @@
 """A web server for one user: it answers only this computer, and only the browser that was given its address."""
 
+import errno
 import logging
-import os
 import secrets
 import socket
 import threading
@@ -12,6 +12,7 @@ from flask import Flask, Response, abort, after_this_request, jsonify, request, 
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import make_server
 
+from counter.error_log import report_error
 from counter.errors import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -39,6 +40,7 @@ def create_app(page_folder: Path) -> Flask:
     app.after_request(_with_safety_headers)
     app.register_error_handler(InputError, lambda error: (jsonify(error=str(error)), 400))
     app.register_error_handler(HTTPException, lambda error: (jsonify(error=error.description), error.code))
+    app.register_error_handler(Exception, lambda error: (jsonify(error=f"Error: {report_error(error)}"), 500))
     app.add_url_rule("/", "index", lambda: send_from_directory(page_folder, "index.html", mimetype="text/html"))
     app.add_url_rule("/page/<name>", "page_file", lambda name: _asset(page_folder, name))
     app.add_url_rule("/common/<name>", "common_file", lambda name: _asset(COMMON_FOLDER, name))
@@ -52,7 +54,7 @@ def serve(app: Flask, port: int, open_browser: bool) -> None:
     try:
         listener = socket.create_server((LOOPBACK, port))  # werkzeug would exit the program if it could not bind
     except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = "it is already in use" if error.errno == errno.EADDRINUSE else "the system does not allow it"
         raise InputError(f"--port {port} cannot be used: {cause}. Leave --port out to get a free one.") from error
     with listener:
         server = make_server(LOOPBACK, port, app, threaded=True, fd=listener.fileno())

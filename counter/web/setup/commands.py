@@ -6,6 +6,8 @@ import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
+from counter.programs import PLAIN_WORD, typed_as
+
 
 def next_commands(
     video: Path, site: Path, options: Mapping[str, object], windows: bool = os.name == "nt"
@@ -14,11 +16,12 @@ def next_commands(
     out = _argument(Path(f"{video.stem}-survey"))
     shared = ["--site", _argument(site), *(str(word) for pair in options.items() for word in pair)]
     commands = {
-        "video": ["count", _argument(video), *shared, "--out", out],
-        "analyze": ["count", "analyze", out, "--site", _argument(site)],
-        "batch": ["count", "batch", _argument(video.parent), *shared, "--out", "survey"],
+        "video": [_argument(video), *shared, "--out", out],
+        "analyze": ["analyze", out, "--site", _argument(site)],
+        "batch": ["batch", _argument(video.parent), *shared, "--out", "survey"],
     }
-    return {name: " ".join(map(_for_windows if windows else shlex.quote, words)) for name, words in commands.items()}
+    quoted = _for_windows if windows else shlex.quote
+    return {name: " ".join([typed_as("count"), *map(quoted, words)]) for name, words in commands.items()}
 
 
 def _argument(path: Path) -> str:
@@ -28,7 +31,7 @@ def _argument(path: Path) -> str:
 
 def _for_windows(word: str) -> str:
     """Double quotes serve both cmd and PowerShell. What either expands inside them is quoted for PowerShell."""
-    if re.fullmatch(r"[\w.:\\/-]+", word):
+    if PLAIN_WORD.fullmatch(word):
         return word
     if re.search(r'[$`%"“”„]', word):
         return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"

@@ -15,6 +15,7 @@ from counter.detection.detector import Detector
 from counter.detection.run import usable_cores
 from counter.detection.scout import scout, spread
 from counter.detection.search import Search
+from counter.error_log import report_error
 from counter.errors import InputError
 from counter.measure.placing import SAMPLE_RATE_HZ
 from counter.site import Site
@@ -76,9 +77,7 @@ class Sampler:
         except InterruptedError:
             pass
         except Exception as error:  # the page would otherwise wait for ever
-            self._error = str(error) or repr(error)
-            if not isinstance(error, InputError):
-                raise
+            self._error = str(error) if isinstance(error, InputError) else report_error(error)
 
     def _look_round(self, index: Index) -> None:
         size, stretch_s = index.video.size, PIECE_S * PIECES_IN_A_STRETCH

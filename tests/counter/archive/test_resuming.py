@@ -54,31 +54,38 @@ def is_gone(process):
     return True
 
 
-@posix_only
-def test_a_run_that_is_killed_then_interrupted_then_left_alone(archive, tmp_path, run_count):
-    (disk, reference), out = archive, tmp_path / "out"
+def check_resumes(archive, out, run_count):
+    (disk, reference), kept = archive, stored_parts(out)
+    assert run_count(*arguments(disk, out))[0] == 0
+    assert tables(out) == tables(reference)
+    assert kept and kept.items() <= stored_parts(out).items()
+    for name in ("survey.json", "summary.html"):
+        assert (out / name).read_bytes() == (reference / name).read_bytes()
+
+
+def test_a_run_that_is_killed_leaves_no_worker_and_goes_on(archive, tmp_path, run_count):
+    disk, out = archive[0], tmp_path / "out"
     with start_count(*arguments(disk, out)) as run:
-        first = wait_until(lambda: stored_parts(out))
-        workers = psutil.Process(run.pid).children()
-        run.send_signal(signal.SIGSTOP)
+        wait_until(lambda: stored_parts(out))
+        workers = psutil.Process(run.pid).children(recursive=True)
+        psutil.Process(run.pid).suspend()
         code, _, error = run_count(*arguments(disk, out))
         run.kill()
     assert code == 2 and "another run is working" in error
     assert workers and wait_until(lambda: all(map(is_gone, workers)))
     assert not (out / "counts.csv").exists()
+    check_resumes(archive, out, run_count)
 
-    done = len(stored_parts(out))
-    with start_count(*arguments(disk, out), start_new_session=True, preexec_fn=_hear_ctrl_c) as run:
-        wait_until(lambda: len(stored_parts(out)) > done or run.poll() is not None)
+
+@posix_only
+def test_a_run_that_is_interrupted_goes_on(archive, tmp_path, run_count):
+    out = tmp_path / "out"
+    with start_count(*arguments(archive[0], out), start_new_session=True, preexec_fn=_hear_ctrl_c) as run:
+        wait_until(lambda: stored_parts(out))
         os.killpg(run.pid, signal.SIGINT)
         error = run.communicate()[1]
     assert run.returncode == 130 and "Traceback" not in error
-
-    assert run_count(*arguments(disk, out))[0] == 0
-    assert tables(out) == tables(reference)
-    assert first.items() < stored_parts(out).items()
-    for name in ("survey.json", "summary.html"):
-        assert (out / name).read_bytes() == (reference / name).read_bytes()
+    check_resumes(archive, out, run_count)
 
 
 def _hear_ctrl_c():

@@ -85,7 +85,7 @@ def test_a_huge_request_is_refused(admitted):
 def test_a_port_in_use_is_named(app):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
-        with pytest.raises(InputError, match=f"--port {port} cannot be used"):
+        with pytest.raises(InputError, match=f"--port {port} cannot be used: it is already in use"):
             serve(app, port, open_browser=False)
 
 

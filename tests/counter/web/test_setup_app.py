@@ -10,6 +10,7 @@ import pytest
 
 from analysis import ROAD_CHOICES, validate_road
 from counter.detection.perspective import Perspective
+from counter.programs import typed_as
 from counter.site_file import SiteFile
 from counter.video.probe import Video, probe
 from counter.web import setup
@@ -164,7 +165,9 @@ def test_the_next_command_survives_any_file_name():
     ("road.mp4", "road.mp4"), ("Jl. A & B.mp4", '"Jl. A & B.mp4"'), ("Ma'ruf $1.mp4", "'Ma''ruf $1.mp4'"),
 ])  # fmt: skip
 def test_the_next_command_is_quoted_for_windows(name, quoted):
-    assert next_commands(Path(name), Path("site.toml"), {}, windows=True)["video"].startswith(f"count {quoted} --site")
+    assert next_commands(Path(name), Path("site.toml"), {}, windows=True)["video"].startswith(
+        f"{typed_as('count')} {quoted} --site"
+    )
 
 
 def test_both_languages_have_the_same_texts_and_placeholders():

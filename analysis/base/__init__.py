@@ -1,0 +1,1 @@
+"""What the counter and the analysis agree on. Nothing here imports pandas."""
