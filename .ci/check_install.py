@@ -4,6 +4,7 @@ usage: check_install.py [TRUTH.json]    A clip's truth names its video and line.
 """
 
 import csv
+import importlib.metadata
 import importlib.util
 import json
 import subprocess
@@ -11,8 +12,9 @@ import sys
 import sysconfig
 from pathlib import Path
 
-for unwanted in ("torch", "models", "videos", "tests", "benchmarks"):
-    assert importlib.util.find_spec(unwanted) is None, f"{unwanted} was installed"
+assert importlib.util.find_spec("torch") is None, "torch was installed"
+installed = {path.parts[0] for path in importlib.metadata.files("traffic-survey") or ()}
+assert not installed & {"models", "videos", "tests", "benchmarks"}, installed
 
 footage = ["sample"]
 if truth_file := next(map(Path, sys.argv[1:]), None):
