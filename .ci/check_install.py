@@ -7,6 +7,7 @@ import csv
 import importlib.metadata
 import importlib.util
 import json
+import os
 import subprocess
 import sys
 import sysconfig
@@ -20,6 +21,7 @@ footage = ["sample"]
 if truth_file := next(map(Path, sys.argv[1:]), None):
     truth = json.loads(truth_file.read_bytes())
     footage = [str(truth_file.with_name(truth["video"])), "--line", ",".join(map(str, truth["line"]))]
+os.environ["PYTHONWARNINGS"] = "error::RuntimeWarning"  # which a user would see
 count = Path(sysconfig.get_path("scripts"), "count")
 subprocess.run([count, *footage, "--out", "survey", "--annotate"], check=True)
 subprocess.run([count, "analyze", "survey", "--out", "report"], check=True)

@@ -95,7 +95,7 @@ def is_inside(points: np.ndarray, polygons: Iterable[np.ndarray]) -> np.ndarray:
 def _without_impossible_speeds(passages: pd.DataFrame) -> pd.DataFrame:
     """If all speeds are too high, the trap's length is wrong and not the tracking, and a warning says so."""
     speeds_kmh = passages["speed_kmh"]
-    impossible = (speeds_kmh > TOP_SPEED_KMH) & (speeds_kmh > TOP_SPEED_OVER_MEDIAN * speeds_kmh.median())
+    impossible = (speeds_kmh > TOP_SPEED_KMH) & (speeds_kmh > TOP_SPEED_OVER_MEDIAN * speeds_kmh.dropna().median())
     passages.loc[impossible, ["speed_kmh", "travel_s", "distance_m"]] = np.nan
     passages.loc[impossible, "speed_note"] = TOO_FAST
     return passages

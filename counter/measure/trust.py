@@ -117,7 +117,7 @@ def site_cautions(lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
     if lowest_fps < LOW_FPS:
         text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
         found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
-    if (median_kmh := passages["speed_kmh"].median()) > FAST_ROAD_KMH:
+    if (median_kmh := passages["speed_kmh"].dropna().median()) > FAST_ROAD_KMH:
         text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
         found.append(Caution("implausible-speeds", text))
     return found

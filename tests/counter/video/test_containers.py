@@ -13,7 +13,8 @@ from counter.video.reader import PartReader
 from tests.counter.recordings import numbered, read, write_dav, write_video
 
 FRAMES, KEYFRAME_EVERY = 170, 17  # at 25 a second, so that keyframes fall all over the second
-MPEG_2 = {"codec": "mpeg2video", "b_frames": 2, "muxing": {"packetsize": "256"}}  # as small as these frames are
+SMALL_PACKETS = {"muxing": {"packetsize": "256"}}  # as these frames are: one can be entered only where a packet begins
+MPEG_2 = {"codec": "mpeg2video", "b_frames": 2, **SMALL_PACKETS}
 OPEN_H264 = {"params": "open-gop=1:b-adapt=0"}
 RECORDINGS = {
     "a.mp4": {"sound": "aac"},
@@ -38,7 +39,7 @@ RECORDINGS = {
     "mpeg4.avi": {"codec": "mpeg4"},
     "mjpeg.avi": {"codec": "mjpeg", "pix_fmt": "yuvj422p"},
     "ten-bit.mkv": {"pix_fmt": "yuv420p10le"},
-    "program-stream.mp4": {"container": "mpeg"},
+    "program-stream.mp4": {"container": "mpeg", **SMALL_PACKETS},
     "slow.mpeg": {"container": "mpeg", "fps": 12.5},
     "open-groups.mp4": {"codec": "libx265"},
     "open-groups.mkv": OPEN_H264,
