@@ -51,8 +51,8 @@ def write_video(path, pictures, fps=10, codec="libx264", container=None, times_s
                 output.mux(sound.encode(silence))
         output.mux(stream.encode())
     if "rotation" in extras:  # older versions of PyAV cannot write an MP4's display matrix
-        content, turn = bytearray(path.read_bytes()), 65536 * np.exp(1j * np.radians(extras["rotation"]))
-        cos, sin = round(turn.real), round(turn.imag)
+        content, turn = bytearray(path.read_bytes()), np.radians(extras["rotation"])
+        cos, sin = round(65536 * np.cos(turn)), round(65536 * np.sin(turn))
         struct.pack_into(">5i", content, content.rindex(b"tkhd") + 44, cos, -sin, 0, sin, cos)
         path.write_bytes(content)
     return path
