@@ -140,14 +140,24 @@ def test_where_no_log_can_be_written_the_traceback_is_not_lost(run_count, monkey
     assert code == 1 and "the cause" in error and "no log could be written" in error
 
 
-@pytest.mark.parametrize("command", ["video", "batch"])
-def test_without_the_visual_cpp_runtime_the_remedy_is_named(short_clip, tmp_path, command):
-    """Wine can be told to lack the runtime. Elsewhere a stand-in for the library fails as it would."""
-    settings = {"WINEDLLOVERRIDES": "msvcp140,msvcp140_1=d"}
+@pytest.fixture
+def without_runtime(tmp_path):
+    """Settings for a process. Wine can be told to lack the runtime. Elsewhere a stand-in fails as the library would."""
     if "WINEHOMEDIR" not in os.environ:
         (tmp_path / "onnxruntime.py").write_text("raise ImportError('DLL load failed while importing onnxruntime')")
-        settings = {"PYTHONPATH": str(tmp_path)}
+        yield {"PYTHONPATH": str(tmp_path)}
+        return
+    import winreg
+
+    with winreg.CreateKey(winreg.HKEY_CURRENT_USER, r"Software\Wine\DllOverrides") as overrides:
+        winreg.SetValueEx(overrides, "msvcp140_1", 0, winreg.REG_SZ, "")
+        yield {}
+        winreg.DeleteValue(overrides, "msvcp140_1")
+
+
+@pytest.mark.parametrize("command", ["video", "batch"])
+def test_without_the_visual_cpp_runtime_the_remedy_is_named(short_clip, tmp_path, without_runtime, command):
     footage = short_clip if command == "video" else short_clip.parent
     where = ("--line", LINE_TEXT, "--start", "2026-03-02 06:00", "--out", tmp_path / "out")
-    done = count(command, footage, *where, **settings, TMPDIR=str(tmp_path))
+    done = count(command, footage, *where, **without_runtime, TMPDIR=str(tmp_path))
     assert done.returncode == 2 and b"vc_redist.x64.exe" in done.stderr and b"Traceback" not in done.stderr
