@@ -1,56 +1,111 @@
 """How well we count and time: python -m benchmarks.accuracy ../shared WORK [SECTION ...]
 
-WORK keeps the degraded and rendered clips between runs. The section `peers` needs the extra `peers`.
+WORK keeps the degraded and rendered clips, and the peers' counts, between runs. The peers need the extra `peers`.
 """
 
+import itertools
 import json
 import tempfile
-from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
 import numpy as np
 
 from benchmarks import footage, rendered
-from benchmarks.scoring import OURS, clips, peer_command, print_heading, print_row, shared_tool, tallies
+from benchmarks.scoring import (
+    GROUPS,
+    OURS,
+    Rows,
+    Tally,
+    clips,
+    peer_command,
+    print_heading,
+    print_row,
+    reported,
+    shared_tool,
+    tally,
+)
 from counter import count_video
+from counter.measure.certainty import DOUBTFUL
 from videos.scene import trap_100, trap_200
 
 RENDERED_SEED = 2
+WALKERS = ("walkers", "campus")  # clips in which nearly all who cross the line are on foot
 AUTOBAHN_CALIBRATION = Path(__file__).with_name("autobahn-calibration.toml")
 
 
-def _summary(shared: Path, by_clip: dict[str, Counter[tuple[str, str]]]) -> tuple[str, ...]:
-    score, total = shared_tool(shared, "score"), sum(by_clip.values(), Counter())
-    figures = score.f1(total), score.f1(total, ("MC",)), min(map(score.f1, by_clip.values()))
-    return *(f"{figure:.3f}" for figure in figures), score.describe(total)
+def _of(by_clip: dict[Path, Rows], paths: Iterable[Path]) -> dict[Path, Rows]:
+    return {path: by_clip[path] for path in paths}
 
 
-def _heading(first: str) -> None:
-    print_heading(first, "F1", "MC F1", "Worst clip", "Right / true, + extra")
+def _sum(counts: Tally, outcome: str) -> int:
+    return sum(count for (_, its), count in counts.items() if its == outcome)
+
+
+def _print_programs(shared: Path, programs: dict[str, dict[Path, Rows]]) -> None:
+    score = shared_tool(shared, "score")
+    print_heading(
+        "Program",
+        "F1",
+        *(f"F1 of {group}" for group in GROUPS),
+        "Right / true, + extra",
+        "Three-wheelers",
+        "Extra among walkers",
+    )
+    for program, by_clip in programs.items():
+        totals = [tally(shared, by_clip), *(tally(shared, _of(by_clip, clips(shared, [group]))) for group in GROUPS)]
+        three = tally(shared, by_clip, lambda true: true["class"] == "MC" and "rickshaw" in true.get("kind", ""))
+        walkers = tally(shared, _of(by_clip, [path for path in by_clip if path.stem in WALKERS]))
+        print_row(
+            program,
+            *(f"{score.f1(total):.3f} (MC {score.f1(total, ('MC',)):.3f})" for total in totals),
+            score.describe(totals[0]),
+            f"{_sum(three, 'right')}/{_sum(three, 'right') + _sum(three, 'missed')}",
+            _sum(walkers, "extra"),
+        )
 
 
 def counting(shared: Path, work: Path) -> None:
-    by_clip, score = tallies(shared, clips(shared)), shared_tool(shared, "score")
+    by_clip, score = reported(shared, clips(shared)), shared_tool(shared, "score")
     print_heading("Clip", "F1", "Right / true, + extra")
-    for name, tally in by_clip.items():
-        print_row(name, f"{score.f1(tally):.3f}", score.describe(tally))
-    _heading("Program")
-    print_row("`count`", *_summary(shared, by_clip))
-    print_row("`count --accurate`", *_summary(shared, tallies(shared, clips(shared), f"{OURS} --accurate")))
+    for path in by_clip:
+        counts = tally(shared, _of(by_clip, [path]))
+        print_row(path.stem, f"{score.f1(counts):.3f}", score.describe(counts))
+    _print_programs(shared, {"`count`": by_clip})
+    certainties = [float(row["certainty"]) for rows in by_clip.values() for row in rows]
+    wrong = _sum(tally(shared, by_clip), "extra")
+    print_heading("Crossings", "Number", "Wrong")
+    for name, limit in (
+        ("all", np.inf),
+        ("least certain fifth", np.quantile(certainties, 0.2)),
+        ("doubtful", DOUBTFUL),
+    ):
+        others = {path: [row for row in rows if float(row["certainty"]) >= limit] for path, rows in by_clip.items()}
+        print_row(name, sum(each < limit for each in certainties), wrong - _sum(tally(shared, others), "extra"))
+
+
+def accurate(shared: Path, work: Path) -> None:
+    _print_programs(shared, {"`count --accurate`": reported(shared, clips(shared), f"{OURS} --accurate")})
 
 
 def peers(shared: Path, work: Path) -> None:
-    _heading("Program")
-    for peer in ("objectcounter", "linezone"):
-        print_row(peer, *_summary(shared, tallies(shared, clips(shared), peer_command(peer, shared))))
+    programs: dict[str, dict[Path, Rows]] = {"objectcounter": {}, "linezone": {}}
+    for (peer, by_clip), path in itertools.product(programs.items(), clips(shared)):
+        if not (kept := work / f"{peer}-{path.stem}.json").exists():
+            kept.write_text(json.dumps(reported(shared, [path], peer_command(peer, shared))[path]))
+        by_clip[path] = json.loads(kept.read_text())
+    _print_programs(shared, programs)
 
 
 def degraded(shared: Path, work: Path) -> None:
-    _heading("Clips")
+    score = shared_tool(shared, "score")
+    print_heading("Clips", "F1", "MC F1", "Right / true, + extra")
     for name, variant in footage.VARIANTS.items():
-        truths = [footage.write_variant(clip, variant, work / name.replace(" ", "-")) for clip in clips(shared)]
-        print_row(name, *_summary(shared, tallies(shared, truths)))
+        folder = work / name.replace(" ", "-")
+        truths = [footage.write_variant(clip, variant, folder) for clip in clips(shared, ["clips"])]
+        total = tally(shared, reported(shared, truths))
+        print_row(name, f"{score.f1(total):.3f}", f"{score.f1(total, ('MC',)):.3f}", score.describe(total))
 
 
 def traps(shared: Path, work: Path) -> None:
@@ -58,8 +113,8 @@ def traps(shared: Path, work: Path) -> None:
     print_heading("Real trap", "Result")
     for path in sorted((shared / "traps").glob("*.json")):
         truth = json.loads(path.read_text())
-        reported = score_trap.timed_at_first_line(OURS, shared / "clips" / truth["video"], truth["lines"])
-        print_row(path.stem, score_trap.describe(score_trap.paired_times(truth, reported), len(truth["passages"])))
+        timed = score_trap.timed_at_first_line(OURS, shared / "clips" / truth["video"], truth["lines"])
+        print_row(path.stem, score_trap.describe(score_trap.paired_times(truth, timed), len(truth["passages"])))
     with tempfile.TemporaryDirectory() as out:
         survey = count_video(shared / "clips" / "autobahn.mp4", out, site=AUTOBAHN_CALIBRATION)
     if ground := survey.site.ground:
@@ -85,7 +140,14 @@ def rendered_traps(shared: Path, work: Path) -> None:
                 print_row(f"{scene.trap_length_m:g} m", calibrated, f"{result.vehicles} {which}", *figures)
 
 
-SECTIONS = {"counting": counting, "peers": peers, "degraded": degraded, "traps": traps, "rendered": rendered_traps}
+SECTIONS = {
+    "counting": counting,
+    "accurate": accurate,
+    "peers": peers,
+    "degraded": degraded,
+    "traps": traps,
+    "rendered": rendered_traps,
+}
 
 
 @click.command(help=__doc__)

@@ -13,10 +13,11 @@ import click
 import cv2
 import numpy as np
 
+from counter.boxes import anchors
 from counter.detection.run import usable_cores
 
 COCO_CLASSES = {1: "UM", 2: "LV", 3: "MC", 5: "HV", 7: "HV"}
-Counted = tuple[float, Any, int, bool]  # time, box, COCO class, and whether it went down
+Counted = tuple[float, Any, int, bool]  # time, box, COCO class, and whether it went down or right
 
 
 def _frames(video: str) -> Iterator[tuple[float, np.ndarray]]:
@@ -26,6 +27,11 @@ def _frames(video: str) -> Iterator[tuple[float, np.ndarray]]:
     while (read := capture.read())[0]:
         torch.set_num_threads(usable_cores())  # Ultralytics would leave a core idle
         yield capture.get(cv2.CAP_PROP_POS_MSEC) / 1000, read[1]
+
+
+def _axis(line: list[int]) -> int:
+    """Along which it is crossed."""
+    return int(line[1] == line[3])
 
 
 def objectcounter(weights: str, video: str, line: list[int]) -> Iterator[Counted]:
@@ -38,8 +44,8 @@ def objectcounter(weights: str, video: str, line: list[int]) -> Iterator[Counted
         counter.process(picture)
         for box, track, coco_class in zip(counter.boxes, counter.track_ids, counter.clss, strict=True):
             if track in counter.counted_ids and track not in before:
-                (_, earlier_y), (_, y) = counter.track_history[track][-2:]
-                yield time_s, box, int(coco_class), y > earlier_y
+                earlier, now = counter.track_history[track][-2:]
+                yield time_s, box, int(coco_class), now[_axis(line)] > earlier[_axis(line)]
 
 
 def linezone(weights: str, video: str, line: list[int]) -> Iterator[Counted]:
@@ -53,7 +59,8 @@ def linezone(weights: str, video: str, line: list[int]) -> Iterator[Counted]:
         result: Any = model(picture, classes=list(COCO_CLASSES), verbose=False)
         found: Any = tracker.update_with_detections(sv.Detections.from_ultralytics(result[0]))
         for index in np.flatnonzero(np.logical_or(*zone.trigger(found))):
-            yield time_s, found.xyxy[index], int(found.class_id[index]), found.xyxy[index, 3] > line[1]
+            box = found.xyxy[index]
+            yield time_s, box, int(found.class_id[index]), anchors(box)[_axis(line)] > line[_axis(line)]
 
 
 PEERS = {"objectcounter": objectcounter, "linezone": linezone}
@@ -63,7 +70,7 @@ PEERS = {"objectcounter": objectcounter, "linezone": linezone}
 @click.argument("peer", type=click.Choice(list(PEERS)))
 @click.argument("weights")
 @click.argument("video")
-@click.option("--line", required=True, help="A level line.")
+@click.option("--line", required=True, help="A level or upright line.")
 @click.option("--out", type=click.Path(path_type=Path), required=True)
 def main(peer: str, weights: str, video: str, line: str, out: Path) -> None:
     os.environ.update(YOLO_OFFLINE="1", YOLO_AUTOINSTALL="false", YOLO_VERBOSE="false")
@@ -72,10 +79,11 @@ def main(peer: str, weights: str, video: str, line: str, out: Path) -> None:
     with (out / "vehicles.csv").open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["video_s", "x", "y", "vehicle_class", "direction"])
-        for time_s, box, coco_class, down in PEERS[peer](weights, video, points):
-            table.writerow(
-                [time_s, float(box[0] + box[2]) / 2, points[1], COCO_CLASSES[coco_class], "down" if down else "up"]
-            )
+        for time_s, box, coco_class, onward in PEERS[peer](weights, video, points):
+            point, axis = anchors(np.array(box.tolist())), _axis(points)
+            point[axis] = points[axis]
+            direction = (("left", "right"), ("up", "down"))[axis][bool(onward)]
+            table.writerow([time_s, *point, COCO_CLASSES[coco_class], direction])
 
 
 if __name__ == "__main__":

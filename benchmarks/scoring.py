@@ -5,11 +5,16 @@ import json
 import shlex
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 OURS = f"{shlex.quote(sys.executable)} -m counter"
+GROUPS = ("clips", "hard", "hard/unsteady")
+
+Rows = list[dict[str, str]]
+Tally = Counter[tuple[str, str]]
 
 
 def shared_tool(shared: Path, name: str) -> ModuleType:
@@ -23,17 +28,26 @@ def peer_command(peer: str, shared: Path) -> str:
     return shlex.join([sys.executable, "-m", "benchmarks.peers", peer, str(shared / "weights" / "yolo26n.pt")])
 
 
-def clips(shared: Path) -> list[Path]:
-    return sorted((shared / "clips").glob("*.json"))
+def clips(shared: Path, groups: Iterable[str] = GROUPS) -> list[Path]:
+    """The truth files."""
+    return [path for group in groups for path in sorted((shared / group).glob("*.json"))]
 
 
-def tallies(shared: Path, truth_files: Iterable[Path], command: str = OURS) -> dict[str, Counter[tuple[str, str]]]:
-    """For each clip, how many crossings of each class were right, missed and extra."""
-    score, found = shared_tool(shared, "score"), {}
-    for path in truth_files:
+def reported(shared: Path, truth_files: Iterable[Path], command: str = OURS) -> dict[Path, Rows]:
+    """For each clip, the rows of the command's vehicles.csv."""
+    truths = {path: json.loads(path.read_text()) for path in truth_files}
+    run = shared_tool(shared, "score").run
+    return {path: run(command, path.with_name(truth["video"]), truth["line"]) for path, truth in truths.items()}
+
+
+def tally(shared: Path, by_clip: dict[Path, Rows], wanted: Callable[[dict[str, Any]], bool] = bool) -> Tally:
+    """How many crossings of each class were right, missed and extra. True ones that are not `wanted` are optional."""
+    score, total = shared_tool(shared, "score"), Tally()
+    for path, rows in by_clip.items():
         truth = json.loads(path.read_text())
-        found[path.stem] = score.tally(truth, score.run(command, path.with_name(truth["video"]), truth["line"]))
-    return found
+        truth["crossings"] = [each if wanted(each) else each | {"optional": True} for each in truth["crossings"]]
+        total += score.tally(truth, rows)
+    return total
 
 
 def print_row(*cells: object) -> None:

@@ -25,7 +25,7 @@ import av
 import click
 
 from benchmarks import footage
-from benchmarks.scoring import OURS, peer_command, print_heading, print_row, shared_tool
+from benchmarks.scoring import OURS, Rows, peer_command, print_heading, print_row, shared_tool
 from benchmarks.stages import stage_shares
 from counter.detection.run import usable_cores
 from counter.video.probe import probe
@@ -41,8 +41,6 @@ OPTIONS = {
 }
 PEERS = {"ObjectCounter": "objectcounter", "LineZone": "linezone"}
 DECODING, USUAL = "decoding alone", "`count`"
-
-Rows = list[dict[str, str]]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from counter.files import write_atomically
 from counter.health.cautions import fault_cautions
 from counter.health.site_picture import site_still
 from counter.measure.traffic import Traffic, measure_traffic
-from counter.measure.trust import Caution
+from counter.measure.trust import Caution, doubt_cautions
 from counter.output.boxes_file import writing_boxes
 from counter.output.folder import SurveyFolder
 from counter.output.publish import Measured
@@ -63,6 +63,7 @@ def measure_into(
     write_atomically(folder.timeline_file, json.dumps(timeline.to_json()))
     _draw(folder, recordings, timeline, site, traffic)
     cautions = [*_footage_cautions(recordings, timeline), *fault_cautions(timeline), *traffic.cautions]
+    cautions += doubt_cautions(traffic.passages, timeline, settings["interval_s"])
     cautions += [Caution("unused-key", f"{site_file.source}: {key} is not used.") for key in site_file.unused_keys]
     record |= {"warnings": [asdict(caution) for caution in cautions], "corrections": 0, "finished": True}
     return Measured(record, site, timeline, traffic.passages, traffic.turns)

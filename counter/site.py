@@ -6,6 +6,7 @@ import numpy as np
 
 from calibration import GroundPlane, Segment
 from counter.errors import InputError
+from counter.vehicles import USUAL_CLASSES
 
 MAX_LINES = 32
 MIN_LINE_PX = 5
@@ -55,6 +56,7 @@ class Site:
     ignored: tuple[np.ndarray, ...] = ()  # polygons
     arms: tuple[Line, ...] = ()
     speed_limit_kmh: float | None = None
+    class_of_kind: dict[str, str] = field(default_factory=USUAL_CLASSES.copy)
 
     @property
     def segments(self) -> list[Segment]:

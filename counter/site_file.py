@@ -13,6 +13,7 @@ from counter.errors import InputError
 from counter.site import Line, Site, Trap, check_line, check_trap
 from counter.site_format import FORMAT, Content, parse_content, unknown_keys
 from counter.text import read_text
+from counter.vehicles import CLASSES, PERSON, USUAL_CLASSES, class_of, is_whole_kind, kind_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,22 @@ class SiteFile:
         ground = self._ground(picture_size, scale)
         ignored = tuple(np.array(area.points) * scale for area in self.content.ignore)
         traps, limit_kmh = self._traps(lines, ground), self.content.speed_limit_kmh
-        return Site(picture_size, tuple(lines.values()), traps, ground, ignored, self._arms(lines), limit_kmh)
+        arms, classes = self._arms(lines), self._class_of_kind()
+        return Site(picture_size, tuple(lines.values()), traps, ground, ignored, arms, limit_kmh, classes)
+
+    def _class_of_kind(self) -> dict[str, str]:
+        moved: dict[str, str] = {}
+        for name, class_name in self.content.kinds.items():
+            key, kind, new_class = f"{self.source}: kinds.{name}", kind_of(name), class_of(class_name)
+            if kind not in USUAL_CLASSES:
+                raise InputError(f"{key} is no kind of vehicle. Kinds: {', '.join(USUAL_CLASSES)}.")
+            if not is_whole_kind(name):
+                raise InputError(f"{key} cannot be told from others of the kind {kind}. Write {kind} to move them all.")
+            if new_class is None or new_class == PERSON:
+                raise InputError(f"{key} must be one of {', '.join(CLASSES)}, not {class_name!r}.")
+            if moved.setdefault(kind, CLASSES[new_class]) != CLASSES[new_class]:
+                raise InputError(f"{key} is the kind {kind}, which is already {moved[kind]}.")
+        return USUAL_CLASSES | moved
 
     def _lines(self, drawn_size: tuple[int, int], scale: np.ndarray) -> dict[str, Line]:
         lines: dict[str, Line] = {}

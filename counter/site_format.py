@@ -66,6 +66,7 @@ class Content(_Table):
     trap: Annotated[list[_Trap], BeforeValidator(lambda one: [one] if isinstance(one, dict) else one)] = []
     calibration: _Calibration | None = None
     ignore: Annotated[list[_Ignore], Field(max_length=MAX_POINTS)] = []
+    kinds: dict[str, str] = {}
     # The analysis reads and checks these.
     road: dict[str, Any] = {}
     roundabout: dict[str, Any] = {}

@@ -17,7 +17,7 @@ from counter.detection.detector import Detector, Found, rider_of, take_in_riders
 from counter.detection.store import EDGES
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import CLASS_OF_LABEL, LABELS
-from counter.vehicles import CLASSES, HV, LV, MC, PERSON, UM
+from counter.vehicles import CLASSES, HV, LV, MC, PEDESTRIAN, PERSON, UM, class_scores
 
 CORRECTIONS = Path(__file__).with_name("class-corrections.csv")
 ADDITIONS = Path(__file__).with_name("added-labels.csv")
@@ -33,7 +33,7 @@ SURE_PEDESTRIAN_SCORE = 0.4
 
 @dataclass(frozen=True)
 class Opinions:
-    """What the teachers found in one still, in its pixels."""
+    """What the teachers found in one still, in its pixels, with scores by class."""
 
     stock: Found
     people: Found
@@ -44,11 +44,14 @@ def ask_teachers(picture: np.ndarray, stock: Detector, tuned: Detector) -> Opini
     def enlarged(zoom: float) -> np.ndarray:
         return cv2.resize(picture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC)
 
-    vehicles, people = (
-        (boxes / STOCK_ZOOM, scores) for boxes, scores in stock.vehicles_and_people(enlarged(STOCK_ZOOM))
+    (vehicles, scores), (people, people_scores) = stock.vehicles_and_people(enlarged(STOCK_ZOOM))
+    ours, our_scores = tuned(enlarged(TUNED_ZOOM))
+    rides = our_scores.argmax(axis=1) != PEDESTRIAN
+    return Opinions(
+        (vehicles / STOCK_ZOOM, class_scores(scores)[:, :PERSON]),
+        (people / STOCK_ZOOM, people_scores[:, PEDESTRIAN:]),
+        (ours[rides] / TUNED_ZOOM, class_scores(our_scores[rides])[:, :PERSON]),
     )
-    boxes, scores = tuned(enlarged(TUNED_ZOOM))
-    return Opinions(vehicles, people, (boxes / TUNED_ZOOM, scores))
 
 
 @cache

@@ -59,9 +59,10 @@ def left_out(stills: Path, work: Path) -> dict[str, list[Still]]:
     }
 
 
-def training_stills(stills: Path, work: Path, stock: Path, tuned: Path) -> tuple[list[Still], np.ndarray]:
-    """The stills with completed labels, and the weight of each, which evens out large and small cameras."""
-    ready, cameras = [], []
+def training_stills(stills: Path, work: Path, stock: Path, tuned: Path) -> tuple[dict[str, list[Still]], np.ndarray]:
+    """Each set's stills with completed labels, and the weight of each, which evens out large and small cameras."""
+    ready: dict[str, list[Still]] = {name: [] for name in TRAINING_SETS}
+    cameras = []
     for name in TRAINING_SETS:
         barred = next((prefix for barred_set, prefix in LEFT_OUT.values() if barred_set == name), ())
         kept = [still for still in unstretched_set(stills, work, name) if not still.path.name.startswith(barred)]
@@ -72,7 +73,7 @@ def training_stills(stills: Path, work: Path, stock: Path, tuned: Path) -> tuple
                 still = labels.with_riders(still, picture, opinion.people[0])
             still = labels.with_additions(name, _with_published_labels(stills, name, still), picture)
             still = labels.with_pedestrians(name, still, picture, opinion)
-            ready.append(labels.completed(name, still, picture, opinion))
+            ready[name].append(labels.completed(name, still, picture, opinion))
             cameras.append((name, "" if name in SETS_OF_ODD_PICTURES else still.path.stem.rpartition("_")[0]))
     frames = Counter(cameras)
     return ready, np.array([frames[camera] ** -0.3 for camera in cameras])

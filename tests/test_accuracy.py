@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,16 @@ import pytest
 
 from benchmarks.scoring import shared_tool
 from counter import bundled, count_video
+from counter.vehicles import kind_of
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import read_frames
 from tests.counter.recordings import write_video
+from videos import render
+from videos.scene import market
+from videos.stills import LABEL_OF_SHAPE
+from videos.traffic import vehicles
+from videos.truth import crossings
 
 TRUTH = pd.read_csv(bundled.SAMPLE_VIDEO.with_suffix(".truth.csv")).replace({"down": "inbound", "up": "outbound"})
 
@@ -28,6 +35,20 @@ def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path,
     assert (found["speed_kmh"] - truth["speed_kmh"]).abs().mean() < 1
     assert (found["spot_speed_kmh"] - truth["spot_kmh"]).abs().mean() < 1.5
     assert (tmp_path / "calibration.jpg").exists()
+
+
+def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_and_no_pedestrian(tmp_path):
+    scene = replace(market(4), duration_s=20, fps=10, pedestrians_per_km=300)  # all are in plain view as they cross
+    render.write_video(scene, tmp_path / "market.mp4")
+    line_y = float(scene.camera.to_image([(0, 24)])[0, 1])
+    survey = count_video(tmp_path / "market.mp4", tmp_path / "survey", lines=[(0, line_y, 960, line_y)])
+    true, shapes = crossings(scene, 24), {each.vehicle_id: each.shape for each in vehicles(scene)}
+    kinds = Counter(kind_of(LABEL_OF_SHAPE[shapes[number]]) for number in true["vehicle_id"])
+    walks_m = [each.y_m for each in vehicles(scene) if each.shape == "pedestrian"]
+    assert sum(min(walk_m) < 24 < max(walk_m) for walk_m in walks_m) >= 3
+    assert Counter(survey.vehicles["vehicle_class"]) == Counter(true["vehicle_class"])
+    for kind in ("three-wheeler", "rickshaw", "bicycle"):
+        assert survey.counts_by_kind[kind].sum() == kinds[kind] > 0
 
 
 def speeds_kmh(video, out, **options):
@@ -57,6 +78,19 @@ def test_counting_real_clips_stays_accurate(shared_material, tmp_path):
         total += score.tally(truth, survey.vehicles.to_dict("records"))
     assert score.f1(total) >= 0.975, score.describe(total)
     assert score.f1(total, ("MC",)) >= 0.95, score.describe(total)
+
+
+def test_counting_hard_clips_stays_accurate(shared_material, tmp_path):
+    score, found = shared_tool(shared_material, "score"), {}
+    for name in ("walkers", "delhi-flyover", "a4-night", "spain-trucks"):
+        truth = json.loads((shared_material / "hard" / f"{name}.json").read_text())
+        survey = count_video(shared_material / "hard" / truth["video"], tmp_path / name, lines=[truth["line"]])
+        found[name] = score.tally(truth, survey.vehicles.to_dict("records"))
+    total = sum(found.values(), Counter())
+    assert not found["walkers"], score.describe(found["walkers"])
+    assert score.f1(found["delhi-flyover"], ("MC",)) >= 0.95, "four of its MC are three-wheelers"
+    assert score.f1(found["a4-night"]) >= 0.85
+    assert score.f1(total) >= 0.91, score.describe(total)
 
 
 def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):

@@ -1,6 +1,6 @@
 """Everything that decides a rendered clip, and the scenes that tests and benchmarks use."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,6 +80,19 @@ def sample(seed: int = 132) -> Scene:
     )
 
 
+def market(seed: int = 0) -> Scene:
+    """A slow street with becak, bentor, bajaj, bicycles and pedestrians."""
+    return replace(
+        sample(seed),
+        flow_veh_h=1100,
+        mix=(0.15, 0.1, 0.45, 0.3),
+        speed_range_kmh=(15, 40),
+        three_wheeled_share=0.5,
+        pedestrians_per_km=150,
+        caption="",
+    )
+
+
 def trap_100(seed: int = 0) -> Scene:
     """1080p from a 10 m footbridge."""
     return Scene(seed, Camera((1920, 1080), height_m=10, tilt_deg=14.5, focal_px=2500, side_m=1), trap_m=(25, 125))
@@ -104,4 +117,4 @@ def rush_hour(seed: int = 0) -> Scene:
     )
 
 
-PRESETS = {"sample": sample, "trap-100": trap_100, "trap-200": trap_200, "rush-hour": rush_hour}
+PRESETS = {"sample": sample, "market": market, "trap-100": trap_100, "trap-200": trap_200, "rush-hour": rush_hour}

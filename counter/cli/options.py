@@ -75,6 +75,9 @@ device_option = click.option(
 model_options = _together(
     click.option("--model", type=ANY_PATH, help="Your own detector: an ONNX or Ultralytics .pt file."), device_option
 )
+footage_option = click.option(
+    "--footage", type=ANY_PATH, metavar="DIR", help="Where a survey's videos are now, if they have moved."
+)
 fps_option = click.option(
     "--fps", type=AMOUNT, help="Frame rate of a raw H.264 or H.265 stream that does not state it."
 )

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from counter.cli.options import ANY_PATH
+from counter.cli.options import ANY_PATH, footage_option
 from counter.cli.page_options import page_options
 
 
 @click.command("review", short_help="Check and correct a survey against its footage, in the browser.")
 @click.argument("folder", metavar="DIR", type=ANY_PATH)
-@click.option("--footage", type=ANY_PATH, metavar="DIR", help="Where the videos are now, if they have moved.")
+@footage_option
 @page_options
 def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
     """Watch the crossings of the survey in DIR, correct them, and measure its accuracy on random minutes."""

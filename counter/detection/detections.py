@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from counter.vehicles import CLASSES
+from counter.vehicles import KINDS
 
 COLOUR_VALUES = 6
 
@@ -16,13 +16,15 @@ class Detections:
 
     times_s: np.ndarray
     boxes: np.ndarray  # left, top, right, bottom in pixels of the picture
-    scores: np.ndarray  # a column for each class
+    scores: np.ndarray  # a column for each kind
     cut: np.ndarray  # for each edge of the box, whether it is only the edge of what the detector saw
     colours: np.ndarray  # mean BGR of the upper and of the lower half
+    looks: np.ndarray  # by the second look, the chance of each kind; all zero for the many boxes that had none
 
     @classmethod
     def empty(cls) -> "Detections":
-        shapes = ((4, np.float32), (len(CLASSES), np.float32), (4, bool), (COLOUR_VALUES, np.uint8))
+        by_kind = (len(KINDS), np.float32)
+        shapes = ((4, np.float32), by_kind, (4, bool), (COLOUR_VALUES, np.uint8), by_kind)
         return cls(np.zeros(0), *(np.zeros((0, width), kind) for width, kind in shapes))
 
     @classmethod
@@ -35,7 +37,7 @@ class Detections:
         return len(self.times_s)
 
     def __getitem__(self, rows: np.ndarray | slice) -> "Detections":
-        return Detections(self.times_s[rows], self.boxes[rows], self.scores[rows], self.cut[rows], self.colours[rows])
+        return Detections(*[column[rows] for column in vars(self).values()])
 
     def shifted(self, by_s: float) -> "Detections":
         return replace(self, times_s=self.times_s + by_s)

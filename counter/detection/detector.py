@@ -1,4 +1,4 @@
-"""From a picture to boxes with a score for each of our classes."""
+"""From a picture to boxes with a score for each kind of road user."""
 
 from pathlib import Path
 
@@ -8,8 +8,9 @@ import numpy as np
 from counter import bundled
 from counter.boxes import anchors, areas, extents, overlaps, shares_inside
 from counter.detection.network import Network, load_network
+from counter.detection.second_look import as_input
 from counter.errors import InputError
-from counter.vehicles import CLASSES, MC, PERSON, UM, class_of, kind_of
+from counter.vehicles import CLASS_OF_KIND, CLASSES, KINDS, MC, PEDESTRIAN, PERSON, UM, class_of, class_scores, kind_of
 
 PADDING_GREY = 114
 MIN_SCORE = 0.1
@@ -17,23 +18,30 @@ SAME_OBJECT_OVERLAP = 0.6
 MAX_CANDIDATES = 1500
 PHOTO_MAGNIFICATION = 1.6
 
-Found = tuple[np.ndarray, np.ndarray]  # boxes, and a row of class scores for each
+Found = tuple[np.ndarray, np.ndarray]  # boxes, and for each a score for every kind
 
 
 class Detector:
-    """Finds vehicles in a BGR picture at the picture's own scale. Threads may share one."""
+    """Finds road users in a BGR picture at the picture's own scale. Threads may share one.
+
+    Where a model knows only a class, such as HV, all the kinds in it get the same score.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network
         ours = [class_of(name) for name in network.class_names]
-        self._columns = [[i for i, found in enumerate(ours) if found == wanted] for wanted in range(PERSON + 1)]
+        named = list(enumerate(zip(ours, map(kind_of, network.class_names), strict=True)))
+        self._columns = [
+            [column for column, name in named if name in ((in_class, kind), (in_class, None))]
+            for kind, in_class in CLASS_OF_KIND.items()
+        ]
         self._knows_pedestrians = "pedestrian" in map(kind_of, network.class_names)
         self._from_photographs = PERSON in ours and None in ours
 
     @classmethod
     def load(cls, path: Path = bundled.MODEL, device: str = "auto") -> "Detector":
         detector = cls(load_network(path, device))
-        if not any(detector._columns[:PERSON]):
+        if not any(detector._columns[:PEDESTRIAN]):
             raise InputError(f"{path}: the model has no vehicle class ({', '.join(CLASSES)}, or COCO's names).")
         return detector
 
@@ -42,22 +50,36 @@ class Detector:
         """A model that knows people and things off the road learnt from photographs, and needs larger vehicles."""
         return PHOTO_MAGNIFICATION if self._from_photographs else 1.0
 
+    @property
+    def has_second_look(self) -> bool:
+        return self._network.second_look is not None
+
     def __call__(self, picture: np.ndarray) -> Found:
-        vehicles, people = self.vehicles_and_people(picture)
-        return vehicles if self._knows_pedestrians else (take_in_riders(*vehicles, people[0]), vehicles[1])
+        """Pedestrians are among them only if the model tells them from riders."""
+        if self._knows_pedestrians:
+            return merge_overlapping(*self._proposals(picture))
+        (boxes, scores), (people, _) = self.vehicles_and_people(picture)
+        return take_in_riders(boxes, class_scores(scores), people), scores
 
     def vehicles_and_people(self, picture: np.ndarray) -> tuple[Found, Found]:
+        """Each merged apart, since a rider is a person on a vehicle."""
+        boxes, scores = self._proposals(picture)
+        is_person = np.arange(len(KINDS)) == PEDESTRIAN
+        return merge_overlapping(boxes, scores * ~is_person), merge_overlapping(boxes, scores * is_person)
+
+    def second_look(self, crops: np.ndarray) -> np.ndarray:
+        """For each BGR crop, the chance of each kind."""
+        assert self._network.second_look
+        odds = np.exp(self._network.second_look(as_input(crops)))
+        return odds / odds.sum(axis=1, keepdims=True)
+
+    def _proposals(self, picture: np.ndarray) -> Found:
         pixels, zoom = self._fit(picture)
         boxes, scores = self._read(self._network.run(pixels)[0].astype(np.float32, copy=False))
         height, width = picture.shape[:2]
         boxes = np.clip(boxes / zoom, 0, np.array([width, height, width, height], np.float32))
         whole = extents(boxes).min(axis=1) >= 2
-        boxes, scores = boxes[whole], scores[whole]
-        if self._knows_pedestrians:  # who are never riders, so a box holds a pedestrian or a vehicle
-            boxes, scores = merge_overlapping(boxes, scores)
-            walks = scores.argmax(axis=1) == PERSON
-            return (boxes[~walks], scores[~walks, :PERSON]), (boxes[walks], scores[walks, PERSON:])
-        return merge_overlapping(boxes, scores[:, :PERSON]), merge_overlapping(boxes, scores[:, PERSON:])
+        return boxes[whole], scores[whole]
 
     def _fit(self, picture: np.ndarray) -> tuple[np.ndarray, float]:
         height, width = picture.shape[:2]
@@ -87,7 +109,7 @@ class Detector:
 
 
 def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
-    """One box for each object, whatever classes were proposed for it; the proposals vote on its edges."""
+    """One box for each object, whatever kinds were proposed for it; the proposals vote on its edges."""
     best = scores.max(axis=1)
     order = np.argsort(-best, kind="stable")[:MAX_CANDIDATES]
     order = order[best[order] >= MIN_SCORE]
@@ -103,12 +125,12 @@ def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
     members = same & (same.cumsum(axis=0) == 1)  # of the surest leader that they overlap
     votes = members * best * np.square(np.square(overlap))
     merged = votes @ boxes / votes.sum(axis=1, keepdims=True)
-    class_scores = (members[:, None] * np.ascontiguousarray(scores.T)).max(axis=2)  # fastest along the last axis
-    return merged.astype(np.float32), class_scores
+    kind_scores = (members[:, None] * np.ascontiguousarray(scores.T)).max(axis=2)  # fastest along the last axis
+    return merged.astype(np.float32), kind_scores
 
 
 def take_in_riders(boxes: np.ndarray, scores: np.ndarray, people: np.ndarray) -> np.ndarray:
-    """Extend each two-wheeler's box up to its rider's head, which a COCO model leaves out."""
+    """Extend each two-wheeler's box up to its rider's head, which a COCO model leaves out. `scores` are by class."""
     if not len(people):
         return boxes
     boxes = boxes.copy()

@@ -30,7 +30,7 @@ def torch_device(device: str) -> str:
     return f"cuda:{_gpu_number(device)}" if present == "cuda" else present
 
 
-def onnx_session(path: Path, device: str) -> tuple[Any, Run]:
+def onnx_session(path: Path, device: str, read_model: Callable[[], bytes]) -> tuple[Any, Run]:
     """The session, and a function from its input to its first output that threads may share."""
     os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # read at import; its official builds otherwise report to Microsoft
     try:
@@ -50,7 +50,7 @@ def onnx_session(path: Path, device: str) -> tuple[Any, Run]:
     providers = [(gpu, {"device_id": number} if number else {}), CPU] if gpu else [CPU]
     try:
         with warnings.catch_warnings(action="ignore"):
-            session = onnxruntime.InferenceSession(path.read_bytes(), options, providers=providers)
+            session = onnxruntime.InferenceSession(read_model(), options, providers=providers)
     except Exception as error:  # ONNX Runtime's errors share no base class
         raise InputError(f"{path}: this is not an ONNX model that can be loaded.") from error
     if gpu and device != "auto":

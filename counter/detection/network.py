@@ -1,6 +1,7 @@
 """Running a YOLO network: ONNX files with ONNX Runtime, Ultralytics checkpoints with torch."""
 
 import ast
+import base64
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,6 +14,7 @@ from counter.errors import InputError
 from counter.programs import install_advice
 
 STRIDE_PX = 32
+SECOND_LOOK = "second_look"  # its name in a model file
 TRIED_SIDES_PX = (32, 64, 128, 256, 512, 1024)
 OTHER_TASKS = {"obb": "oriented boxes", "segment": "outlines", "pose": "poses", "classify": "one class for a picture"}
 
@@ -26,6 +28,7 @@ class Network:
     fixed_size: tuple[int, int] | None = None  # width and height, if the network takes no other
     stride_px: int = STRIDE_PX  # else each side must be a multiple of this
     least_side_px: int = STRIDE_PX
+    second_look: Run | None = None  # from crops to the log odds of each kind
 
 
 def load_network(path: Path, device: str = "auto") -> Network:
@@ -73,11 +76,15 @@ def _torch_network(path: Path, device: str) -> Network:
         with torch.inference_mode():
             return module(torch.from_numpy(pixels).to(place))[0].cpu().numpy()
 
-    return Network(run, list(module.names.values()))
+    def look(pixels: np.ndarray) -> np.ndarray:
+        with torch.inference_mode():
+            return module.second_look(torch.from_numpy(pixels).to(place)).cpu().numpy()
+
+    return Network(run, list(module.names.values()), second_look=look if hasattr(module, SECOND_LOOK) else None)
 
 
 def _onnx_network(path: Path, device: str) -> Network:
-    session, run_session = onnx_session(path, device)
+    session, run_session = onnx_session(path, device, path.read_bytes)
     facts, inputs = session.get_modelmeta().custom_metadata_map, session.get_inputs()
     _check_design(path, facts.get("task", "detect"), facts.get("head") or facts.get("description", ""))
     try:
@@ -94,7 +101,8 @@ def _onnx_network(path: Path, device: str) -> Network:
         pixels = pixels.astype(number_type, copy=False)
         return run_session(pixels.repeat(batch, axis=0) if batch > 1 else pixels)
 
-    return Network(run, class_names, (width, height) if width and height else None)
+    look = onnx_session(path, device, lambda: base64.b64decode(facts[SECOND_LOOK]))[1] if SECOND_LOOK in facts else None
+    return Network(run, class_names, (width, height) if width and height else None, second_look=look)
 
 
 def _tried(path: Path, network: Network) -> Network:

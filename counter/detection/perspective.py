@@ -5,8 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from counter.boxes import anchors, sizes
+from counter.vehicles import KINDS
 
-SIZE_AGAINST_A_CAR = np.array([1.0, 1.7, 0.55, 0.5])  # by class
+_SIZES = {
+    "car": 1.0, "truck": 1.7, "bus": 1.7, "motorcycle": 0.55, "three-wheeler": 0.8, "bicycle": 0.5, "rickshaw": 0.75,
+    "pedestrian": 0.42,
+}  # fmt: skip
+SIZE_AGAINST_A_CAR = np.array([_SIZES[kind] for kind in KINDS])
 MIN_CAR_PX = 4.0
 MIN_BOXES = 3
 GUESSED_CARS_ACROSS = 13
@@ -24,10 +29,10 @@ class Perspective:
         return np.maximum(self.top_size_px + self.growth * y, MIN_CAR_PX)
 
 
-def fit_perspective(boxes: np.ndarray, classes: np.ndarray, weights: np.ndarray, picture_width: int) -> Perspective:
+def fit_perspective(boxes: np.ndarray, kinds: np.ndarray, weights: np.ndarray, picture_width: int) -> Perspective:
     if len(boxes) < MIN_BOXES:
         return Perspective(picture_width / GUESSED_CARS_ACROSS, 0, measured=False)
-    ys, cars_px = anchors(boxes)[:, 1], sizes(boxes) / SIZE_AGAINST_A_CAR[classes]
+    ys, cars_px = anchors(boxes)[:, 1], sizes(boxes) / SIZE_AGAINST_A_CAR[kinds]
     fitted, trust = np.full(len(ys), np.median(cars_px)), weights
     for _ in range(8):  # least squares on relative errors, trusting the outliers less each time
         share = trust / fitted**2 / (trust / fitted**2).sum()

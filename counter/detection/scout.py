@@ -14,6 +14,7 @@ from counter.detection.detector import Detector
 from counter.detection.perspective import Perspective, fit_perspective
 from counter.detection.plan import USUAL, View, plan_views, whole_picture
 from counter.detection.search import search_view
+from counter.vehicles import PEDESTRIAN
 from counter.video.frame import Frame
 from counter.video.index import Part
 from counter.video.probe import Video
@@ -72,7 +73,7 @@ def _look(
     with ThreadPoolExecutor(thread_count) as threads:
         for looks in _rounds(sources):
             found = Detections.join([found, *itertools.chain.from_iterable(threads.map(look_at, looks))])
-            found = found[(found.scores.max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
+            found = found[(found.scores[:, :PEDESTRIAN].max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
             if _nearness(found, lines).sum() >= ENOUGH_VEHICLES:
                 break
     return found

@@ -11,6 +11,8 @@ from counter.boxes import extents, overlaps, shares_inside
 from counter.detection.detections import Detections, Searched
 from counter.detection.detector import Detector
 from counter.detection.plan import View
+from counter.detection.second_look import CROP_PX, Rota, crop_regions
+from counter.vehicles import KINDS
 from counter.video.frame import Frame, Shares, shrink
 
 EDGE_PX = 3  # a box this near the edge of a view is taken to be cut off by it
@@ -22,7 +24,7 @@ CALM_SHIFT = 0.8  # in the box's own widths and heights
 
 
 class Search:
-    """Finds the vehicles in the successive frames of one part of a video."""
+    """Finds the road users in the successive frames of one part of a video."""
 
     def __init__(
         self, detector: Detector, views: Sequence[View], picture_size: tuple[int, int], calm_rate_hz: float = math.inf
@@ -33,6 +35,7 @@ class Search:
         self._reported, self._reported_s = Detections.empty(), -math.inf
         self._offered_s = (-math.inf, -math.inf)
         self._safe_step_s = 0.0
+        self._rota = Rota()
 
     def __call__(self, frame: Frame) -> Detections | None:
         """None for a frame that is not needed, or repeats the last: its boxes would say that traffic had stopped."""
@@ -46,7 +49,9 @@ class Search:
         found = merge_views([self._searched[view][1] for view in self._views])
         self._safe_step_s = min(self._calm_step_s, _overlapping_for_s(self._reported, found, elapsed_s))
         self._reported, self._reported_s = found, frame.time_s
-        return replace(found, times_s=np.full(len(found), frame.time_s))
+        looks, due = np.zeros_like(found.looks), self._rota.due(found, frame.time_s)
+        looks[due] = look_again(self._detector, frame, found.boxes[due], self._picture_size)
+        return replace(found, times_s=np.full(len(found), frame.time_s), looks=looks)
 
     def through(self, frames: Iterable[Frame]) -> Searched:
         found = {frame.time_s: detections for frame in frames if (detections := self(frame)) is not None}
@@ -85,7 +90,23 @@ def search_view(detector: Detector, frame: Frame, view: View, picture_size: tupl
     cut = np.hstack([boxes[:, :2] < EDGE_PX, boxes[:, 2:] > np.subtract(view.size, EDGE_PX)])
     corner, extent = view.region[:2], np.subtract(view.region[2:], view.region[:2])
     placed = (boxes * np.tile(extent / view.size, 2) + np.tile(corner, 2)).astype(np.float32)
-    return Detections(np.full(len(boxes), frame.time_s), placed, scores, cut, _colours(picture, boxes))
+    return Detections(
+        np.full(len(boxes), frame.time_s), placed, scores, cut, _colours(picture, boxes), np.zeros_like(scores)
+    )
+
+
+def look_again(detector: Detector, frame: Frame, boxes: np.ndarray, picture_size: tuple[int, int]) -> np.ndarray:
+    """The second look at each box, or zeros if the model has none. Beyond the picture, its edge is repeated."""
+    if not (detector.has_second_look and len(boxes)):
+        return np.zeros((len(boxes), len(KINDS)), np.float32)
+    regions, crops = crop_regions(boxes), []
+    for region, inside in zip(regions, regions.clip(0, picture_size * 2), strict=True):
+        left, top, right, bottom = (abs(inside - region) * np.tile(CROP_PX / extents(region), 2)).astype(int).tolist()
+        crop = frame.bgr(
+            (CROP_PX - left - right, CROP_PX - top - bottom), tuple((inside / (picture_size * 2)).tolist())
+        )
+        crops.append(cv2.copyMakeBorder(crop, top, bottom, left, right, cv2.BORDER_REPLICATE))
+    return detector.second_look(np.stack(crops))
 
 
 def _colours(picture: np.ndarray, boxes: np.ndarray) -> np.ndarray:

@@ -26,19 +26,20 @@ from counter.detection.search import Search
 from counter.files import replacing, write_atomically
 from counter.health.evidence import Evidence, Watch
 from counter.spans import Span
-from counter.vehicles import CLASSES
+from counter.vehicles import KINDS
 from counter.video.choosing import least_step_s
 from counter.video.index import Part
 from counter.video.probe import Video
 from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
 
-FORMAT = 4  # part of every key: raise it when the same frames would give other detections
+FORMAT = 5  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
 BLOCKS_VANISH_ZOOM = 0.4
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
 EDGES = ("left", "top", "right", "bottom")
 COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
+LOOKS = tuple(f"looks_{kind}" for kind in KINDS)
 
 
 @dataclass(frozen=True)
@@ -104,9 +105,10 @@ class Store:
         detections = Detections(
             frame_times_s[table["frame"].to_numpy()],
             columns(EDGES).astype(np.float32) / STEPS_PER_PX,
-            columns(CLASSES).astype(np.float32) / 100,
+            columns(KINDS).astype(np.float32) / 100,
             columns(tuple(f"{edge}_cut" for edge in EDGES)).astype(bool),
             columns(COLOURS),
+            columns(LOOKS).astype(np.float32) / 250,
         )
         footage, damage = ([(start, end) for start, end in facts[name]] for name in ("footage", "damage"))
         return StoredPart(detections, frame_times_s, footage, damage)
@@ -116,9 +118,10 @@ class Store:
         groups: dict[tuple[str, ...], np.ndarray] = {
             ("frame",): np.searchsorted(stored.frame_times_s, found.times_s).astype(np.int32)[:, None],
             EDGES: np.round(found.boxes * STEPS_PER_PX).astype(np.int32),
-            CLASSES: np.round(found.scores * 100).astype(np.uint8),
+            KINDS: np.round(found.scores * 100).astype(np.uint8),
             tuple(f"{edge}_cut" for edge in EDGES): found.cut.astype(np.uint8),
             COLOURS: found.colours,
+            LOOKS: np.round(found.looks * 250).astype(np.uint8),
         }
         columns = {name: values[:, i] for names, values in groups.items() for i, name in enumerate(names)}
         steps_us = np.diff(np.round(stored.frame_times_s * 1e6).astype(np.int64), prepend=0).tolist()

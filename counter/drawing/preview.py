@@ -25,7 +25,7 @@ def draw_preview(
     picture = cv2.convertScaleAbs(frame.bgr(size), alpha=0.8)
     zoom = np.divide(size, site.picture_size) * 2**SUBPIXEL_BITS
     for path in sorted(paths, key=lambda path: path.counted):
-        colour = CLASS_COLOURS[path.vehicle_class] if path.counted else GREY
+        colour = CLASS_COLOURS[CLASSES.index(path.vehicle_class)] if path.counted else GREY
         cv2.polylines(picture, [(path.points * zoom).astype(np.int32)], False, colour, 1, cv2.LINE_AA, SUBPIXEL_BITS)
     draw_lines(picture, site)
     draw_tallies(picture, stream_tallies(site, Counter(counted)), CLASSES)

@@ -1,36 +1,61 @@
-"""Whether a track is a vehicle, and of which class."""
+"""Whether a track is a vehicle, and of which kind: the detector's vote, the second look, its size and its pace."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from counter.boxes import anchors, extents
 from counter.detection.perspective import Perspective
+from counter.detection.second_look import weighed
+from counter.measure.certainty import presence
 from counter.tracking.track import Track
-from counter.vehicles import HV, LV, MC, UM
+from counter.vehicles import CLASSES, HV, IS_IN_CLASS, KINDS, PERSON, likeliest
 
-MIN_DETECTIONS = 3
-MIN_EVIDENCE = 0.9
-MIN_BEST_SCORE = 0.4  # a ghost may last, but is never this sure
-SURE_EVIDENCE = 4.0
-# On the labelled stills, nine in ten light vehicles are smaller than this, in cars, and most heavy ones are larger.
-HEAVY_SIZE = 1.2
+HEAVY_SIZE = 1.3  # in cars: most vans are smaller, and most trucks larger
 SIZE_SAY, MOST_SIZE_SAY = 7.0, 1.5  # in log odds
+# In heights of about 1.7 m a second: 8 km/h on foot, 15 with a load to pedal, and 30 on a bicycle.
+TOP_PACE = np.array([{"pedestrian": 1.3, "rickshaw": 2.5, "bicycle": 5}.get(kind, np.inf) for kind in KINDS])
+TOO_FAST_ODDS, PACE_OVER_S = 0.1, 0.5
 
 
-def is_vehicle(track: Track) -> bool:
-    if len(track.detections) < MIN_DETECTIONS or track.evidence < MIN_EVIDENCE:
-        return False
-    return bool(track.detections.scores.max() >= MIN_BEST_SCORE)
+@dataclass(frozen=True)
+class Verdict:
+    kind: str  # empty if the model knows only the class
+    vehicle_class: str
+    certainty: float
 
 
-def classify(track: Track, perspective: Perspective) -> tuple[int, float]:
-    """The class by a vote over the whole track, and a certainty from 0 to 1 that serves only to rank crossings."""
-    votes = track.votes.copy()
-    kin = [MC, UM] if votes[MC] + votes[UM] > votes[LV] + votes[HV] else [LV, HV]
-    if HV in kin:
-        votes[HV] *= _heavy_odds(track, perspective)
-    vehicle_class = kin[int(np.argmax(votes[kin]))]
-    return vehicle_class, float(votes[vehicle_class] / votes.sum()) * min(1, track.evidence / SURE_EVIDENCE)
+def is_vehicle(track: Track, perspective: Perspective) -> bool:
+    return presence(track) > 0.5 and likeliest(kind_chances(track, perspective))[0] != PERSON
+
+
+def classify(track: Track, perspective: Perspective, class_of_kind: Mapping[str, str]) -> Verdict:
+    """The likeliest kind in the likeliest class. A site may then put that kind in another class."""
+    chances = kind_chances(track, perspective)
+    usual_class, kind = likeliest(chances)
+    vehicle_class = class_of_kind.get(kind, CLASSES[usual_class])
+    chance = sum(chances[KINDS.index(other)] for other, its in class_of_kind.items() if its == vehicle_class)
+    return Verdict(kind, vehicle_class, float(chance) * presence(track))
+
+
+def kind_chances(track: Track, perspective: Perspective) -> np.ndarray:
+    odds = weighed(track.votes, track.looks)
+    odds = odds * np.where(IS_IN_CLASS[:, HV], _heavy_odds(track, perspective), 1)
+    odds = odds * np.where(_pace(track) > TOP_PACE, TOO_FAST_ODDS, 1)
+    return odds / odds.sum()
+
+
+def _pace(track: Track) -> float:
+    """In its own heights a second. Motion away from the camera shows less, so the true speed is at least this."""
+    found = track.detections[~track.detections.cut.any(axis=1)]
+    later = np.searchsorted(found.times_s, found.times_s + PACE_OVER_S)
+    if not len(rows := np.flatnonzero(later < len(found))):
+        return 0
+    points, later = anchors(found.boxes), later[rows]
+    heights = np.linalg.norm(points[later] - points[rows], axis=1) / extents(found.boxes[rows])[:, 1]
+    return float(np.median(heights / (found.times_s[later] - found.times_s[rows])))
 
 
 def _heavy_odds(track: Track, perspective: Perspective) -> float:

@@ -11,7 +11,6 @@ from counter.tracking.track import Track
 DEAD_BAND = 0.15  # of the box's size: this near the line, a vehicle is on neither side
 MIN_TRAVEL = 0.35  # of the box's size, across the line
 STANDING_S = 1.5
-SLIVER_SHARE = 0.75
 UNSEEN_S, UNSEEN_REACH = 0.35, 0.6  # how far a track is carried on beyond its ends, in seconds and box sizes
 MIN_UNSEEN_SPEED = 0.4  # box sizes a second
 FIT_REACH, FIT_REACH_S = 0.6, 1.2  # in box sizes and in seconds
@@ -27,21 +26,10 @@ class Crossing:
 def net_crossing(track: Track, line: Segment, perspective: Perspective) -> Crossing | None:
     """A vehicle counts once, and only if it ends on the other side, however often it went to and fro."""
     found = passes(track, line, perspective)
-    if len(found) > 1:
-        found = _real_passes(track, found)
     if not found:
         return _just_out_of_sight(track, line)
     net = sum(crossing.sign for crossing in found)
     return next((crossing for crossing in reversed(found) if crossing.sign * net > 0), None)
-
-
-def _real_passes(track: Track, found: list[Crossing]) -> list[Crossing]:
-    """The box of a bus that slides into view at the side grows across the line, before the bus itself crosses it."""
-    seen = track.detections
-    rows = np.searchsorted(seen.times_s, [crossing.time_s for crossing in found]).clip(max=len(seen) - 1)
-    widths_px = seen.boxes[rows, 2] - seen.boxes[rows, 0]
-    slivers = seen.cut[rows][:, [0, 2]].any(axis=1) & (widths_px < SLIVER_SHARE * widths_px.max())
-    return [crossing for crossing, is_sliver in zip(found, slivers, strict=True) if not is_sliver]
 
 
 def _just_out_of_sight(track: Track, line: Segment) -> Crossing | None:

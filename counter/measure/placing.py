@@ -38,7 +38,7 @@ def sample_tracks(
         search, end_s = Search(detector, [whole_picture(size)], size), snippet[0][1].start_s + SNIPPET_S
         frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
         tracks = follow([search.through(itertools.takewhile(lambda f: f.time_s < end_s, frames))], size, perspective)
-        return [track for track in tracks if is_vehicle(track) and _travel(track) > 1]
+        return [track for track in tracks if is_vehicle(track, perspective) and _travel(track) > 1]
 
     snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
     waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)

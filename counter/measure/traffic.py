@@ -18,7 +18,6 @@ from counter.site import Site
 from counter.timeline import Timeline
 from counter.tracking.follow import follow
 from counter.tracking.track import Track
-from counter.vehicles import CLASSES
 
 TOP_SPEED_KMH, TOP_SPEED_OVER_MEDIAN = 200, 3
 PATHS_DRAWN = 300
@@ -31,7 +30,7 @@ class Path:
     """A vehicle's way through the picture, for drawing."""
 
     points: np.ndarray
-    vehicle_class: int
+    vehicle_class: str
     counted: bool
 
 
@@ -62,9 +61,9 @@ def measure_traffic(
         if rows:
             on_counted(number, track)
         if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
-            turns.append((number, CLASSES[classify(track, perspective)[0]], *astuple(turn)))
+            turns.append((number, classify(track, perspective, site.class_of_kind).vehicle_class, *astuple(turn)))
         if number % every == 0:
-            paths.append(Path(track.points, classify(track, perspective)[0], bool(rows)))
+            paths.append(Path(track.points, classify(track, perspective, site.class_of_kind).vehicle_class, bool(rows)))
             if len(paths) == PATHS_DRAWN:
                 paths, every = paths[::2], 2 * every
     table = passages_table(passages)
@@ -79,7 +78,7 @@ def passages_table(passages: list[Passage]) -> pd.DataFrame:
 
 def vehicle_tracks(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Track]:
     heeded = ((found[~is_inside(anchors(found.boxes), site.ignored)], times_s) for found, times_s in searched)
-    return filter(is_vehicle, follow(heeded, site.picture_size, perspective))
+    return (track for track in follow(heeded, site.picture_size, perspective) if is_vehicle(track, perspective))
 
 
 def is_inside(points: np.ndarray, polygons: Iterable[np.ndarray]) -> np.ndarray:

@@ -1,11 +1,14 @@
 """Signs that a count should not be trusted, each with its cause and its remedy."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from counter.clock import interval_texts
+from counter.measure.certainty import DOUBTFUL
 from counter.measure.vehicle import Passage
 from counter.site import Line, Site
 from counter.timeline import Timeline
@@ -19,6 +22,7 @@ BREAK_REACH = 0.5  # box sizes from the line
 MIN_CASES = 3
 TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares of the vehicles counted
 FAST_ROAD_KMH = 150
+MANY_DOUBTFUL, MANY_DOUBTFUL_SHARE, INTERVALS_NAMED = 5, 0.25, 3
 FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has been measured several percent high
 
 
@@ -121,3 +125,16 @@ def site_cautions(lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
         text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
         found.append(Caution("implausible-speeds", text))
     return found
+
+
+def doubt_cautions(passages: pd.DataFrame, timeline: Timeline, interval_s: int) -> Iterator[Caution]:
+    for line, rows in passages.groupby("line", sort=False):
+        tally = (rows["certainty"] < DOUBTFUL).groupby(rows["time_s"] // interval_s).agg(["sum", "size"])
+        tally = tally[(tally["sum"] >= MANY_DOUBTFUL) & (tally["sum"] > MANY_DOUBTFUL_SHARE * tally["size"])]
+        if len(tally):
+            named = (interval_texts(timeline.first_day, int(n) * interval_s, interval_s) for n in tally.index)
+            starts = [f"{date} {start}".strip() for date, start, _ in named]
+            more = f" and {len(starts) - INTERVALS_NAMED} more" if len(starts) > INTERVALS_NAMED else ""
+            where = f"in the interval{'s' * (len(starts) > 1)} from {', '.join(starts[:INTERVALS_NAMED])}{more}"
+            cause = f"{tally['sum'].sum()} of {tally['size'].sum()} crossings {where} are doubtful"
+            yield Caution("doubtful-crossings", f"Line {line}: {cause}. The review shows them first.")

@@ -9,7 +9,6 @@ from counter.measure.crossings import net_crossing
 from counter.measure.speeds import Timing, spot_speed_kmh, time_over_trap
 from counter.site import Site
 from counter.tracking.track import Track
-from counter.vehicles import CLASSES
 
 
 @dataclass(slots=True)
@@ -29,16 +28,24 @@ class Passage:
     distance_m: float = nan
     spot_speed_kmh: float = nan
     speed_note: str = ""
+    kind: str = ""
 
 
 def passages_of(track: Track, number: int, site: Site, perspective: Perspective) -> list[Passage]:
     crossings = {line.name: found for line in site.lines if (found := net_crossing(track, line.segment, perspective))}
     if not crossings:
         return []
-    vehicle_class, certainty = classify(track, perspective)
+    verdict = classify(track, perspective, site.class_of_kind)
     rows = {
         line.name: Passage(
-            number, at.time_s, line.name, line.direction(at.sign), CLASSES[vehicle_class], *at.point, certainty
+            number,
+            at.time_s,
+            line.name,
+            line.direction(at.sign),
+            verdict.vehicle_class,
+            *at.point,
+            verdict.certainty,
+            kind=verdict.kind,
         )
         for line in site.lines
         if (at := crossings.get(line.name))

@@ -17,8 +17,8 @@ from counter.files import PARTIAL_SUFFIX, WriteError, write_atomically
 
 FORMAT = 1
 RESULTS = (
-    "vehicles.csv", "counts.csv", "speeds.csv", "turning.csv", "accuracy.csv", "accuracy_intervals.csv",
-    "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html",
+    "vehicles.csv", "counts.csv", "counts_by_kind.csv", "speeds.csv", "turning.csv", "accuracy.csv",
+    "accuracy_intervals.csv", "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html",
 )  # fmt: skip
 MEASURED = "measured"
 

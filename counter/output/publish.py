@@ -1,7 +1,7 @@
 """Writing the tables of a survey folder from what was measured, which takes seconds and needs no footage."""
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -40,6 +40,7 @@ class Survey:
     corrections: int
     accuracy: pd.DataFrame | None  # these two need an audit or a hand count
     accuracy_intervals: pd.DataFrame | None
+    counts_by_kind: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def publish(folder: SurveyFolder, measured: Measured) -> Survey:
@@ -51,6 +52,7 @@ def publish(folder: SurveyFolder, measured: Measured) -> Survey:
     intervals = tables.Intervals(measured.timeline, measured.record["settings"]["interval_s"])
     made = {
         "counts": tables.counts_table(passages, site, intervals),
+        "counts_by_kind": tables.counts_by_kind_table(passages, site, intervals),
         "vehicles": _vehicles_table(corrected, measured.timeline),
         "speeds": tables.speeds_table(passages, site, intervals) if site.timed_streams else None,
         "turning": tables.turning_table(corrected.turns, site, intervals) if site.arms else None,
@@ -84,8 +86,13 @@ def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
     crossings = corrected.crossings.loc[table.index]
     tracks, was = crossings["track"].to_numpy(), crossings["was"]
     numbers = pd.Index(pd.unique(tracks[np.argsort(tracks < 0, kind="stable")])).get_indexer(tracks) + 1
-    marks = ("was " + was).where(was != crossings["vehicle_class"], "").mask(tracks < 0, "added")
-    return table.assign(vehicle_id=numbers, correction=marks)[~crossings["removed"]].reset_index(drop=True)
+    reclassed, was_kind = was != crossings["vehicle_class"], crossings["was_kind"]
+    marks = "was " + was.where(reclassed | (was_kind == ""), was_kind)
+    marks = marks.where(reclassed | (was_kind != crossings["kind"]), "").mask(tracks < 0, "added")
+    table = table.assign(
+        vehicle_id=numbers, correction=marks, kind=table.pop("kind")
+    )  # released columns keep their places
+    return table[~crossings["removed"]].reset_index(drop=True)
 
 
 def _delete(path: Path) -> None:

@@ -1,7 +1,7 @@
 """The survey's tables, from its passages and its timeline."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,17 +12,18 @@ from counter.measure.speeds import NOT_FOLLOWED
 from counter.site import Site
 from counter.spans import Span
 from counter.timeline import SEAM_S, Timeline
-from counter.vehicles import CLASSES
+from counter.vehicles import CLASSES, VEHICLE_KINDS
 
 WHEN = ["date", "start", "end"]
 VEHICLE_COLUMNS = [
     "vehicle_id", "time", "file", "video_s", "line", "direction", "vehicle_class", "x", "y",
-    "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty",
+    "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty", "kind",
 ]  # fmt: skip
 SPEED_COLUMNS = [
     *WHEN, "line", "direction", "vehicle_class", "n", "share", "space_mean_kmh", "time_mean_kmh", "sd_kmh",
     "p15_kmh", "p50_kmh", "p85_kmh", "over_limit_share", "rejected", "untimed_reasons",
 ]  # fmt: skip
+UNKNOWN_KIND = "unknown"
 DECIMALS = {"video_s": 3, "x": 1, "y": 1, "travel_s": 3, "distance_m": 1, "certainty": 2}
 
 
@@ -67,8 +68,8 @@ class Intervals:
     def flags(self, number: int) -> str:
         return " ".join(word for word, seconds in self._flagged_s.items() if number in seconds)
 
-    def tallies(self, number: int, tally: Counter[Any], *key: str) -> list[int | None]:
-        return [tally[number, *key, name] if self.coverage(number) else None for name in CLASSES]
+    def tallies(self, number: int, tally: Counter[Any], *key: str, names: Iterable[str] = CLASSES) -> list[int | None]:
+        return [tally[number, *key, name] if self.coverage(number) else None for name in names]
 
     def _seconds_in(self, spans: list[Span]) -> dict[int, float]:
         seconds: dict[int, float] = {}
@@ -81,15 +82,27 @@ class Intervals:
 
 
 def counts_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
-    keys = (passages[column] for column in ("line", "direction", "vehicle_class"))
-    tally = Counter(zip(intervals.numbers(passages["time_s"]), *keys, strict=True))
+    return _counts_by(passages["vehicle_class"], CLASSES, passages, site, intervals)
+
+
+def counts_by_kind_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
+    """A row adds up to the same total as in the counts by class."""
+    kinds = passages["kind"].mask(passages["kind"] == "", UNKNOWN_KIND)
+    return _counts_by(kinds, (*VEHICLE_KINDS, UNKNOWN_KIND), passages, site, intervals)
+
+
+def _counts_by(
+    named: pd.Series, names: Sequence[str], passages: pd.DataFrame, site: Site, intervals: Intervals
+) -> pd.DataFrame:
+    tally = Counter(
+        zip(intervals.numbers(passages["time_s"]), passages["line"], passages["direction"], named, strict=True)
+    )
     rows = [
-        (*when, line.name, way, *intervals.tallies(n, tally, line.name, way), intervals.coverage(n), intervals.flags(n))
+        (*when, *stream, *intervals.tallies(n, tally, *stream, names=names), intervals.coverage(n), intervals.flags(n))
         for n, when in intervals
-        for line in site.lines
-        for way in line.directions
+        for stream in [(line.name, way) for line in site.lines for way in line.directions]
     ]
-    return _with_counts(rows, [*WHEN, "line", "direction", *CLASSES, "coverage", "flags"])
+    return _with_counts(rows, [*WHEN, "line", "direction", *names, "coverage", "flags"], names)
 
 
 def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
@@ -108,8 +121,8 @@ def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.D
     return _with_counts(rows, [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share"])
 
 
-def _with_counts(rows: list[Any], columns: list[str]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(CLASSES, "Int64"))
+def _with_counts(rows: list[Any], columns: list[str], counted: Sequence[str] = CLASSES) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counted, "Int64"))
 
 
 def speeds_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:

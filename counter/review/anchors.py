@@ -10,6 +10,7 @@ from counter.site import Line
 from counter.timeline import Shot
 
 VehicleClass = Literal["LV", "HV", "MC", "UM"]
+VehicleKind = Literal["car", "truck", "bus", "motorcycle", "three-wheeler", "bicycle", "rickshaw"]
 Way = Literal["down", "up", "right", "left"]  # in the picture, since the user's names for directions may change
 SAME_LINE_SHARE = 0.01  # of the picture's longer side
 ROUNDING_S = 0.001

@@ -10,7 +10,6 @@ import pandas as pd
 from counter.measure.speeds import NOT_FOLLOWED
 from counter.measure.trust import Caution
 from counter.output.measured import Measured
-from counter.review.anchors import VehicleClass
 from counter.review.corrections import CORRECTIONS, Correction
 from counter.review.finding import WHY_STALE, Finder, Found
 
@@ -19,7 +18,7 @@ STALE_CORRECTIONS = "stale-corrections"
 
 @dataclass(frozen=True)
 class Corrected:
-    """`crossings` are the passages and `was`, the program's class (empty if added), and `removed`.
+    """`crossings` are the passages, the program's `was` and `was_kind` (empty if added), and `removed`.
 
     The program's rows are indexed by their position. An added row has its correction's number, negated, as its
     index and its track.
@@ -46,7 +45,7 @@ class Corrected:
 def apply_corrections(measured: Measured, corrections: Sequence[Correction], finder: Finder) -> Corrected:
     passages = measured.passages.reset_index(drop=True)
     tracks, removed = passages["track"].to_numpy(), np.zeros(len(passages), bool)
-    applied, stale, classes, added = {}, {}, {}, []
+    applied, stale, classes, kinds, added = {}, {}, {}, {}, []
     for correction in corrections:
         found = finder.find(correction)
         if isinstance(found, str):
@@ -59,36 +58,49 @@ def apply_corrections(measured: Measured, corrections: Sequence[Correction], fin
             if correction.kind == "remove":
                 removed[found.row] = True
             else:
-                classes[tracks[found.row]] = correction.vehicle_class
-    crossings = _reclassed(passages.assign(was=passages["vehicle_class"], removed=removed), classes)
-    turns = _without_arms(_reclassed(measured.turns, classes), crossings[removed])
+                track, found_kind = tracks[found.row], passages.at[found.row, "kind"]
+                classes[track], kinds[track] = _class_and_kind(correction, measured.site.class_of_kind, found_kind)
+    crossings = passages.assign(was=passages["vehicle_class"], was_kind=passages["kind"], removed=removed)
+    crossings = _changed(_changed(crossings, "vehicle_class", classes), "kind", kinds)
+    turns = _without_arms(_changed(measured.turns, "vehicle_class", classes), crossings[removed])
     if added:
         more = pd.DataFrame(added, columns=crossings.columns).astype(crossings.dtypes)
         crossings = pd.concat([crossings, more.set_axis(more["track"].to_numpy())])
     return Corrected(crossings, turns, applied, stale)
 
 
+def _class_and_kind(correction: Correction, class_of_kind: dict[str, str], found_kind: str = "") -> tuple[str, str]:
+    """A class alone leaves the kind unknown, unless the program's kind is in it, or it has only one."""
+    if correction.vehicle_kind:
+        return class_of_kind[correction.vehicle_kind], correction.vehicle_kind
+    kinds = [kind for kind, its_class in class_of_kind.items() if its_class == correction.vehicle_class]
+    return str(correction.vehicle_class), found_kind if found_kind in kinds else kinds[0] if len(kinds) == 1 else ""
+
+
 def _added_row(correction: Correction, found: Found, measured: Measured) -> dict[str, object]:
     is_timed = any((line.name, way) == (found.line.name, found.direction) for line, way in measured.site.timed_streams)
+    vehicle_class, kind = _class_and_kind(correction, measured.site.class_of_kind)
     return {
         "track": -correction.number,
         "time_s": found.time_s,
         "line": found.line.name,
         "direction": found.direction,
-        "vehicle_class": correction.vehicle_class,
+        "vehicle_class": vehicle_class,
+        "kind": kind,
         "x": correction.x,
         "y": correction.y,
         "speed_note": NOT_FOLLOWED if is_timed else "",
         "was": "",
+        "was_kind": "",
         "removed": False,
     }
 
 
-def _reclassed(table: pd.DataFrame, class_of_track: dict[int, VehicleClass | None]) -> pd.DataFrame:
-    changed = table["track"].isin(class_of_track)
+def _changed(table: pd.DataFrame, column: str, by_track: dict[int, str]) -> pd.DataFrame:
+    changed = table["track"].isin(by_track)
     if not changed.any():
         return table
-    return table.assign(vehicle_class=table["vehicle_class"].mask(changed, table["track"][changed].map(class_of_track)))
+    return table.assign(**{column: table[column].mask(changed, table["track"][changed].map(by_track))})
 
 
 def _without_arms(turns: pd.DataFrame, removed: pd.DataFrame) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from counter.review.anchors import DrawnLine, Moment, VehicleClass, Way
+from counter.review.anchors import DrawnLine, Moment, VehicleClass, VehicleKind, Way
 from counter.review.saved import Entry, SavedList
 
 Kind = Literal["class", "remove", "add"]
@@ -16,6 +16,7 @@ class Correction(Entry):
     number: int = Field(gt=0, lt=2**31)
     kind: Kind
     vehicle_class: VehicleClass | None = None  # as corrected or added
+    vehicle_kind: VehicleKind | None = None  # if given, its class at the site is the one that counts
     was: VehicleClass | None = None  # as the program had it
     at: Moment
     line: DrawnLine

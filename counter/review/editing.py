@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from counter.errors import InputError
-from counter.review.anchors import DrawnLine, VehicleClass
+from counter.review.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.review.corrected import Corrected
 from counter.review.corrections import Correction, Kind
 from counter.review.finding import Finder, Place
@@ -22,18 +22,20 @@ class Editor:
     corrected: Corrected
     finder: Finder
 
-    def set_class(self, index: int, vehicle_class: VehicleClass) -> Corrections:
+    def set_class(
+        self, index: int, vehicle_class: VehicleClass, vehicle_kind: VehicleKind | None = None
+    ) -> Corrections:
         """For the whole vehicle. A removed crossing that is given a class counts again."""
         self._check(index)
         crossings = self.corrected.crossings
+        change = {"vehicle_class": vehicle_class, "vehicle_kind": vehicle_kind}
         if index < 0:
-            change = {"vehicle_class": vehicle_class}
             return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
         vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
         kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
-        if vehicle_class == crossings.at[index, "was"]:
+        if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
             return kept
-        return (*kept, self._about(index, "class", vehicle_class))
+        return (*kept, self._about(index, "class", vehicle_class).model_copy(update=change))
 
     def set_removed(self, index: int, removed: bool) -> Corrections:
         self._check(index)
@@ -45,12 +47,20 @@ class Editor:
             return (*self.corrections, self._about(index, "remove", None))
         return self._without({c for c in self._of({index}) if c.kind == "remove"})
 
-    def add(self, line_name: str, direction: str, place: Place, vehicle_class: VehicleClass) -> Corrections:
+    def add(
+        self,
+        line_name: str,
+        direction: str,
+        place: Place,
+        vehicle_class: VehicleClass,
+        vehicle_kind: VehicleKind | None = None,
+    ) -> Corrections:
         """The place is moved to the nearest point of the line."""
         segment = self.finder.anchors.stream(line_name, direction)[0].segment
         x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
         time_s = self.finder.anchors.within_footage_s(place[0])
-        return (*self.corrections, self._new("add", line_name, direction, (time_s, x, y), vehicle_class, None))
+        added = self._new("add", line_name, direction, (time_s, x, y), vehicle_class, None)
+        return (*self.corrections, added.model_copy(update={"vehicle_kind": vehicle_kind}))
 
     def forget_stale(self) -> Corrections:
         return self._without(set(self.corrected.stale))

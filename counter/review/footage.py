@@ -51,7 +51,7 @@ class Footage:
                 if video["digest"] in self._digests[version]:
                     return index
             cause = f"{path}: this is not the footage that was counted."
-        raise InputError(f"{cause} Say where the footage is now: count review DIR --footage FOLDER.")
+        raise InputError(f"{cause} Say where the footage is now, with --footage FOLDER.")
 
     def _places(self, video: dict[str, Any]) -> Iterator[Path]:
         if self._moved_to is not None:

@@ -1,31 +1,27 @@
-"""Tracks that are no vehicle of their own: a second box on the same vehicle, or something that it carries."""
+"""Tracks that are no vehicle of their own: a second box on the same vehicle, or its trailer."""
 
 from collections.abc import Callable
 
 import numpy as np
 
-from counter.boxes import areas, extents, sizes
+from counter.boxes import anchors, areas, extents, sizes
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track, starting_within
 
 MOMENTS = 7
 MIN_USUAL_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
 MIN_SIZE_RATIO = {"same kind": 0.55, "other kind": 0.8}
-LOAD_HEIGHT = 0.12  # how far above the carrier's foot, in its heights
-LOAD_SCORE, LOAD_SIZE = 0.6, 0.7
-QUEUE_SHIFT = 0.08  # of the height
-LOAD_TIME_SHARE = 0.6
+ECHO_EVIDENCE, ECHO_LOG_SIZE, ECHO_SHARE = 0.5, 0.6, 0.7
+MOST_TWO_WHEELED = 0.25  # riders do follow that closely
+TOWED_HEADWAY_S = 0.45
+TOWED_OFFSET, TOWED_TRAVEL, TOWED_INSIDE = 0.35, 0.5, 0.1  # shares of a box
 
 
 def without_doubles(tracks: list[Track]) -> list[Track]:
     """Takes and gives tracks in order of their start."""
-    starts_s, ends_s = np.array([(track.start_s, track.end_s) for track in tracks]).reshape(-1, 2).T
-    first, second = starting_within(starts_s, starts_s, ends_s)
-    first, second = first[first < second], second[first < second]
+    first, second, moments_s = _meetings(tracks)
     if not len(first):
         return tracks
-    from_s, until_s = starts_s[second], np.minimum(ends_s[first], ends_s[second])
-    moments_s = from_s[:, None] + (until_s - from_s)[:, None] * np.linspace(0, 1, MOMENTS)
     boxes_of, middle = _interpolator(tracks), [MOMENTS // 2]
     near = _inside(boxes_of(first, moments_s[:, middle]), boxes_of(second, moments_s[:, middle]))[:, 0] > MIN_INSIDE
     first, second, moments_s = first[near], second[near], moments_s[near]
@@ -38,12 +34,66 @@ def without_doubles(tracks: list[Track]) -> list[Track]:
         if small not in kept or large not in kept:
             continue
         small_boxes, large_boxes = boxes[pair, order]
-        if _is_carried(kept[small], small_boxes, large_boxes, np.ptp(moments_s[pair])):
-            del kept[small]
-        elif inside[pair].min() > MIN_INSIDE and _are_one(kept[small], kept[large], small_boxes, large_boxes):
+        if inside[pair].min() > MIN_INSIDE and _are_one(kept[small], kept[large], small_boxes, large_boxes):
             double, main = sorted((small, large), key=lambda number: kept[number].evidence)
             kept[main] = kept[main].extended_by(kept.pop(double))
     return sorted(kept.values(), key=lambda track: track.start_s)
+
+
+def without_echoes(tracks: list[Track]) -> list[Track]:
+    """Leaves out a track that is never seen but on better ones of about its size, such as a box round two riders."""
+    first, second, _ = _meetings(tracks)
+    if not len(first):
+        return tracks
+    evidence, starts_s, ends_s = np.array([(track.evidence, track.start_s, track.end_s) for track in tracks]).T
+    weak, strong = np.append(first, second), np.append(second, first)
+    weak, strong = (numbers[evidence[weak] < ECHO_EVIDENCE * evidence[strong]] for numbers in (weak, strong))
+    seen_s = [track.detections.times_s for track in tracks]
+    moments_s = np.array([own[np.linspace(0, len(own) - 1, MOMENTS).astype(int)] for own in seen_s])[weak]
+    boxes_of = _interpolator(tracks)
+    ours, theirs = boxes_of(weak, moments_s), boxes_of(strong, moments_s)
+    on_it = (_inside(ours, theirs) > MIN_USUAL_INSIDE) & (abs(np.log(sizes(ours) / sizes(theirs))) < ECHO_LOG_SIZE)
+    explained = np.zeros((len(tracks), MOMENTS), bool)
+    np.logical_or.at(
+        explained, weak, on_it & (moments_s >= starts_s[strong, None]) & (moments_s <= ends_s[strong, None])
+    )
+    return [track for track, moments in zip(tracks, explained, strict=True) if moments.mean() < ECHO_SHARE]
+
+
+def with_trailers_joined(tracks: list[Track]) -> list[Track]:
+    """Takes and gives tracks in order of their start. The one that was better seen stands for both."""
+    wide = [track for track in tracks if two_wheeled_share(track.votes) < MOST_TWO_WHEELED]
+    first, second, moments_s = _meetings(wide)
+    if not len(first):
+        return tracks
+    boxes_of = _interpolator(wide)
+    towing = _are_coupled(boxes_of(first, moments_s), boxes_of(second, moments_s), np.ptp(moments_s, axis=1))
+    pairs = ((wide[one], wide[other]) for one, other in zip(first[towing], second[towing], strict=True))
+    lesser = {min(pair, key=lambda track: track.evidence) for pair in pairs}
+    return [track for track in tracks if track not in lesser]
+
+
+def _are_coupled(ours: np.ndarray, theirs: np.ndarray, together_s: np.ndarray) -> np.ndarray:
+    """Overlapping all the way, in the same wheel tracks, and closer behind than any driver follows."""
+    way = (anchors(ours) + anchors(theirs))[:, [0, -1]] / 2
+    travel = way[:, 1] - way[:, 0]
+    travel_px = np.linalg.norm(travel, axis=1) + 1e-9
+    heading, apart = (travel / travel_px[:, None])[:, None], anchors(ours) - anchors(theirs)
+    headway_s = np.median(abs((apart * heading).sum(axis=2)), axis=1) * together_s / travel_px
+    across = heading[..., ::-1] * (1, -1)
+    breadth_px = np.minimum(*(np.linalg.norm(extents(boxes) * across, axis=2) for boxes in (ours, theirs)))
+    in_line = np.median(abs((apart * across).sum(axis=2)) / (breadth_px + 1e-9), axis=1) < TOWED_OFFSET
+    moves = travel_px > TOWED_TRAVEL * sizes(ours).mean(axis=1)
+    return moves & in_line & (headway_s < TOWED_HEADWAY_S) & (_inside(ours, theirs) > TOWED_INSIDE).all(axis=1)
+
+
+def _meetings(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The numbers of every two tracks that were in view together, and moments spread over that time."""
+    starts_s, ends_s = np.array([(track.start_s, track.end_s) for track in tracks]).reshape(-1, 2).T
+    first, second = starting_within(starts_s, starts_s, ends_s)
+    first, second = first[first < second], second[first < second]
+    from_s, until_s = starts_s[second], np.minimum(ends_s[first], ends_s[second])
+    return first, second, from_s[:, None] + (until_s - from_s)[:, None] * np.linspace(0, 1, MOMENTS)
 
 
 def _interpolator(tracks: list[Track]) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
@@ -65,22 +115,8 @@ def _inside(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
     return np.maximum(common, 0).prod(axis=-1) / (np.minimum(areas(ours), areas(theirs)) + 1e-9)
 
 
-def _is_carried(small: Track, small_boxes: np.ndarray, large_boxes: np.ndarray, together_s: float) -> bool:
-    """Doubtful, hardly seen apart, and off the ground: a car on a transporter, or a picture on a bus."""
-    heights = (large_boxes[:, 3] - small_boxes[:, 3]) / (large_boxes[:, 3] - large_boxes[:, 1])
-    return bool(
-        together_s >= LOAD_TIME_SHARE * (small.end_s - small.start_s)
-        and small.evidence < LOAD_SCORE * len(small.detections)
-        and np.median(heights) > LOAD_HEIGHT
-        and np.median(sizes(small_boxes) / sizes(large_boxes)) < LOAD_SIZE
-    )
-
-
 def _are_one(small: Track, large: Track, small_boxes: np.ndarray, large_boxes: np.ndarray) -> bool:
     """A motorcycle or a car may ride in front of a bus all the way, but is far smaller than it."""
     same_kind = abs(two_wheeled_share(small.votes) - two_wheeled_share(large.votes)) < 0.5
     ratio = np.median(sizes(small_boxes) / sizes(large_boxes))
-    # One that follows another has both its top and its foot further on. A part of a vehicle has not.
-    tops, feet = np.median((small_boxes - large_boxes)[:, 1::2] / extents(large_boxes)[:, 1:], axis=0)
-    follows = tops * feet > 0 and min(abs(tops), abs(feet)) > QUEUE_SHIFT
-    return bool(ratio > MIN_SIZE_RATIO["same kind" if same_kind else "other kind"] and not follows)
+    return bool(ratio > MIN_SIZE_RATIO["same kind" if same_kind else "other kind"])

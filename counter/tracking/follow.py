@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from counter.boxes import anchors
 from counter.detection.detections import Detections, Searched
 from counter.detection.perspective import Perspective
 from counter.tracking.matching import NO_TRACK, Matcher
@@ -25,6 +26,10 @@ def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspect
     for found, frame_times_s in opening * REHEARSALS:  # so that the first vehicles, too, meet a scene that is known
         motion.learn(*_by_track(found, Matcher(motion).match(found, frame_times_s)))
     matcher, mender = Matcher(motion), Mender(perspective)
+
+    def finished(track: Track) -> Track:
+        return Track(track.detections, motion.agreement(anchors(track.detections.boxes)))
+
     growing: dict[int, Detections] = {}
     waiting: list[Track] = []
     for found, frame_times_s in itertools.chain(opening, windows):
@@ -45,9 +50,9 @@ def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspect
             if may_go_on and now_s < until_s + LONGEST_WAIT_S:
                 held.append(track)
             else:
-                yield track
+                yield finished(track)
         waiting = held
-    yield from mender.mend(waiting + _tracks(growing.values()))
+    yield from map(finished, mender.mend(waiting + _tracks(growing.values())))
 
 
 def _tracks(pieces: Iterable[Detections]) -> list[Track]:

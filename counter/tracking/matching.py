@@ -8,9 +8,9 @@ from counter.detection.detections import Detections
 from counter.tracking import kalman
 from counter.tracking.kalman import POSITION, POSITION_VARIANCE, VELOCITY, VELOCITY_VARIANCE
 from counter.tracking.motion import MotionMap
-from counter.vehicles import HV, LV, MC, UM
+from counter.vehicles import KINDS
 
-NEW_TRACK_SCORE = 0.3
+NEW_TRACK_SCORE = 0.2
 COAST_S = 1.6
 UNCONFIRMED_COAST_S = 0.45
 EDGE_NOISE = 0.06  # of the box's size
@@ -22,9 +22,13 @@ TAIL = 4.0  # degrees of freedom: an edge hidden by another vehicle must not vet
 SHAPE_NOISE = 0.16
 COLOUR_NOISE = 17.0
 CLASS_COST = 5.0
+UNSEEN_COST_PER_S = 3.0  # or a track that is lost would take the box of one that was seen a moment ago
 OPPOSITE_EDGE = np.array([2, 3, 0, 1])
 OUTWARD = np.array([-1, -1, 1, 1], np.float32)[:, None, None]
 NO_TRACK = -1
+# How like a motorcycle each kind is, against a car. The detector takes those in between for either.
+_LIKENESS = {"motorcycle": 1, "bicycle": 1, "pedestrian": 1, "rickshaw": 0.75, "three-wheeler": 0.5}
+TWO_WHEELED_BY_KIND = np.array([_LIKENESS.get(kind, 0) for kind in KINDS], np.float32)
 # Columns of what is remembered of each track and known of each detection.
 BOX, CUT, SHAPE, COLOUR, TWO_WHEELED, NOISE, SEEN_S, HITS, ID = (
     slice(0, 4), slice(4, 8), slice(8, 10), slice(10, 16), 16, slice(17, 18), 18, 19, 20,
@@ -112,7 +116,7 @@ class Matcher:
         tint = (theirs[COLOUR] - ours[COLOUR]) ** 2
         costs += 1.5 * np.log((1 + stretch * stretch).prod(axis=0) * (1 + tint.sum(axis=0) / (6 * COLOUR_NOISE**2)))
         costs += CLASS_COST * (theirs[TWO_WHEELED] - ours[TWO_WHEELED]) ** 2
-        return costs
+        return costs + UNSEEN_COST_PER_S * (self._time_s - self._tracks[:, SEEN_S, None]).astype(np.float32)
 
     def _update(self, rows: np.ndarray, facts: np.ndarray) -> None:
         state, tracks = self._state[:, rows], self._tracks[rows]
@@ -148,8 +152,7 @@ class Matcher:
 
 
 def two_wheeled_share(scores: np.ndarray) -> np.ndarray:
-    two, four = np.maximum(scores[..., MC], scores[..., UM]), np.maximum(scores[..., LV], scores[..., HV])
-    return two / (two + four + 1e-9)
+    return scores @ TWO_WHEELED_BY_KIND / (scores.sum(axis=-1) + 1e-9)
 
 
 def _facts(found: Detections) -> np.ndarray:

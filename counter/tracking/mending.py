@@ -4,7 +4,7 @@ import numpy as np
 
 from counter.boxes import extents
 from counter.detection.perspective import Perspective
-from counter.tracking.doubles import without_doubles
+from counter.tracking.doubles import with_trailers_joined, without_doubles, without_echoes
 from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, two_wheeled_share
 from counter.tracking.track import Track, starting_within
 
@@ -13,7 +13,15 @@ MAX_STANDING_GAP_S = 90.0  # a red light
 MAX_OVERLAP_S = 0.3
 END_S = 0.8  # the stretch at each end of a track that gives its motion there
 STANDING_SIZES_S = 0.25
+# The cost of a join is roughly its negative log-likelihood.
 MAX_JOIN_COST = 7.0
+GAP_COST_PER_S = 0.6
+REVERSAL_COST = 6.0
+AT_EDGE_COST = 3.0  # one that leaves the view is seldom the one that enters it next
+SHAPE_COST, SHAPE_NOISE = 1.5, 0.22
+COLOUR_COST = 1.5
+SLACK, SLACK_PER_S = 0.2, 0.1  # in box sizes, round the place where a piece points
+TURN_SLACK, PACE_SLACK = 0.1, 0.25  # shares of the way that it went unseen
 # Columns that describe one end of a track.
 TIME, POINT, VELOCITY, SHAPE, COLOUR, TWO_WHEELED, SIZE, DOUBT, AT_EDGE = (
     0, slice(1, 3), slice(3, 5), slice(5, 7), slice(7, 13), 13, 14, 15, 16,
@@ -43,7 +51,8 @@ class Mender:
             if earlier[pair] not in following and later[pair] not in continued:
                 following[earlier[pair]] = later[pair]
                 continued.add(later[pair])
-        return [_chain(tracks, first, following) for first in range(len(tracks)) if first not in continued]
+        chains = [_chain(tracks, first, following) for first in range(len(tracks)) if first not in continued]
+        return with_trailers_joined(without_echoes(chains))
 
     def waits_until_s(self, track: Track) -> float:
         """The latest time at which another piece of this vehicle may begin."""
@@ -57,24 +66,23 @@ class Mender:
         step = firsts[:, POINT] - lasts[:, POINT]
         standing = _is_standing(lasts) & _is_standing(firsts)
         moving_s = np.minimum(abs(gap_s), np.where(standing, 0.5, np.inf))
-        costs = 0.6 * moving_s + np.where((gap_s > MAX_GAP_S) & ~standing, np.inf, 0)
+        costs = GAP_COST_PER_S * moving_s + np.where((gap_s > MAX_GAP_S) & ~standing, np.inf, 0)
         for end, stretch in ((lasts, growth), (firsts, 1 / growth)):
             expected = end[:, VELOCITY] * (np.where(standing, 0, gap_s) * stretch)[:, None]
             travel_px = np.linalg.norm(expected, axis=1)
-            slack_px = size_px * (0.2 + moving_s * (0.1 + end[:, DOUBT]))
+            slack_px = size_px * (SLACK + moving_s * (SLACK_PER_S + end[:, DOUBT]))
             miss = step - expected
             along_px = (miss * expected).sum(axis=1) / (travel_px + 1e-6)  # speed changes more than heading does
-            across = ((miss**2).sum(axis=1) - along_px**2) / (slack_px + 0.1 * travel_px) ** 2
-            costs += 0.5 * (across + along_px**2 / (slack_px + 0.25 * travel_px) ** 2) + np.log(
-                slack_px / size_px / 0.2
-            )
+            across = ((miss**2).sum(axis=1) - along_px**2) / (slack_px + TURN_SLACK * travel_px) ** 2
+            along = along_px**2 / (slack_px + PACE_SLACK * travel_px) ** 2
+            costs += (across + along) / 2 + np.log(slack_px / size_px / SLACK)
         speeds = [end[:, VELOCITY] / end[:, SIZE, None] for end in (lasts, firsts)]
-        costs += np.where((speeds[0] * speeds[1]).sum(axis=1) < -0.25, 6, 0)
+        costs += np.where((speeds[0] * speeds[1]).sum(axis=1) < -0.25, REVERSAL_COST, 0)
         stretch = firsts[:, SHAPE] - lasts[:, SHAPE] - np.log(growth)[:, None]
-        costs += 1.5 * np.log1p(stretch**2 / (2 * 0.22**2)).sum(axis=1)
-        costs += 1.5 * np.log1p(((firsts[:, COLOUR] - lasts[:, COLOUR]) ** 2).mean(axis=1) / COLOUR_NOISE**2)
+        costs += SHAPE_COST * np.log1p(stretch**2 / (2 * SHAPE_NOISE**2)).sum(axis=1)
+        costs += COLOUR_COST * np.log1p(((firsts[:, COLOUR] - lasts[:, COLOUR]) ** 2).mean(axis=1) / COLOUR_NOISE**2)
         costs += CLASS_COST * (firsts[:, TWO_WHEELED] - lasts[:, TWO_WHEELED]) ** 2
-        return costs + 3 * (lasts[:, AT_EDGE] + firsts[:, AT_EDGE]) * ~standing
+        return costs + AT_EDGE_COST * (lasts[:, AT_EDGE] + firsts[:, AT_EDGE]) * ~standing
 
 
 def _is_standing(ends: np.ndarray) -> np.ndarray:

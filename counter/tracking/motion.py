@@ -32,6 +32,14 @@ class MotionMap:
         car_px = self.perspective.car_px(points[:, 1:])
         return self._mean[rows, columns] * car_px, self._variance[rows, columns] * car_px**2
 
+    def agreement(self, points: np.ndarray) -> float:
+        """Of a path with the traffic: 1 with it, -1 against it, and 0 where traffic has no one way or is unknown."""
+        steps = np.diff(points, axis=0) / self.perspective.car_px(points[1:, 1:])
+        columns, rows = self._cells((points[1:] + points[:-1]) / 2)
+        usual = self._mean[rows, columns]
+        ways = usual / np.sqrt((usual**2 + self._variance[rows, columns]).sum(axis=1, keepdims=True))
+        return float((steps * ways).sum() / (np.linalg.norm(steps, axis=1).sum() + 1e-9))
+
     def learn(self, followed: Detections, track_ids: np.ndarray) -> None:
         """From detections sorted by track and then time. Only steady runs of whole boxes teach anything."""
         points, times_s = anchors(followed.boxes), followed.times_s

@@ -14,6 +14,7 @@ MAX_DETECTIONS = 2000
 @dataclass(frozen=True, eq=False)
 class Track:
     detections: Detections
+    with_traffic: float = 0  # as MotionMap.agreement has it, once the track is finished
 
     @cached_property
     def start_s(self) -> float:
@@ -48,9 +49,20 @@ class Track:
 
     @cached_property
     def votes(self) -> np.ndarray:
-        """Each class's share of the vote, in which large, whole boxes count most."""
-        votes = (self.sizes_px * np.where(self.detections.cut.any(axis=1), 0.25, 1)) @ self.detections.scores
+        """Each kind's share of the detector's vote."""
+        votes = self._clarity @ self.detections.scores
         return votes / votes.sum()
+
+    @cached_property
+    def looks(self) -> np.ndarray:
+        """Each kind's share of the second looks; zeros if there were none."""
+        looks = self._clarity @ self.detections.looks
+        return looks / (looks.sum() or 1)
+
+    @cached_property
+    def _clarity(self) -> np.ndarray:
+        """Large, whole boxes tell most."""
+        return self.sizes_px * np.where(self.detections.cut.any(axis=1), 0.25, 1)
 
     def extended_by(self, other: "Track") -> "Track":
         """This track, with the other's detections from before and after it."""

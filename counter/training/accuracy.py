@@ -1,8 +1,8 @@
-"""Precision and recall of a detector on labelled stills."""
+"""Precision and recall of a model on labelled stills."""
 
 from collections.abc import Sequence
 
-import cv2
+import av
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
@@ -11,50 +11,45 @@ from counter.boxes import overlaps, sizes
 from counter.detection.detector import Detector
 from counter.detection.perspective import SIZE_AGAINST_A_CAR
 from counter.detection.plan import USUAL, whole_picture
-from counter.tracking.matching import NEW_TRACK_SCORE
 from counter.training.dataset import Still, in_pixels
-from counter.training.labels import CLASS_OF_LABEL
-from counter.vehicles import CLASSES, PERSON
-from counter.video.frame import shrink
+from counter.training.labels import ALLOWED_KINDS, CLASS_OF_LABEL, LABELS
+from counter.training.prelabel import LABEL_SCORE, labels_in
+from counter.vehicles import PERSON
+from counter.video.frame import Frame
 
 MIN_OVERLAP = 0.4  # below the customary 0.5, since datasets disagree on whether a box takes in the rider
 LONG_SIDE_RANGE_PX = (320, 960)
 
 
 def measure_accuracy(detector: Detector, stills: Sequence[Still]) -> pd.DataFrame:
-    """By class: labels, precision and recall, of boxes sure enough to start a track, at the scale counting uses."""
-    labelled, found, right = np.zeros((3, len(CLASSES)), int)
-    stills = [_vehicles_by_class(still) for still in stills]
+    """Of boxes sure enough to be labels, at the scale that counting uses. A box is right if its class is.
+
+    There is a row for each of LABELS. That of a class takes in its kinds, whose own rows have a recall only.
+    """
+    labelled, right = np.zeros((2, len(LABELS)), int)
+    found = np.zeros(PERSON + 1, int)
     long_side_px = round(_long_side_px(stills) * detector.magnification)
     for still in stills:
         picture = still.picture()
-        size = whole_picture((picture.shape[1], picture.shape[0]), long_side_px).size
-        picture = shrink(picture, size) if size[0] < picture.shape[1] else cv2.resize(picture, size)
-        boxes, scores = detector(picture)
-        sure = scores.max(axis=1) >= NEW_TRACK_SCORE
-        boxes, classes = boxes[sure], scores[sure].argmax(axis=1)
-        pairs = (overlaps(in_pixels(still.boxes, picture), boxes) >= MIN_OVERLAP) & (still.classes[:, None] == classes)
+        size = picture.shape[1], picture.shape[0]
+        frame = Frame(0, av.VideoFrame.from_ndarray(picture, format="bgr24").reformat(format="yuv444p"))
+        seen, labels = labels_in(detector, frame, whole_picture(size, long_side_px), size)
+        sure = seen.scores.max(axis=1) >= LABEL_SCORE
+        classes = CLASS_OF_LABEL[labels[sure]]
+        pairs = overlaps(in_pixels(still.boxes, picture), seen.boxes[sure]) >= MIN_OVERLAP
+        pairs &= CLASS_OF_LABEL[still.classes, None] == classes
         rows, columns = linear_sum_assignment(pairs, maximize=True)
-        for tally, counted in (
-            (labelled, still.classes),
-            (found, classes),
-            (right, classes[columns[pairs[rows, columns]]]),
-        ):
-            tally += np.bincount(counted, minlength=len(CLASSES))
-    table = pd.DataFrame({"labels": labelled, "found": found, "right": right}, index=list(CLASSES))
+        for tally, counted in ((labelled, still.classes), (right, still.classes[rows[pairs[rows, columns]]])):
+            tally += np.bincount(np.append(CLASS_OF_LABEL[counted], counted[counted > PERSON]), minlength=len(LABELS))
+        found += np.bincount(classes, minlength=len(found))
+    columns = {"labels": labelled, "found": pd.Series(found, LABELS[: len(found)]), "right": right}
+    table = pd.DataFrame(columns, index=list(LABELS))
     return table.assign(precision=table["right"] / table["found"], recall=table["right"] / table["labels"])
-
-
-def _vehicles_by_class(still: Still) -> Still:
-    classes = CLASS_OF_LABEL[still.classes]
-    return Still(still.path, still.boxes[classes != PERSON], classes[classes != PERSON])
 
 
 def _long_side_px(stills: Sequence[Still]) -> int:
     """The picture size at which the typical car is as large as counting would make it."""
     shape = np.array(stills[0].picture().shape[1::-1])
-    cars = [
-        sizes(still.boxes * np.tile(shape / shape.max(), 2)) / SIZE_AGAINST_A_CAR[still.classes] for still in stills
-    ]
-    shares = np.concatenate(cars)
+    in_cars = SIZE_AGAINST_A_CAR[ALLOWED_KINDS.argmax(axis=1)]
+    shares = np.concatenate([sizes(s.boxes * np.tile(shape / shape.max(), 2)) / in_cars[s.classes] for s in stills])
     return int(np.clip(USUAL.car_px / np.median(shares), *LONG_SIDE_RANGE_PX)) if len(shares) else 640

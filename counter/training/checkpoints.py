@@ -1,5 +1,9 @@
-"""Saving, averaging and exporting trainable networks, whose heads have a row for each of KINDS."""
+"""Saving, averaging and exporting trainable networks, whose heads have a row for each of KINDS.
 
+A detector carries its second look as its attribute `second_look`, so that one file holds both.
+"""
+
+import base64
 import copy
 import io
 import warnings
@@ -10,7 +14,8 @@ import onnx
 import onnxslim
 import torch
 
-from counter.detection.network import load_checkpoint
+from counter.detection.network import SECOND_LOOK, load_checkpoint
+from counter.detection.second_look import CROP_PX
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.training.streamline import streamline
@@ -18,6 +23,7 @@ from counter.vehicles import CLASS_OF_KIND, KINDS, PERSON, class_of, kind_of
 
 BORROWED_ROW_BIAS = -1.0  # in log odds, so that a new kind starts behind the kind whose row it copies
 UNKNOWN_ROW_BIAS = -10.0
+BACKBONE_LAYERS = 9
 
 
 def load_trainable(path: Path) -> Any:
@@ -53,6 +59,15 @@ def _give_rows_to_kinds(network: Any, path: Path) -> None:
     network.names = dict(enumerate(KINDS))
 
 
+def new_second_look(detector: Any) -> Any:
+    """An untrained one: a copy of the detector's backbone under a linear head."""
+    backbone = copy.deepcopy(detector.model[:BACKBONE_LAYERS])
+    head = torch.nn.Linear(backbone[-1].cv2.conv.out_channels, len(KINDS))
+    for weight in head.parameters():
+        torch.nn.init.zeros_(weight)
+    return torch.nn.Sequential(*backbone, torch.nn.AdaptiveAvgPool2d(1), torch.nn.Flatten(), head)
+
+
 def save_checkpoint(network: Any, path: Path) -> None:
     buffer = io.BytesIO()
     bare = copy.deepcopy(network).cpu().half()
@@ -71,29 +86,39 @@ def average(tuned: Any, other: Any, tuned_share: float) -> Any:
     return blend
 
 
-def _for_export(network: Any) -> Any:
+def export_onnx(network: Any, path: Path, names: tuple[str, ...] = KINDS) -> None:
+    """Write the detector as ONNX, for pictures of any size that is a multiple of 32.
+
+    Its second look is a whole ONNX model within the metadata: a second file could be left behind unnoticed.
+    """
     network = copy.deepcopy(network).cpu().float().eval().fuse(verbose=False)
-    streamline(network)
+    streamline(network.model)
     head = network.model[-1]
     head.export, head.dynamic, head.format = True, True, "onnx"
-    return network.eval()
+    model = _as_onnx(network, (192, 320), {"images": {2: "height", 3: "width"}, "output0": {2: "anchors"}})
+    facts = {"names": str(dict(enumerate(names))), "task": "detect", "license": "AGPL-3.0"}
+    if second_look := getattr(network, SECOND_LOOK, None):
+        for layer in [layer for layer in second_look.modules() if hasattr(layer, "bn")]:
+            layer.conv, layer.bn = torch.nn.utils.fuse_conv_bn_eval(layer.conv, layer.bn), torch.nn.Identity()
+        streamline(second_look)
+        inner = _as_onnx(second_look, (CROP_PX, CROP_PX), {"images": {0: "crops"}, "output0": {0: "crops"}})
+        facts[SECOND_LOOK] = base64.b64encode(inner.SerializeToString()).decode()
+    onnx.helper.set_model_props(model, facts)
+    write_atomically(path, model.SerializeToString())
 
 
-def export_onnx(network: Any, path: Path, names: tuple[str, ...] = KINDS) -> None:
-    """Write the network as ONNX, for pictures of any size that is a multiple of 32."""
+def _as_onnx(network: Any, shape: tuple[int, int], free_axes: dict[str, dict[int, str]]) -> Any:
     buffer: Any = io.BytesIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         torch.onnx.export(
-            _for_export(network),
-            (torch.zeros(1, 3, 192, 320),),
+            network.eval(),
+            (torch.zeros(1, 3, *shape),),
             buffer,
             input_names=["images"],
             output_names=["output0"],
-            dynamic_axes={"images": {2: "height", 3: "width"}, "output0": {2: "anchors"}},
+            dynamic_axes=free_axes,
             opset_version=17,
             dynamo=False,
         )
-    model = onnxslim.slim(onnx.load_from_string(buffer.getvalue()))
-    onnx.helper.set_model_props(model, {"names": str(dict(enumerate(names))), "task": "detect", "license": "AGPL-3.0"})
-    write_atomically(path, model.SerializeToString())
+    return onnxslim.slim(onnx.load_from_string(buffer.getvalue()))

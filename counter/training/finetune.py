@@ -1,4 +1,4 @@
-"""Fine-tuning the bundled detector on a user's own labelled frames."""
+"""Fine-tuning both networks of the bundled model on a user's own labelled frames."""
 
 import hashlib
 import itertools
@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,11 +16,12 @@ from counter import bundled
 from counter.awake import kept_awake
 from counter.detection.detector import Detector
 from counter.detection.devices import torch_device
-from counter.detection.network import load_checkpoint
+from counter.detection.network import SECOND_LOOK, load_checkpoint
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.progress import Progress
 from counter.training.accuracy import measure_accuracy
+from counter.training.crops import Crops
 from counter.training.dataset import Still, read_dataset
 from counter.training.mosaics import Mosaics
 from counter.vehicles import PERSON
@@ -27,7 +29,8 @@ from counter.vehicles import PERSON
 MIN_STILLS = 5
 HELD_BACK_SHARE = 0.2
 VALIDATION_FOLDERS = {"val", "valid", "validation", "test"}
-LEARNING_RATE = 2e-4
+LEARNING_RATE, CROPS_PER_STEP = 2e-4, 64
+STEPS_PER_STILL, STEPS_RANGE = 2, (100, 600)
 TUNED_SHARE = 0.8  # the rest stays as it was, so that classes missing from the user's frames are not forgotten
 
 
@@ -42,7 +45,9 @@ class Tuning:
 
 
 @kept_awake()
-def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: str, progress: Progress) -> Tuning:
+def finetune(
+    dataset: Path, out: Path, steps: int | None, start: Path | None, device: str, progress: Progress
+) -> Tuning:
     """Write the tuned model to `out`, and its trainable checkpoint beside it."""
     checkpoint, start = out.with_suffix(".pt"), start or bundled.CHECKPOINT
     if out.suffix.lower() != ".onnx":
@@ -53,8 +58,9 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     training, held_back = split(read_dataset(dataset), dataset)
     for still in training:
         still.picture()  # an unreadable picture should stop us now, not an hour in
+    steps = steps or int(np.clip(STEPS_PER_STILL * len(training), *STEPS_RANGE))
     load_checkpoint(start)
-    from counter.training import checkpoints, fitting
+    from counter.training import checkpoints, fitting, losses
 
     network, place = checkpoints.load_trainable(start), torch_device(device)
     recipe = repr(
@@ -68,21 +74,33 @@ def finetune(dataset: Path, out: Path, steps: int, start: Path | None, device: s
     with tempfile.TemporaryDirectory() as scratch:
         checkpoints.export_onnx(network, Path(scratch, "before.onnx"))
         before = measure_accuracy(Detector.load(Path(scratch, "before.onnx"), "cpu"), held_back)
-    progress.begin("Training", steps)
-    reached = 0
 
-    def on_step(step: int, _loss: float) -> None:
-        nonlocal reached
-        progress.advance(step - reached)
-        reached = step
+    def tuned(part: Any, loss: Any, schedule: fitting.Schedule, title: str, state_file: Path) -> Any:
+        reached = 0
 
-    schedule = fitting.Schedule(steps, LEARNING_RATE)
-    mosaics = Mosaics(_sparing_pedestrians(training))
-    tuned = fitting.fit(network, mosaics, schedule, device=place, resume_file=resume_file, on_step=on_step)
-    tuned = checkpoints.average(tuned, network, TUNED_SHARE)
-    checkpoints.save_checkpoint(tuned, checkpoint)
-    checkpoints.export_onnx(tuned, out)
-    patiently(resume_file.unlink, True)
+        def on_step(step: int, _loss: float) -> None:
+            nonlocal reached
+            progress.advance(step - reached)
+            reached = step
+
+        progress.begin(title, schedule.steps)
+        fitted = fitting.fit(part, loss, schedule, device=place, resume_file=state_file, on_step=on_step)
+        return checkpoints.average(fitted, part, TUNED_SHARE)
+
+    mosaic_loss, look_file = (
+        losses.MosaicLoss(Mosaics(_sparing_pedestrians(training))),
+        resume_file.with_suffix(".look"),
+    )
+    result = tuned(network, mosaic_loss, fitting.Schedule(steps, LEARNING_RATE), "Training the detector", resume_file)
+    if hasattr(network, SECOND_LOOK) and len(crops := Crops([training])):
+        schedule = fitting.Schedule(steps, LEARNING_RATE, CROPS_PER_STEP)
+        result.second_look = tuned(
+            network.second_look, losses.CropLoss(crops), schedule, "Training the second look", look_file
+        )
+    checkpoints.save_checkpoint(result, checkpoint)
+    checkpoints.export_onnx(result, out)
+    for state_file in (resume_file, look_file):
+        patiently(state_file.unlink, True)
     return Tuning(len(training), len(held_back), before, measure_accuracy(Detector.load(out, "cpu"), held_back))
 
 

@@ -97,7 +97,7 @@ def _crop(still: Still, width: int, height: int, random: np.random.Generator) ->
     half = np.array([width, height]) / 2
     centre = centre * scaled + random.uniform(-0.7, 0.7, 2) * half
     centre = centre.clip(np.minimum(half, scaled - half), np.maximum(half, scaled - half))
-    degrees = random.normal(0, 7) if random.random() < 0.4 else 0
+    degrees = random.normal(0, random.choice([0, 7, 16], p=(0.5, 0.35, 0.15)))
     turn = cv2.getRotationMatrix2D((0, 0), degrees, 1)[:, :2] * [[random.choice([-1, 1])], [1]]
     shift = np.round(half - turn @ centre)
     # OpenCV places a pixel at its centre, and a box at its corner.

@@ -6,9 +6,8 @@ import torch
 from ultralytics.nn.modules import C2PSA, C2f, Concat
 
 
-def streamline(network: Any) -> None:
+def streamline(layers: Any) -> None:
     """In place. The network cannot be trained afterwards."""
-    layers = network.model
     for number, block in enumerate(layers):
         if not isinstance(block, C2f | C2PSA):
             continue

@@ -1,4 +1,4 @@
-"""What cheap cameras, recorders, night and rain do to a picture, for the detector to get used to."""
+"""What cheap cameras, recorders, low sun, night and rain do to a picture, for the detector to get used to."""
 
 import cv2
 import numpy as np
@@ -15,8 +15,13 @@ def degrade(picture: np.ndarray, labels: np.ndarray, random: np.random.Generator
     picture = _recolour(picture, random)
     if random.random() < 0.18:
         picture = _night(picture, random)
-        picture = _lamps_lit(picture, labels, random) if random.random() < 0.6 else picture
-    for effect, chance in ((_grey, 0.1), (_rain, 0.05), (_blur, 0.35), (_noise, 0.15), (_jpeg, 0.35)):
+        picture = _lamps_lit(picture, labels, random) if random.random() < 0.7 else picture
+        if random.random() < 0.4:  # a long exposure
+            picture = cv2.filter2D(picture, -1, _streak(int(random.choice([5, 7, 9])), random.uniform(0, 180)))
+    elif random.random() < 0.2:
+        picture = _low_sun(picture, labels, random)
+    effects = ((_grey, 0.1), (_rain, 0.05), (_blur, 0.3), (_analogue, 0.17), (_noise, 0.15), (_jpeg, 0.3))
+    for effect, chance in effects:
         if random.random() < chance:
             picture = effect(picture, random)
     return picture
@@ -51,6 +56,41 @@ def _night(picture: np.ndarray, random: np.random.Generator) -> np.ndarray:
         centre = (int(random.integers(glare.shape[1])), int(random.integers(glare.shape[0])))
         cv2.circle(glare, centre, int(random.integers(1, 4)), colour, -1)
     return cv2.add(picture, cv2.resize(cv2.GaussianBlur(glare, (0, 0), 1.5), (width, height)))
+
+
+def _low_sun(picture: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Long shadows, which are no part of a box, and often highlights that burn out."""
+    shade, angle = np.zeros(picture.shape[:2], np.uint8), random.uniform(0, 2 * np.pi)
+    reach = random.uniform(0.4, 1.3) * np.array([np.cos(angle), 0.8 * np.sin(angle)])
+    for box in labels[:, :4]:
+        size = extents(box)
+        foot = (box[:2] + box[2:]) / 2 + (0, 0.25 * size[1])
+        outline = cv2.ellipse2Poly(foot.astype(int).tolist(), (size * (0.45, 0.25)).astype(int).tolist(), 0, 0, 360, 45)
+        cv2.fillConvexPoly(shade, cv2.convexHull(np.vstack([outline, outline + reach * size[1]]).astype(np.int32)), 255)
+    for box in labels[:, :4]:
+        middle, size = (box[:2] + box[2:]) / 2, extents(box)
+        cv2.ellipse(shade, middle.astype(int).tolist(), (0.5 * size).astype(int).tolist(), 0, 0, 360, 0, -1)
+    light = 1 - cv2.GaussianBlur(shade, (0, 0), 1.2)[..., None] * np.float32(random.uniform(0.45, 0.8) / 255)
+    picture = (picture * light).astype(np.uint8)
+    return (
+        _tone(picture, np.full(3, random.uniform(1.3, 2.6)), random.uniform(1.1, 1.9))
+        if random.random() < 0.6
+        else picture
+    )
+
+
+def _analogue(picture: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """An old recorder's small picture, enlarged: sharpened edges, the comb of two fields, and blotches of colour."""
+    shrink = random.uniform(0.38, 0.75)
+    small = cv2.resize(picture, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
+    halo = random.uniform(0, 1.5)
+    small = cv2.addWeighted(small, 1 + halo, cv2.GaussianBlur(small, (0, 0), 1), -halo, 0)
+    small[::2] = np.roll(small[::2], random.integers(-1, 2), axis=1)
+    height, width = small.shape[:2]
+    streaks = random.normal(0, random.uniform(1, 7), (height, width // 4 + 1, 1))
+    blotches = random.normal(0, random.uniform(0, 5), (height // 6 + 1, width // 6 + 1, 3))
+    noise = cv2.resize(streaks, (width, height))[..., None] + cv2.resize(blotches, (width, height))
+    return cv2.resize((small + noise).clip(0, 255).astype(np.uint8), picture.shape[1::-1])
 
 
 def _lamps_lit(picture: np.ndarray, labels: np.ndarray, random: np.random.Generator) -> np.ndarray:

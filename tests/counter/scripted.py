@@ -10,26 +10,28 @@ from counter.detection.perspective import Perspective
 from counter.measure.traffic import measure_traffic
 from counter.site import Line, Site
 from counter.timeline import Shot, Timeline
-from counter.vehicles import CLASSES
+from counter.vehicles import KINDS
 
 PICTURE = (960, 540)
 LINE = Line("1", Segment((100, 300), (860, 300)))
 SITE = Site(PICTURE, (LINE,))
 FLAT = Perspective(60, 0)
-SHAPES = {"LV": (64, 56), "HV": (100, 130), "MC": (22, 46), "UM": (18, 44)}
+SHAPES = {"LV": (64, 56), "HV": (100, 130), "MC": (22, 46), "UM": (18, 44), "pedestrian": (16, 42)}
+KIND_OF_CLASS = {"LV": "car", "HV": "truck", "MC": "motorcycle", "UM": "bicycle"}
 
 
 @dataclass
 class Actor:
     """`way` is rows of time, x and y of the bottom centre; between them it moves steadily."""
 
-    vehicle_class: str
+    vehicle_class: str  # or a kind
     way: list
     hidden: tuple = ()
     shape: tuple | None = None
     score: float = 0.8
     colour: int = 100
     jitter_px: float = 1.0
+    looks: dict | None = None  # the second look's chance of each kind
 
     def seen(self, times_s, random, perspective=FLAT):
         way = np.array(self.way, float)
@@ -41,9 +43,13 @@ class Actor:
         whole = np.column_stack([x - width / 2, y - height, x + width / 2, y])
         whole += random.uniform(-self.jitter_px, self.jitter_px, whole.shape)
         boxes = whole.clip(0, PICTURE * 2)
-        scores = np.tile(self.score * (np.array(CLASSES) == self.vehicle_class), (len(boxes), 1))
+        kind = KIND_OF_CLASS.get(self.vehicle_class, self.vehicle_class)
+        scores, looks = (
+            np.tile(np.float32([by_kind.get(name, 0) for name in KINDS]), (len(boxes), 1))
+            for by_kind in ({kind: self.score}, self.looks or {})
+        )
         colours = np.full((len(boxes), 6), self.colour, np.uint8)
-        found = Detections(times_s, boxes.astype(np.float32), scores.astype(np.float32), boxes != whole, colours)
+        found = Detections(times_s, boxes.astype(np.float32), scores, boxes != whole, colours, looks)
         return found[(boxes[:, 2:] - boxes[:, :2]).min(axis=1) > 8]
 
 

@@ -100,3 +100,24 @@ def test_a_users_own_keys_and_comments_survive_the_command_lines_additions():
     site = added.fitted((640, 360))
     assert "# mornings" in added.text
     assert (added.unused_keys, site.traps[0].length_m, site.speed_limit_kmh) == (["surveyor"], 50, 40)
+
+
+@pytest.mark.parametrize("written", ['three-wheeler = "LV"', 'Three_Wheeler = "lv"', '"roda tiga" = "KR"'])
+def test_a_kind_is_moved_to_another_class_by_any_of_its_names(written):
+    classes = fitted(f"{SITE}[kinds]\n{written}").class_of_kind
+    assert (classes["three-wheeler"], classes["motorcycle"]) == ("LV", "MC")
+
+
+@pytest.mark.parametrize(
+    ("written", "cause"),
+    [
+        ('tractor = "HV"', "kinds.tractor is no kind of vehicle. Kinds: car, truck"),
+        ('pedestrian = "UM"', "kinds.pedestrian is no kind of vehicle"),
+        ('bus = "XL"', "kinds.bus must be one of LV, HV, MC, UM, not 'XL'"),
+        ('bus = "LV"\nbis = "HV"', "kinds.bis is the kind bus, which is already LV"),
+        ('angkot = "HV"', "kinds.angkot cannot be told from others of the kind car"),
+    ],
+)
+def test_a_kind_that_cannot_be_moved_is_refused(written, cause):
+    with pytest.raises(InputError, match=f"site.toml: {cause}"):
+        fitted(f"{SITE}[kinds]\n{written}")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from counter.training.dataset import Still
-from counter.vehicles import HV, LV, MC
+from counter.vehicles import HV, LV, MC, PERSON
 from models import labels
 from models.stills import LEFT_OUT, TRAINING_SETS
 
@@ -38,8 +38,24 @@ def test_a_motorcycles_box_reaches_its_riders_head_or_the_usual_height(people, t
     assert labels.with_riders(STILL, PICTURE, np.array(people, float)).boxes[0, 1] == pytest.approx(top)
 
 
+@pytest.mark.parametrize(
+    ("person", "score", "classes", "doubts"),
+    [
+        pytest.param((60, 30, 68, 55), 0.8, [MC, PERSON], [], id="on foot"),
+        pytest.param((60, 30, 68, 55), 0.2, [MC], [PERSON], id="faint"),
+        pytest.param((11, 46, 19, 64), 0.8, [MC], [], id="the rider"),
+    ],
+)
+def test_only_people_who_ride_nothing_become_pedestrians(person, score, classes, doubts):
+    opinions = labels.Opinions(found(), (np.array([person], float), np.array([[score]])), found())
+    still = labels.with_pedestrians("bd-dhaka", STILL, PICTURE, opinions)
+    assert (still.classes.tolist(), still.doubts[:, 4].tolist()) == (classes, doubts)
+
+
 def test_no_correction_touches_a_camera_that_is_left_out():
-    rows = [row.split(",") for row in labels.CORRECTIONS.read_text().splitlines()[1:]]
+    rows = [
+        row.split(",") for path in (labels.CORRECTIONS, labels.ADDITIONS) for row in path.read_text().splitlines()[1:]
+    ]
     assert {row[0] for row in rows} <= set(TRAINING_SETS)
     assert not [
         row for row in rows for name, prefix in LEFT_OUT.values() if row[0] == name and row[1].startswith(prefix)

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from counter.errors import InputError
 from counter.output.boxes_file import read_boxes
 from counter.review import audit, pictures
-from counter.review.anchors import VehicleClass
+from counter.review.anchors import VehicleClass, VehicleKind
 from counter.review.desk import Desk, State
 from counter.review.editing import Editor
 from counter.review.footage import Footage
@@ -42,9 +42,13 @@ class _Place(Entry):
     y: float
 
 
-class _Class(Entry):
-    id: int
+class _Naming(Entry):
     vehicle_class: VehicleClass
+    kind: VehicleKind | None = None
+
+
+class _Class(_Naming):
+    id: int
 
 
 class _Removal(Entry):
@@ -57,11 +61,10 @@ class _Draw(Entry):
     direction: str
 
 
-class _Addition(_Draw):
+class _Addition(_Draw, _Naming):
     time_s: float
     x: float
     y: float
-    vehicle_class: VehicleClass
 
 
 class _Minute(Entry):
@@ -99,7 +102,7 @@ def _add_corrections(app: Flask, desk: Desk) -> None:
     @app.post("/api/<edition>/class")
     def set_class(edition: str) -> Json:
         asked = _asked(_Class)
-        desk.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class))
+        desk.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class, asked.kind))
         return {}
 
     @app.post("/api/<edition>/remove")
@@ -111,8 +114,8 @@ def _add_corrections(app: Flask, desk: Desk) -> None:
     @app.post("/api/<edition>/add")
     def add(edition: str) -> Json:
         asked = _asked(_Addition)
-        place = (asked.time_s, asked.x, asked.y)
-        desk.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, asked.vehicle_class))
+        place, naming = (asked.time_s, asked.x, asked.y), (asked.vehicle_class, asked.kind)
+        desk.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, *naming))
         return {"id": -desk.state().corrections[-1].number}
 
     @app.post("/api/<edition>/forget")

@@ -21,7 +21,8 @@ from counter.vehicles import CLASSES
 
 Json = dict[str, Any]
 CROSSING_COLUMNS = [
-    "track", "time_s", "line", "direction", "vehicle_class", "was", "removed", "x", "y", "certainty", "speed_kmh"
+    "track", "time_s", "line", "direction", "vehicle_class", "kind", "was", "was_kind", "removed", "x", "y",
+    "certainty", "speed_kmh",
 ]  # fmt: skip
 BOX_MARGIN_S = 1.5  # a box is interpolated, so the ones just outside a clip are needed too
 NEAR_S = 120  # how long before or after its crossing a vehicle may be in the picture
@@ -36,6 +37,8 @@ def survey_view(desk: Desk, state: State) -> Json:
         "picture_size": measured.site.picture_size,
         "first_day": measured.timeline.first_day and measured.timeline.first_day.isoformat(),
         "interval_s": measured.record["settings"]["interval_s"],
+        "classes": CLASSES,
+        "class_of_kind": list(measured.site.class_of_kind.items()),
         "lines": [
             {
                 "name": line.name,

@@ -34,7 +34,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
         if rows or has_moved(track):
             kept = np.unique(np.linspace(0, len(track.points) - 1, POINTS_OF_A_PATH).round().astype(int))
             points = (track.points[kept] / site.picture_size).round(4).tolist()
-            vehicle_class = CLASSES[classify(track, sample.perspective)[0]]
+            vehicle_class = classify(track, sample.perspective, site.class_of_kind).vehicle_class
             paths.append({"points": points, "vehicle_class": vehicle_class, "lines": [row.line for row in rows]})
     turns = [turn for track in tracks if site.arms and (turn := turn_of(track, site.arms, sample.perspective))]
     table = passages_table(passages)

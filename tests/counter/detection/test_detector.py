@@ -12,7 +12,7 @@ from counter.detection.network import Network
 from counter.detection.plan import View
 from counter.detection.search import Search, merge_views
 from counter.errors import InputError
-from counter.vehicles import CLASSES, LV, MC
+from counter.vehicles import CLASSES, KINDS, class_scores
 from counter.video.frame import Frame
 from videos import render
 from videos.scene import sample
@@ -39,13 +39,21 @@ def test_a_rider_joins_the_motorcycle_and_a_pedestrian_is_nothing(end_to_end):
     boxes, scores = proposing(("motorcycle", 0.7, (100, 95, 122, 130)), rider, pedestrian, end_to_end=end_to_end)(
         PICTURE
     )
-    assert (boxes.tolist(), scores.argmax(axis=1).tolist()) == ([pytest.approx([100, 70, 122, 130])], [MC])
+    assert (boxes.tolist(), KINDS[scores.argmax()]) == ([pytest.approx([100, 70, 122, 130])], "motorcycle")
 
 
 def test_a_pickup_with_three_boxes_is_one_vehicle():
     boxes = (50, 50, 110, 100), (49, 48, 111, 101), (52, 50, 110, 99)
     _, scores = proposing(*zip(("car", "truck", "bus"), (0.7, 0.5, 0.3), boxes, strict=True))(PICTURE)
-    assert scores.tolist() == [pytest.approx([0.7, 0.5, 0, 0])]
+    assert scores.tolist() == [pytest.approx([0.7, 0.5, 0.3, 0, 0, 0, 0, 0])]
+
+
+def test_a_model_of_four_classes_gives_every_kind_of_a_class_its_score():
+    output = np.zeros((1, 8, 50))
+    output[0, :, 0] = 80, 80, 40, 40, 0, 0.7, 0.2, 0
+    _, (scores,) = Detector(Network(lambda pixels: output, list(CLASSES)))(PICTURE)
+    expected = {"truck": 0.7, "bus": 0.7, "motorcycle": 0.2, "three-wheeler": 0.2}
+    assert scores.tolist() == pytest.approx([expected.get(kind, 0) for kind in KINDS])
 
 
 def test_a_model_of_fixed_size_gives_boxes_in_the_pictures_pixels():
@@ -63,7 +71,9 @@ def test_the_bundled_model_finds_and_classes_what_is_in_plain_view(detector):
     plain = [box for box in render.boxes(sample(), 12) if box.visible_share > 0.9 and box.xyxy[3] > 150]
     overlap = overlaps(np.array([box.xyxy for box in plain]), boxes)
     assert len(plain) >= 3 and overlap.max(axis=1).min() > 0.7
-    assert [CLASSES[scores[best].argmax()] for best in overlap.argmax(axis=1)] == [box.vehicle_class for box in plain]
+    assert [CLASSES[class_scores(scores[best]).argmax()] for best in overlap.argmax(axis=1)] == [
+        box.vehicle_class for box in plain
+    ]
 
 
 def test_a_repeated_frame_is_skipped_and_a_still_scene_keeps_its_boxes(detector):
@@ -77,8 +87,8 @@ def test_a_repeated_frame_is_skipped_and_a_still_scene_keeps_its_boxes(detector)
 
 def test_where_views_overlap_the_whole_box_is_kept():
     def seen(box, score, cut_bottom=False):
-        scores, cut = np.eye(4)[[LV]] * score, np.array([[False, False, False, cut_bottom]])
-        return Detections(np.zeros(1), np.array([box], float), scores, cut, np.zeros((1, 6), np.uint8))
+        scores, cut = np.eye(1, len(KINDS)) * score, np.array([[False, False, False, cut_bottom]])
+        return Detections(np.zeros(1), np.array([box], float), scores, cut, np.zeros((1, 6), np.uint8), 0 * scores)
 
     merged = merge_views(
         [seen((10, 10, 60, 25), 0.9, cut_bottom=True), seen((10, 10, 60, 60), 0.6), seen((100, 0, 150, 50), 0.5)]

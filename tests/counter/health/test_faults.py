@@ -92,7 +92,7 @@ def flags_of(tmp_path):
     def flags(shots, crf=23, drawn_on=None):
         def found_in(frame):
             found = shots[round(frame.time_s * FPS)][1]
-            return Detections(np.zeros(len(found)), found, np.ones((len(found), 4)), found < 0, found)
+            return Detections(np.zeros(len(found)), found, np.ones((len(found), 4)), found < 0, found, found)
 
         path = record(
             tmp_path / "a.mp4", [picture for picture, _ in shots], keyframe_every=4 * FPS, params=f"crf={crf}"

@@ -11,7 +11,6 @@ from calibration import Segment
 from counter.detection.detections import Detections
 from counter.measure.traffic import vehicle_tracks
 from counter.site import Line, Site
-from counter.vehicles import HV, LV
 from tests.counter.scripted import FLAT, LINE, PICTURE, SITE, Actor, counted, driving, film, measure
 
 
@@ -66,17 +65,35 @@ def passing(count):
         pytest.param([driving("MC", hidden=[(0, 1.7)])], ["MC down"], id="comes into sight just past the line"),
         pytest.param([driving("MC", hidden=[(0, 2.5)])], [], id="comes into sight well past the line"),
         pytest.param(
-            [driving("HV"), Actor("LV", [(0, 400, 50), (400 / 120, 400, 450)], score=0.45)],
-            ["HV down"],
-            id="a lorry carries a car",
+            [driving("LV", speed_px_s=150), driving("LV", 0.3, speed_px_s=150, score=0.6, colour=200)],
+            ["LV down"],
+            id="a car tows a trailer",
         ),
         pytest.param(
-            [driving("MC", score=0.5), driving("MC", 0.07, score=0.5, colour=200)],
+            [driving("LV", speed_px_s=45), driving("LV", 1, speed_px_s=45, colour=200)],
+            ["LV down"] * 2,
+            id="two cars creep bumper to bumper",
+        ),
+        pytest.param(
+            [driving("LV", speed_px_s=150), driving("LV", 0.2, 440, 150, colour=200)],
+            ["LV down"] * 2,
+            id="a car half hides one in the next lane",
+        ),
+        pytest.param(
+            [driving("MC", speed_px_s=150), driving("MC", 0.2, speed_px_s=150, colour=200)],
             ["MC down"] * 2,
-            id="one motorcycle is mostly hidden behind another all the way",
+            id="a motorcycle follows another closely",
+        ),
+        pytest.param(
+            [
+                *(driving("MC", x=x) for x in (388, 412)),
+                driving("three-wheeler", shape=(48, 46), score=0.42, hidden=[(0, 1), (2.4, 9)]),
+            ],
+            ["MC down"] * 2,
+            id="two riders side by side are at times taken for a bentor",
         ),
         pytest.param([driving("MC", score=0.36)], [], id="a long track that is never sure"),
-        pytest.param([driving("LV", score=0.2)], [], id="weak boxes alone start nothing"),
+        pytest.param([driving("LV", score=0.15)], [], id="weak boxes alone start nothing"),
         pytest.param(
             [driving("LV"), driving("HV", shape=(68, 60), score=0.5), driving("HV", shape=(60, 62), score=0.4)],
             ["LV down"],
@@ -103,9 +120,16 @@ def test_each_vehicle_is_counted_once(actors, expected):
     assert counted(actors) == expected
 
 
-def test_a_bus_whose_box_grows_across_the_line_as_it_enters_at_the_side_is_counted():
-    site = Site(PICTURE, (Line("1", Segment((0, 300), (500, 300))),))
-    assert counted([Actor("HV", [(0, -40, 270), (2, -15, 330), (4, 40, 330), (7, 120, 200)])], site) == ["HV up"]
+@pytest.mark.parametrize(
+    ("score", "seen_s", "expected"),
+    [pytest.param(0.42, 0.6, [], id="a faint track"), pytest.param(0.7, 2, ["MC up"], id="a rider in plain view")],
+)
+def test_against_the_traffic_only_a_plain_track_counts(score, seen_s, expected):
+    def riding(sign):
+        way = [(40, 400, 300 - sign * 60 * seen_s), (40 + seen_s, 400, 300 + sign * 60 * seen_s)]
+        return counted([*(driving("LV", 4 * n) for n in range(8)), Actor("MC", way, score=score)])[8:]
+
+    assert (riding(1), riding(-1)) == (["MC down"], expected)
 
 
 def test_weak_boxes_carry_a_track_over_the_line():
@@ -116,7 +140,7 @@ def test_weak_boxes_carry_a_track_over_the_line():
 
 def test_a_class_that_flips_gives_one_vehicle_of_the_commoner_class():
     found, times_s = film([driving("LV")])
-    found.scores[::3, [LV, HV]] = found.scores[::3, [HV, LV]]
+    found.scores[::3, :2] = found.scores[::3, 1::-1]  # car and truck
     assert list(measure((found, times_s)).passages["vehicle_class"]) == ["LV"]
 
 

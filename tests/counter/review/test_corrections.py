@@ -62,6 +62,40 @@ def test_going_back_to_what_the_program_said_leaves_nothing(tmp_path, actions):
     assert record(tmp_path)["corrections"] == 0
 
 
+KINDS = [crossing(10, "HV", kind="truck"), crossing(20, "MC", kind="motorcycle"), crossing(30, kind="car")]
+
+
+@pytest.mark.parametrize(("naming", "expected"), [
+    pytest.param(("HV", "bus"), ["HV", "bus", "was truck"], id="another kind of the class"),
+    pytest.param(("UM", "rickshaw"), ["UM", "rickshaw", "was HV"], id="a kind of another class"),
+    pytest.param(("MC",), ["MC", "", "was HV"], id="a class of several kinds"),
+    pytest.param(("LV",), ["LV", "car", "was HV"], id="a class of one kind"),
+    pytest.param(("HV", "truck"), ["HV", "truck", ""], id="as it was"),
+])  # fmt: skip
+def test_the_review_sets_a_kind(tmp_path, naming, expected):
+    survey(tmp_path, KINDS)
+    correct(tmp_path, lambda editor: editor.set_class(0, *naming))
+    assert table(tmp_path, "vehicles").loc[0, ["vehicle_class", "kind", "correction"]].fillna("").tolist() == expected
+    by_kind = table(tmp_path, "counts_by_kind").loc[:, "car":"unknown"]
+    assert by_kind.sum(axis=1).tolist() == table(tmp_path, "counts").loc[:, "LV":"UM"].sum(axis=1).tolist()
+    assert by_kind[expected[1] or "unknown"].sum() == 1 + (expected[1] == "car")
+
+
+def test_a_corrected_kind_follows_the_site_into_another_class(tmp_path):
+    survey(tmp_path, KINDS)
+    correct(tmp_path, lambda e: e.set_class(0, "MC", "three-wheeler"))
+    correct(tmp_path, lambda e: e.add("north", "in", (SIX + 40, 400, 300), "MC", "three-wheeler"))
+    assert totals(tmp_path) == {"LV": 1, "MC": 3}
+    survey(tmp_path, KINDS, f'{SITE}[kinds]\nthree-wheeler = "LV"')
+    assert totals(tmp_path) == {"LV": 3, "MC": 1}
+
+
+def test_counts_by_kind_are_empty_where_there_is_no_footage(tmp_path):
+    survey(tmp_path, KINDS, footage=((0, 900), (1800, 2700)))
+    by_kind = table(tmp_path, "counts_by_kind").set_index("start").loc[:, "car":"unknown"]
+    assert by_kind.loc["06:15"].isna().all(axis=None) and (by_kind.loc["06:30"] == 0).all(axis=None)
+
+
 def test_a_class_is_the_vehicles_on_every_line_and_an_added_one_has_no_speed(tmp_path):
     timed = {"track": 7, "speed_kmh": 36.0, "travel_s": 3.0}
     survey(tmp_path, [crossing(10, **timed), crossing(13, line="south", direction="down", y=450, **timed)], TRAP)

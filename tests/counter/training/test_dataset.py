@@ -9,8 +9,10 @@ from counter.boxes import overlaps
 from counter.detection.detector import Detector
 from counter.errors import InputError
 from counter.training.accuracy import measure_accuracy
+from counter.training.crops import Crops
 from counter.training.dataset import Still, read_dataset
 from counter.training.finetune import split
+from counter.training.labels import ALLOWED_KINDS
 from counter.training.mosaics import Mosaics
 from counter.vehicles import HV, LV, MC
 
@@ -74,6 +76,15 @@ def test_labels_stay_on_their_vehicles_through_every_crop_turn_and_paste(dataset
         (s.picture[t:b, left:r] > 200).mean() for s in samples for left, t, r, b, _ in s.labels.round().astype(int)
     ]
     assert len(whiteness) > 40 and min(whiteness) > 0.75
+
+
+def test_a_crop_has_its_vehicle_in_the_middle_and_allows_the_kinds_of_its_label(dataset, monkeypatch):
+    monkeypatch.setattr("counter.training.crops.degrade", lambda picture, labels, random: picture)
+    stills = read_dataset(dataset)
+    crops, random = Crops([stills]), np.random.default_rng(0)
+    drawn = [crops.draw(random) for _ in range(60)]
+    assert all(crop[32:48, 32:48].min() > 200 > crop.min() for crop, _ in drawn)
+    assert {tuple(kinds) for _, kinds in drawn} == {tuple(ALLOWED_KINDS[label]) for s in stills for label in s.classes}
 
 
 def test_exported_frames_are_a_dataset_that_agrees_with_the_detector(short_clip, tmp_path, run_count):

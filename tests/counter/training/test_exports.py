@@ -9,6 +9,7 @@ from counter import bundled
 from counter.detection.detector import Detector
 from counter.detection.network import load_checkpoint
 from counter.errors import InputError
+from counter.vehicles import KINDS
 from tests.counter.training.test_training import pytestmark  # noqa: F401
 from videos import render
 from videos.scene import sample
@@ -40,7 +41,7 @@ def test_it_takes_a_picture_of_any_size(tmp_path, design, options):
     detector = Detector.load(exported(tmp_path, design, **options), "cpu")
     for shape in ((20, 20), (64, 96), (96, 160), (200, 290)):
         boxes, scores = detector(np.zeros((*shape, 3), np.uint8))
-        assert (boxes.shape[1], scores.shape) == (4, (len(boxes), 4))
+        assert (boxes.shape[1], scores.shape) == (4, (len(boxes), len(KINDS)))
     assert max(detector._network.stride_px, detector._network.least_side_px) > 32
 
 

@@ -8,7 +8,8 @@ from counter import bundled
 from counter.boxes import overlaps
 from counter.detection.detector import Detector
 from counter.training.dataset import read_dataset
-from counter.training.mosaics import Mosaics
+from counter.training.labels import LABELS
+from counter.training.mosaics import Mosaics, Sample
 from videos import render
 from videos.scene import sample
 from videos.stills import write_stills
@@ -32,6 +33,9 @@ def test_the_bundled_checkpoint_is_the_bundled_model():
     overlap = overlaps(boxes, found[1][0])
     assert len(boxes) >= 3 and overlap.max(axis=1).min() > 0.85
     assert scores.argmax(axis=1).tolist() == found[1][1][overlap.argmax(axis=1)].argmax(axis=1).tolist()
+    crops = np.stack([picture[top : top + 80, 400:480] for top in range(100, 460, 60)])
+    ours, theirs = (Detector.load(path, "cpu").second_look(crops) for path in (bundled.MODEL, bundled.CHECKPOINT))
+    assert ours == pytest.approx(theirs, abs=0.01)
 
 
 @pytest.mark.parametrize("design", [None, "yolov8n.yaml", "yolo11n.yaml"])
@@ -49,9 +53,19 @@ def test_streamlining_changes_no_output(design):
         for _ in range(100 * bool(design)):  # until its statistics are set, a new network all but ignores its input
             network.train()(pixels[..., ::3, ::5])
         before = network.eval().fuse(verbose=False)(pixels)[0]
-        streamline(network)
+        streamline(network.model)
         assert torch.allclose(network(pixels)[0], before, rtol=1e-3, atol=0.02)
     assert not any(isinstance(layer, torch.nn.Upsample) for layer in network.model)
+
+
+def test_a_box_that_names_only_its_class_teaches_neither_kind_against_the_other():
+    from counter.training.losses import doubted_labels
+
+    heavy, truck = [0, 0, 10, 10, LABELS.index("HV")], [20, 0, 30, 10, LABELS.index("truck")]
+    sample = Sample(np.zeros(0), np.array([heavy, truck]), np.zeros((0, 5)))
+    doubted = doubted_labels(np.array([(5, 5), (25, 5), (50, 5)]), sample)
+    taught = [{"HV", "truck", "bus"} - set(np.array(LABELS)[row]) for row in doubted]
+    assert taught == [{"HV"}, {"truck", "bus"}, {"truck", "bus"}]
 
 
 def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_count):
@@ -62,18 +76,21 @@ def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_c
     assert run_count(short_clip, "--line", "86,200,394,200", "--model", model, "--out", tmp_path / "survey")[0] == 0
     assert ",MC," in (tmp_path / "survey" / "vehicles.csv").read_text()
     assert run_count("train", dataset, "--out", model)[0] == 2
+    crop = render.frame(sample(), 12)[None, 300:380, 400:480]
+    assert (Detector.load(model).second_look(crop) != Detector.load().second_look(crop)).any()
 
 
 def test_training_that_is_stopped_resumes_to_the_same_weights(dataset, tmp_path, monkeypatch):
     from counter.training import fitting
     from counter.training.checkpoints import load_trainable
+    from counter.training.losses import MosaicLoss
 
     def stop(step, loss):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(fitting, "SAVE_EVERY_STEPS", 1)
     start = load_trainable(bundled.CHECKPOINT)
-    training = start, Mosaics(read_dataset(dataset)), fitting.Schedule(3, batch_size=2)
+    training = start, MosaicLoss(Mosaics(read_dataset(dataset))), fitting.Schedule(3, batch_size=2)
     with pytest.raises(KeyboardInterrupt):
         fitting.fit(*training, resume_file=tmp_path / "state", on_step=stop)
     steps = []

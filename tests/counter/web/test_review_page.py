@@ -45,6 +45,22 @@ def settled(page, corrections):
     expect(page.locator("#status")).to_have_text(f"Corrections: {corrections} · the tables are up to date")
 
 
+def test_a_kind_is_set_from_the_list_or_by_a_key(page, serving, counted):
+    folder = counted([crossing(2, "HV", 50, y=100, kind="truck")])
+    page.goto(serving("review", folder))
+    expect(page.locator("#about")).to_contain_text("HV (truck)")
+    press(page, "k")
+    settled(page, 1)
+    expect(page.locator("#about")).to_contain_text(re.compile(r"HV \(bus\).*corrected from truck"))
+    page.select_option("#kind", "rickshaw")
+    expect(page.locator(".crossing .mark")).to_have_text("→ UM")
+    press(page, "a")
+    page.select_option("#kind", "three-wheeler")
+    settled(page, 2)
+    assert sorted(table(folder, "vehicles")["kind"]) == ["rickshaw", "three-wheeler"]
+    assert totals(folder) == {"MC": 1, "UM": 1}
+
+
 def test_watch_correct_remove_add_and_undo(page, serving, counted):
     folder = counted()
     page.goto(serving("review", folder))

@@ -7,6 +7,7 @@ const KEYS = {
   keyChoose: ["←", "→", "↑", "↓"],
   keyInterval: ["PgUp", "PgDn"],
   keyClass: ["1", "2", "3", "4"],
+  keyKind: ["K"],
   keyRemove: ["X", "Del"],
   keyAdd: ["A"],
   keyUndo: ["Z", "Ctrl+Z"],

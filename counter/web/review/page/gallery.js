@@ -11,7 +11,7 @@ const ORDERS = {
   corrected: (a, b) => a.time_s - b.time_s,
 };
 
-const isCorrected = (crossing) => crossing.removed || crossing.was !== crossing.vehicle_class;
+const isCorrected = (crossing) => crossing.removed || crossing.was !== crossing.vehicle_class || crossing.was_kind !== crossing.kind;
 const groupOf = (crossing) => crossing.was || crossing.vehicle_class;
 
 export class Gallery {
@@ -84,7 +84,8 @@ export class Gallery {
   }
 
   #card(crossing) {
-    const changed = [swatch(crossing.vehicle_class), `${crossing.was ? "→" : "+"} ${crossing.vehicle_class}`];
+    const name = crossing.was === crossing.vehicle_class && crossing.kind ? t(crossing.kind) : crossing.vehicle_class;
+    const changed = [swatch(crossing.vehicle_class), `${crossing.was ? "→" : "+"} ${name}`];
     const meter = el("span", { class: "certainty", title: t("certainty"), style: { "--share": crossing.certainty } });
     const card = el(
       "button",

@@ -5,7 +5,7 @@ import { showStale } from "./dialogs.js";
 import { Gallery } from "./gallery.js";
 import { pointAlong, shareAlong } from "./marks.js";
 import { isSaving, send, showCorrections } from "./status.js";
-import { ask, byId, CLASSES, clock, DAY_S, figure, lineNamed, showError, survey, swatch, t } from "./survey.js";
+import { ask, byId, CLASS_OF_KIND, CLASSES, clock, DAY_S, figure, lineNamed, showError, survey, swatch, t } from "./survey.js";
 import { Viewer } from "./viewer.js";
 
 const NUDGE_SHARE = 0.025;
@@ -60,19 +60,27 @@ async function correct(route, body, change = {}) {
   return answer;
 }
 
-async function giveClass(name) {
+async function giveClass(name, kind) {
   const { adding, line, player } = viewer;
   if (!adding) {
-    const change = { vehicle_class: name, removed: false };
-    return chosen() && correct("class", { id: viewer.chosenId, vehicle_class: name }, change);
+    const change = { vehicle_class: name, removed: false, ...(kind && { kind }) };
+    return chosen() && correct("class", { id: viewer.chosenId, vehicle_class: name, kind }, change);
   }
   const [x, y] = pointAlong(line, adding.share);
   const time_s = player.timeS;
   viewer.adding = viewer.chosenId = null;
-  const added = await correct("add", { line: line.name, direction: adding.direction, time_s, x, y, vehicle_class: name });
+  const place = { line: line.name, direction: adding.direction, time_s, x, y };
+  const added = await correct("add", { ...place, vehicle_class: name, kind });
   viewer.chosenId ??= added?.id;
   show();
   gallery.reveal();
+}
+
+const giveKind = (kind) => giveClass(CLASS_OF_KIND.get(kind), kind);
+
+function nextKind() {
+  const kinds = [...CLASS_OF_KIND.keys()].filter((kind) => CLASS_OF_KIND.get(kind) === chosen()?.vehicle_class);
+  if (kinds.length && !viewer.adding) giveKind(kinds[(kinds.indexOf(chosen().kind) + 1) % kinds.length]);
 }
 
 /** The page goes to what was undone, so that nothing changes out of sight. */
@@ -168,16 +176,21 @@ function showCrossing() {
     button.title = t(CLASSES[index]);
     button.ariaPressed = String(!adding && !crossing?.removed && crossing?.vehicle_class === CLASSES[index]);
   });
+  const kinds = [...CLASS_OF_KIND].map(([kind, name]) => option(kind, `${t(kind)} (${name})`));
+  byId("kind").replaceChildren(el("option", { value: "", disabled: true }, t(crossing && !adding ? "unknownKind" : "vehicleKind")), ...kinds);
+  byId("kind").value = (!adding && crossing?.kind) || "";
+  byId("kind").disabled = !crossing && !adding;
   byId("remove").disabled = !crossing || Boolean(adding);
   byId("remove-text").textContent = t(crossing?.removed ? "restore" : "remove");
   byId("add-text").textContent = t(adding ? "cancel" : "add");
   byId("undo").disabled = !stream.can_undo;
 }
 
-function describe({ vehicle_class, was, removed, direction, time_s, speed_kmh }) {
-  const history = removed ? t("removed") : !was ? t("added") : was !== vehicle_class && t("was", { was });
+function describe({ vehicle_class, kind, was, was_kind, removed, direction, time_s, speed_kmh }) {
+  const before = was !== vehicle_class ? was : was_kind !== kind && (was_kind ? t(was_kind) : was);
+  const history = removed ? t("removed") : !was ? t("added") : before && t("was", { was: before });
   const speed = speed_kmh !== null && t("kmh", { n: figure(Math.round(speed_kmh)) });
-  return [`${vehicle_class} (${t(vehicle_class)})`, direction, clock(time_s), speed, history].filter(Boolean).join(" · ");
+  return [`${vehicle_class} (${t(kind || vehicle_class)})`, direction, clock(time_s), speed, history].filter(Boolean).join(" · ");
 }
 
 function setLine(next = interval) {
@@ -199,7 +212,7 @@ async function start() {
       el("button", { onclick: () => giveClass(name) }, el("kbd", {}, `${index + 1}`), " ", swatch(name), name),
     ),
   );
-  const changes = { line: setLine, direction: () => open(), order: show };
+  const changes = { line: setLine, direction: () => open(), order: show, kind: () => giveKind(byId("kind").value) };
   changes.day = () => open(pages[byId("day").selectedIndex]);
   Object.entries(changes).forEach(([id, action]) => byId(id).addEventListener("change", () => action()));
   const { PageUp: earlier, PageDown: later } = review.keys;
@@ -226,6 +239,7 @@ export const review = {
     ArrowDown: () => upOrDown(1),
     PageUp: () => stepInterval(-1),
     PageDown: () => stepInterval(1),
+    k: nextKind,
     x: toggleRemoved,
     Delete: toggleRemoved,
     a: toggleAdding,

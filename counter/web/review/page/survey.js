@@ -2,7 +2,6 @@
 import { api, el, translator } from "/common/page.js";
 import { TEXTS } from "./texts.js";
 
-export const CLASSES = ["LV", "HV", "MC", "UM"];
 export const DAY_S = 86400;
 export const t = translator(TEXTS);
 export const byId = (id) => document.getElementById(id);
@@ -16,6 +15,9 @@ export const survey = await api("/api/survey").catch((error) => {
   showError(error);
   return new Promise(() => {}); // without a survey there is no page to go on with
 });
+
+export const CLASSES = survey.classes;
+export const CLASS_OF_KIND = new Map(survey.class_of_kind);
 
 export function address(route, query = {}) {
   return `/api/${survey.edition}/${route}?${new URLSearchParams(query)}`;
