@@ -33,6 +33,7 @@ COCO_NAMES = tuple("person" if kind == "pedestrian" else kind for kind in KINDS)
 RENDERED_SEEDS = range(1000, 1300)  # the sample, the tests and the benchmarks use seeds below 1000
 RENDERED_SHARE = 0.08
 TUNED_SHARE = 0.9
+MIN_LABELS = 10  # fewer say nothing
 
 
 def _stock_onnx(shared: Path, work: Path) -> Path:
@@ -118,7 +119,7 @@ def evaluate(shared: Path, work: Path, beside: Path | None) -> None:
     click.echo("| Camera | Label | Boxes | Precision | Recall | Its precision | Its recall |\n" + "|---" * 7 + "|")
     for camera, pictures in stills.left_out(shared / "stills", work).items():
         ours, stock = (measure_accuracy(detector, pictures) for detector in detectors)
-        for name in ours.index[ours["labels"] > 0]:
+        for name in ours.index[ours["labels"] >= MIN_LABELS]:
             figures = [
                 f"{table.loc[name, figure]:.2f}" for table in (ours, stock) for figure in ("precision", "recall")
             ]

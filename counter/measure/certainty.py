@@ -10,7 +10,7 @@ AMPLE_EVIDENCE = 15.0
 # In log odds, rounded from a logistic fit to the real clips' tracks. A track that has jumped from one vehicle to
 # another across the median is faint and runs against the traffic. A rider who goes the wrong way is plain to see.
 BASE, EVIDENCE_SAY, SCORE_SAY, TRAFFIC_SAY = -3.0, 1.8, 4.0, 3.0
-DOUBTFUL = 0.6
+DOUBTFUL = 0.8
 
 
 def presence(track: Track) -> float:

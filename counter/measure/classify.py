@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,6 +41,7 @@ def classify(track: Track, perspective: Perspective, class_of_kind: Mapping[str,
     return Verdict(kind, vehicle_class, float(chance) * presence(track))
 
 
+@lru_cache(1)  # a track is asked about several times in a row
 def kind_chances(track: Track, perspective: Perspective) -> np.ndarray:
     odds = weighed(track.votes, track.looks)
     odds = odds * np.where(IS_IN_CLASS[:, HV], _heavy_odds(track, perspective), 1)
@@ -49,7 +51,7 @@ def kind_chances(track: Track, perspective: Perspective) -> np.ndarray:
 
 def _pace(track: Track) -> float:
     """In its own heights a second. Motion away from the camera shows less, so the true speed is at least this."""
-    found = track.detections[~track.detections.cut.any(axis=1)]
+    found = track.detections[np.flatnonzero(~track.detections.cut.any(axis=1))]
     later = np.searchsorted(found.times_s, found.times_s + PACE_OVER_S)
     if not len(rows := np.flatnonzero(later < len(found))):
         return 0
