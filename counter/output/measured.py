@@ -33,6 +33,7 @@ class Measured:
         try:
             timeline = Timeline.from_json(json.loads(patiently(folder.timeline_file.read_bytes)))
             passages, turns = (patiently(pd.read_parquet, path) for path in (folder.passages_file, folder.turns_file))
-            return cls(record, site, timeline, passages.assign(kind=passages.get("kind", "")), turns)  # none in 0.1
+            kinds = passages.get("kind", "")  # which older surveys lack
+            return cls(record, site, timeline, passages.assign(kind=kinds), turns)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(f"{folder.path}: its measurements are missing or damaged. Count again.") from error

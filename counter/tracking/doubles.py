@@ -11,9 +11,10 @@ from counter.tracking.track import Track, starting_within
 MOMENTS = 7
 MIN_USUAL_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
 MIN_SIZE_RATIO = {"same kind": 0.55, "other kind": 0.8}
-ECHO_EVIDENCE, ECHO_LOG_SIZE, ECHO_SHARE = 0.5, 0.6, 0.7
+ECHO_EVIDENCE, ECHO_LOG_SIZE = 0.5, 0.6  # beside the better track
+ECHO_SHARE = 0.7  # of its moments
 MOST_TWO_WHEELED = 0.25  # riders do follow that closely
-TOWED_HEADWAY_S = 0.45
+TOWED_HEADWAY_S, TOWED_TIME_SHARE = 0.45, 0.6
 TOWED_OFFSET, TOWED_TRAVEL, TOWED_INSIDE = 0.35, 0.5, 0.1  # shares of a box
 
 
@@ -68,8 +69,11 @@ def with_trailers_joined(tracks: list[Track]) -> list[Track]:
         return tracks
     boxes_of = _interpolator(wide)
     towing = _are_coupled(boxes_of(first, moments_s), boxes_of(second, moments_s), np.ptp(moments_s, axis=1))
-    pairs = ((wide[one], wide[other]) for one, other in zip(first[towing], second[towing], strict=True))
-    lesser = {min(pair, key=lambda track: track.evidence) for pair in pairs}
+    lesser = set()
+    for one, other, shared_s in zip(first[towing], second[towing], moments_s[towing], strict=True):
+        track = min(wide[one], wide[other], key=lambda track: track.evidence)
+        if np.ptp(shared_s) > TOWED_TIME_SHARE * (track.end_s - track.start_s):  # else it has a way of its own
+            lesser.add(track)
     return [track for track in tracks if track not in lesser]
 
 

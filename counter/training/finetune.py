@@ -87,10 +87,8 @@ def finetune(
         fitted = fitting.fit(part, loss, schedule, device=place, resume_file=state_file, on_step=on_step)
         return checkpoints.average(fitted, part, TUNED_SHARE)
 
-    mosaic_loss, look_file = (
-        losses.MosaicLoss(Mosaics(_sparing_pedestrians(training))),
-        resume_file.with_suffix(".look"),
-    )
+    mosaic_loss = losses.MosaicLoss(Mosaics(_sparing_pedestrians(training)))
+    look_file = resume_file.with_suffix(".look")
     result = tuned(network, mosaic_loss, fitting.Schedule(steps, LEARNING_RATE), "Training the detector", resume_file)
     if hasattr(network, SECOND_LOOK) and len(crops := Crops([training])):
         schedule = fitting.Schedule(steps, LEARNING_RATE, CROPS_PER_STEP)

@@ -92,6 +92,14 @@ def passing(count):
             ["MC down"] * 2,
             id="two riders side by side are at times taken for a bentor",
         ),
+        pytest.param(
+            [
+                driving("LV", speed_px_s=150, hidden=[(1.6, 9)]),
+                driving("LV", 0.3, speed_px_s=150, score=0.5, colour=200, hidden=[(0, 0.9)]),
+            ],
+            ["LV down"] * 2,
+            id="two cars are seen close together for part of their way only",
+        ),
         pytest.param([driving("MC", score=0.36)], [], id="a long track that is never sure"),
         pytest.param([driving("LV", score=0.15)], [], id="weak boxes alone start nothing"),
         pytest.param(
