@@ -100,12 +100,14 @@ def peers(shared: Path, work: Path) -> None:
 
 def degraded(shared: Path, work: Path) -> None:
     score = shared_tool(shared, "score")
-    print_heading("Clips", "F1", "MC F1", "Right / true, + extra")
+    print_heading("Clips", "F1", "MC F1", "Worst clip", "Right / true, + extra")
     for name, variant in footage.VARIANTS.items():
         folder = work / name.replace(" ", "-")
         truths = [footage.write_variant(clip, variant, folder) for clip in clips(shared, ["clips"])]
-        total = tally(shared, reported(shared, truths))
-        print_row(name, f"{score.f1(total):.3f}", f"{score.f1(total, ('MC',)):.3f}", score.describe(total))
+        by_clip = [tally(shared, reported(shared, [truth])) for truth in truths]
+        total = sum(by_clip, Tally())
+        figures = score.f1(total), score.f1(total, ("MC",)), min(map(score.f1, by_clip))
+        print_row(name, *(f"{figure:.3f}" for figure in figures), score.describe(total))
 
 
 def traps(shared: Path, work: Path) -> None:

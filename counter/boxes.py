@@ -17,6 +17,10 @@ def sizes(boxes: np.ndarray) -> np.ndarray:
     return np.sqrt(areas(boxes))
 
 
+def centres(boxes: np.ndarray) -> np.ndarray:
+    return (boxes[..., :2] + boxes[..., 2:]) / 2
+
+
 def anchors(boxes: np.ndarray) -> np.ndarray:
     """Where each vehicle stands: the bottom centre of its box."""
     points = boxes[..., 2:].copy()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from counter.boxes import extents
+from counter.boxes import centres, extents
 from counter.detection.run import usable_cores
 from counter.training.checkpoints import average, load_trainable
 from counter.vehicles import MC
@@ -47,6 +47,6 @@ def _write_coco_labelled(stills: Path, work: Path, set_name: str, folder: Path) 
         boxes = still.boxes.copy()
         if set_name in SETS_WITHOUT_RIDERS:
             boxes[:, 1] = np.maximum(boxes[:, 1] - RIDER_SHARE * extents(boxes)[:, 1] * (still.classes == MC), 0)
-        rows = np.column_stack([COCO_CLASSES[still.classes], (boxes[:, :2] + boxes[:, 2:]) / 2, extents(boxes)])
+        rows = np.column_stack([COCO_CLASSES[still.classes], centres(boxes), extents(boxes)])
         np.savetxt(folder / "labels" / set_name / f"{still.path.stem}.txt", rows, "%d %.5f %.5f %.5f %.5f")
         shutil.copyfile(still.path, folder / "images" / set_name / still.path.name)

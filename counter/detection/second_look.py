@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from counter.boxes import extents, overlaps
+from counter.boxes import centres, extents, overlaps
 from counter.detection.detections import Detections
 from counter.vehicles import KINDS, PEDESTRIAN
 
@@ -22,7 +22,7 @@ LEAST_VOTE = 0.02  # so that neither network has a veto
 
 def crop_regions(boxes: np.ndarray) -> np.ndarray:
     """Halfway between the box's shape and a square, so that a narrow box shows its shape but few neighbours."""
-    middles, lengths = (boxes[..., :2] + boxes[..., 2:]) / 2, extents(boxes)
+    middles, lengths = centres(boxes), extents(boxes)
     reach = SURROUNDINGS / 2 * np.sqrt(lengths * lengths.max(axis=-1, keepdims=True))
     return np.concatenate([middles - reach, middles + reach], axis=-1)
 

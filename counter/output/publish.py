@@ -89,8 +89,7 @@ def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
     reclassed, was_kind = was != crossings["vehicle_class"], crossings["was_kind"]
     marks = "was " + was.where(reclassed | (was_kind == ""), was_kind)
     marks = marks.where(reclassed | (was_kind != crossings["kind"]), "").mask(tracks < 0, "added")
-    kinds = table.pop("kind")  # it goes last, so that released columns keep their places
-    table = table.assign(vehicle_id=numbers, correction=marks, kind=kinds)
+    table = table.assign(vehicle_id=numbers, correction=marks, kind=crossings["kind"])
     return table[~crossings["removed"]].reset_index(drop=True)
 
 

@@ -17,7 +17,7 @@ from counter.vehicles import CLASSES, VEHICLE_KINDS
 WHEN = ["date", "start", "end"]
 VEHICLE_COLUMNS = [
     "vehicle_id", "time", "file", "video_s", "line", "direction", "vehicle_class", "x", "y",
-    "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty", "kind",
+    "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty",
 ]  # fmt: skip
 SPEED_COLUMNS = [
     *WHEN, "line", "direction", "vehicle_class", "n", "share", "space_mean_kmh", "time_mean_kmh", "sd_kmh",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from counter.boxes import extents, overlaps, shares_inside, sizes
+from counter.boxes import centres, extents, overlaps, shares_inside, sizes
 from counter.detection.second_look import CROP_PX, crop_regions
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import ALLOWED_KINDS, LABELS
@@ -36,13 +36,13 @@ class Patch:
     kinds: np.ndarray  # whether it may be of each kind
 
 
-def patches_of(still: Still, wanted: np.ndarray | None = None) -> list[Patch]:
+def _patches_of(still: Still, wanted: np.ndarray) -> list[Patch]:
     picture, found = still.picture(), []
     doubts = still.doubts[still.doubts[:, 4] != ANY_CLASS]
     doubted = (overlaps(still.boxes, doubts[:, :4]) > 0.9) @ ALLOWED_KINDS[doubts[:, 4].astype(int)]
     boxes = in_pixels(still.boxes, picture)
     hidden = (shares_inside(boxes, boxes) * (boxes[:, 3:] < boxes[:, 3])).sum(axis=1) > MOST_HIDDEN_SHARE
-    for index in np.flatnonzero((sizes(boxes) >= MIN_SIZE_PX) & ~hidden & (True if wanted is None else wanted)):
+    for index in np.flatnonzero((sizes(boxes) >= MIN_SIZE_PX) & ~hidden & wanted):
         box, label = boxes[index], int(still.classes[index])
         room = crop_regions(box) + 0.25 * extents(box).max() * np.array([-1, -1, 1, 1])
         left, top, right, bottom = room.clip(0, picture.shape[1::-1] * 2).round().astype(int)
@@ -59,7 +59,7 @@ class Crops:
         groups: dict[tuple[int, int], list[Patch]] = defaultdict(list)
         for number, stills in enumerate(sources):
             for still, wanted in zip(stills, _within_limit(stills), strict=True):
-                for patch in patches_of(still, wanted):
+                for patch in _patches_of(still, wanted):
                     groups[patch.label, number].append(patch)
         self._patches = [patch for group in groups.values() for patch in group]
         clarity = [np.minimum([sizes(patch.box) for patch in group], CLEAR_SIZE_PX) ** 1.5 for group in groups.values()]
@@ -90,7 +90,7 @@ def _crop(patch: Patch, random: np.random.Generator) -> np.ndarray:
     zoom = CROP_PX / extents(region) * (stretch, 1 / stretch)
     degrees = random.normal(0, 8) if random.random() < 0.5 else 0
     turn = cv2.getRotationMatrix2D((0, 0), degrees, 1)[:, :2] * (zoom * (random.choice([-1, 1]), 1))[:, None]
-    shift = (CROP_PX - 1) / 2 - turn @ ((region[:2] + region[2:]) / 2 - 0.5)
+    shift = (CROP_PX - 1) / 2 - turn @ (centres(region) - 0.5)
     crop = cv2.warpAffine(
         patch.picture, np.column_stack([turn, shift]), (CROP_PX,) * 2, borderMode=cv2.BORDER_REPLICATE
     )

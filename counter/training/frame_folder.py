@@ -10,7 +10,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from counter.boxes import extents
+from counter.boxes import centres, extents
 from counter.errors import InputError
 from counter.files import replacing, write_atomically
 
@@ -56,7 +56,7 @@ class FrameFolder:
 
     def _yolo_rows(self, name: str) -> str:
         boxes, labels = self._labels[name]
-        rows = np.hstack([(boxes[:, :2] + boxes[:, 2:]) / 2, extents(boxes)])
+        rows = np.hstack([centres(boxes), extents(boxes)])
         return "".join(
             f"{label} {' '.join(f'{n:.5f}' for n in row)}\n" for label, row in zip(labels, rows, strict=True)
         )

@@ -48,11 +48,12 @@ class MosaicLoss:
 
     def __init__(self, mosaics: Mosaics) -> None:
         self.draw = mosaics.draw
+        self._loss: Any = None  # made at the first step, when the network is on its device
 
     def __call__(self, network: Any, samples: list[Sample]) -> torch.Tensor:
         from ultralytics.utils.tal import make_anchors
 
-        loss = _detection_loss(network)
+        loss = self._loss = self._loss or _detection_loss(network)
         pixels = _on_device(np.stack([sample.picture[..., ::-1] for sample in samples]), network)
         with _fastest_precision():
             predictions = network(pixels.permute(0, 3, 1, 2) / 255)

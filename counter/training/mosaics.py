@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from counter.boxes import areas, extents, intersections, sizes
+from counter.boxes import areas, centres, extents, intersections, sizes
 from counter.detection.detector import PADDING_GREY
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import LABELS
@@ -89,7 +89,7 @@ def _crop(still: Still, width: int, height: int, random: np.random.Generator) ->
     centre, zoom = random.random(2), random.uniform(300, 900) / picture.shape[1]
     if len(still.boxes) and random.random() < 0.9:
         box, zoom = _pick(still, picture, random)
-        centre = (box[:2] + box[2:]) / 2 / picture.shape[1::-1]
+        centre = centres(box) / picture.shape[1::-1]
     zoom = max(zoom, 0.8 * min(width / picture.shape[1], height / picture.shape[0]))
     stretch = np.exp(random.uniform(-0.15, 0.15))
     scaled = np.ceil(np.multiply(picture.shape[1::-1], (zoom * stretch, zoom / stretch))).astype(int)
@@ -106,7 +106,7 @@ def _crop(still: Still, width: int, height: int, random: np.random.Generator) ->
 
     def moved(boxes: np.ndarray) -> np.ndarray:
         boxes = in_pixels(boxes, picture)
-        middles = (boxes[:, :2] + boxes[:, 2:]) / 2 @ turn.T + shift
+        middles = centres(boxes) @ turn.T + shift
         reach = np.sqrt(extents(boxes) ** 2 @ turn.T**2) / 2  # as an ellipse turns: corners would loosen the box
         return np.hstack([middles - reach, middles + reach])
 

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from counter.boxes import extents
+from counter.boxes import centres, extents
 from counter.training.labels import CLASS_OF_LABEL
 from counter.vehicles import HV, LV, MC
 
@@ -64,11 +64,11 @@ def _low_sun(picture: np.ndarray, labels: np.ndarray, random: np.random.Generato
     reach = random.uniform(0.4, 1.3) * np.array([np.cos(angle), 0.8 * np.sin(angle)])
     for box in labels[:, :4]:
         size = extents(box)
-        foot = (box[:2] + box[2:]) / 2 + (0, 0.25 * size[1])
+        foot = centres(box) + size * (0, 0.25)
         outline = cv2.ellipse2Poly(foot.astype(int).tolist(), (size * (0.45, 0.25)).astype(int).tolist(), 0, 0, 360, 45)
         cv2.fillConvexPoly(shade, cv2.convexHull(np.vstack([outline, outline + reach * size[1]]).astype(np.int32)), 255)
     for box in labels[:, :4]:
-        middle, size = (box[:2] + box[2:]) / 2, extents(box)
+        middle, size = centres(box), extents(box)
         cv2.ellipse(shade, middle.astype(int).tolist(), (0.5 * size).astype(int).tolist(), 0, 0, 360, 0, -1)
     light = 1 - cv2.GaussianBlur(shade, (0, 0), 1.2)[..., None] * np.float32(random.uniform(0.45, 0.8) / 255)
     picture = (picture * light).astype(np.uint8)
