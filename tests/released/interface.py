@@ -8,7 +8,13 @@ import click
 import analysis
 import calibration
 import counter
+from analysis.site import Options
+from analysis.wording import Note
+from counter.archive.forecast import Forecast
+from counter.archive.request import Request
 from counter.cli import count
+from counter.measure.trust import Caution
+from counter.progress import Progress
 
 
 def _arguments(name, function):
@@ -33,6 +39,19 @@ def _python(package):
                     )
 
 
+def _hidden():
+    """What `**options` takes, and what is returned without being exported."""
+    for function in ("count_archive", "plan_archive"):
+        for option in dataclasses.fields(Request)[2:]:
+            yield f"counter.{function} takes the option {option.name}"
+    yield from (f"analysis.analyze takes the option {name}" for name in Options.model_fields)
+    for name, kind in {"a forecast": Forecast, "a survey's warning": Caution, "an analysis's warning": Note}.items():
+        yield from (f"{name} has {field.name}" for field in dataclasses.fields(kind))
+    yield from _arguments("an analysis's warning.text", Note.text)
+    for name, method in inspect.getmembers(Progress, inspect.isfunction):
+        yield from _arguments(f"progress.{name}", method)
+
+
 def _commands():
     context = click.Context(count)
     for name in count.list_commands(context):
@@ -43,7 +62,8 @@ def _commands():
 
 
 def interface():
-    return {*_commands(), *(fact for package in (analysis, calibration, counter) for fact in _python(package))}
+    exported = (fact for package in (analysis, calibration, counter) for fact in _python(package))
+    return {*_commands(), *_hidden(), *exported}
 
 
 if __name__ == "__main__":
