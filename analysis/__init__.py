@@ -10,10 +10,10 @@ import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 
 if TYPE_CHECKING:
-    from analysis.models import fit_models
+    from analysis.models.fit import fit_models
     from analysis.pipeline import analyze
     from analysis.reading.tables import read_counts
     from analysis.report.folder import write_report
@@ -41,7 +41,7 @@ _MODULES = {
     "Analysis": "results",
     "ROAD_CHOICES": "site",
     "analyze": "pipeline",
-    "fit_models": "models",
+    "fit_models": "models.fit",
     "read_counts": "reading.tables",
     "validate_road": "site",
     "write_report": "report.folder",

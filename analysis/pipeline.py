@@ -7,24 +7,25 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.clock import Clock
-from analysis.diagnostics import fit_all
-from analysis.errors import AnalysisError
-from analysis.friction import event_rates
-from analysis.hours import composition, peak_hours, rolling_hours
-from analysis.lines import in_streams
-from analysis.models import MIN_POINTS
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
+from analysis.capacity.friction import event_rates
+from analysis.capacity.roundabout import Ring, assess_roundabout
+from analysis.capacity.saturation import Saturation, assess_segment
+from analysis.findings import findings
+from analysis.flow.hours import composition, peak_hours, rolling_hours
+from analysis.flow.lines import in_streams
+from analysis.flow.movements import MOVEMENT, with_arms
+from analysis.flow.stretch import Traffic, directions_to_fit, traffic_of
+from analysis.models.diagnostics import fit_all
+from analysis.models.fit import MIN_POINTS
 from analysis.reading import survey
 from analysis.reading.intervals import refuse_overlaps
 from analysis.reading.site_file import Site, read_site
 from analysis.reading.tables import Source, Tables, read_tables
+from analysis.reading.time_labels import Clock
 from analysis.results import COLUMNS, Analysis, Background, arranged
-from analysis.roundabout import Ring, assess_roundabout
-from analysis.saturation import Saturation, assess_segment
-from analysis.traffic import Traffic, directions_to_fit, traffic_of
-from analysis.turning import MOVEMENT, with_arms
 from analysis.vocabulary import BOTH, CLASSES
-from analysis.wording import Note, note
 
 _NOTHING = pd.DataFrame()
 
@@ -73,11 +74,12 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
     )
     quoted = [note("from-survey", text=text) for text in (background.record.warnings if background.record else ())]
-    return Analysis(
+    result = Analysis(
         **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
         warnings=(*quoted, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
         _background=background,
     )
+    return replace(result, findings=tuple(findings(result)))
 
 
 def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.clock import Clock
+from analysis.base.wording import Note
 from analysis.reading.site_file import Site
 from analysis.reading.survey import Record
-from analysis.wording import Note
+from analysis.reading.time_labels import Clock
 
 _WHEN = "date start end period"
 _RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
@@ -80,10 +80,4 @@ class Analysis:
     roundabout: pd.DataFrame
     warnings: tuple[Note, ...]
     _background: Background = field(repr=False)
-
-    @property
-    def findings(self) -> tuple[Note, ...]:
-        """The sentences with which the report opens."""
-        from analysis.report.findings import findings  # it reads this class
-
-        return tuple(findings(self))
+    findings: tuple[Note, ...] = ()  # the sentences with which the report opens

@@ -17,9 +17,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.errors import AnalysisError
 from analysis.base.files import open_patiently
-from analysis.clock import time_text
-from analysis.errors import AnalysisError
+from analysis.reading.time_labels import time_text
 
 MAX_FILE_BYTES = 30_000_000
 MAX_UNPACKED_BYTES = 150_000_000

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 from analysis.reading.grid import Cell, Grid
 from analysis.vocabulary import CLASSES, EVENTS, MOTOR_CLASSES
 

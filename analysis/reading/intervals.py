@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.sheet import Sheet
 from analysis.vocabulary import DAY_S, HOUR_S

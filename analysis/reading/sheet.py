@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.grid import Cell, Grid
 from analysis.reading.headings import MEASURES, Header, squeezed

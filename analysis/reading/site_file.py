@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 from analysis.reading.grid import decode, read_bytes
 from analysis.site import Options, Road, Roundabout, checked, validate_road
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.errors import AnalysisError
 from analysis.base.files import patiently
-from analysis.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.grid import MAX_FILE_BYTES, decode, delimiter_of, read_bytes, read_grids
 

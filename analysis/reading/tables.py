@@ -10,8 +10,8 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from analysis.clock import Clock, date_of
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
 from analysis.reading import cells
 from analysis.reading.grid import read_grids
 from analysis.reading.headings import (
@@ -24,9 +24,9 @@ from analysis.reading.headings import (
 )
 from analysis.reading.intervals import day_starts_s, read_spans, refuse_overlaps, time_column, written_dates
 from analysis.reading.sheet import Sheet
+from analysis.reading.time_labels import Clock, date_of
 from analysis.site import Options
 from analysis.vocabulary import ALL_CLASSES, BOTH, CLASSES, EVENTS, HOUR_S, KMH_PER_MPS, MOTOR_CLASSES, UNNAMED
-from analysis.wording import Note, note
 
 Source: TypeAlias = str | Path | pd.DataFrame
 FASTEST_KMH = 300

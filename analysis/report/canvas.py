@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from analysis.wording import Note, Wording
+from analysis.base.wording import Note, Wording
 
 WIDTH_IN = 7.2
 # Okabe and Ito's colours, which stay apart for colour-blind readers.

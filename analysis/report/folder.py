@@ -7,8 +7,8 @@ import os
 import re
 from pathlib import Path
 
+from analysis.base.errors import AnalysisError
 from analysis.base.files import check_replaceable, patiently, unwritable
-from analysis.errors import AnalysisError
 from analysis.report.canvas import report_style
 from analysis.report.model_plots import model_plots
 from analysis.report.page import page_html

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from analysis.diagnostics import fit_groups, subject
-from analysis.laws import LAWS
+from analysis.base.wording import Wording, note
+from analysis.models.diagnostics import fit_groups, subject
+from analysis.models.laws import LAWS
 from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels
 from analysis.results import Analysis
-from analysis.wording import Wording, note
 
 MAX_DIAGRAMS = 16
 _DIAGRAMS = (("density_pcu_km", "speed_kmh"), ("density_pcu_km", "flow_pcu_h"), ("flow_pcu_h", "speed_kmh"))

@@ -7,13 +7,13 @@ from functools import partial
 import jinja2
 import pandas as pd
 
-from analysis.diagnostics import subject
+from analysis.base.wording import UNKNOWN, Wording
+from analysis.findings import method, segment_rows
+from analysis.models.diagnostics import subject
 from analysis.report.canvas import Plot
-from analysis.report.findings import findings, method, segment_rows
 from analysis.report.model_plots import MAX_DIAGRAMS
 from analysis.report.spreadsheets import tables
 from analysis.results import Analysis
-from analysis.wording import UNKNOWN, Wording
 
 MAX_PRINTED_ROWS = 200
 
@@ -51,7 +51,7 @@ def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
         wording=wording,
         say=wording.say,
         printed=partial(_printed, wording),
-        findings=findings(result),
+        findings=result.findings,
         method=list(method(result)),
         plots={plot.name: plot for plot in plots},
         input_names=tuple(path.name for path in result._background.inputs),

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import Figure
 
+from analysis.base.wording import Wording, note
+from analysis.findings import when
 from analysis.report.canvas import COLOURS, INK, WIDTH_IN, Plot, finished, short
-from analysis.report.findings import when
 from analysis.results import Analysis
-from analysis.wording import Wording, note
 
 # Longer ones do not fit inside the ring, and the arms on either side tell which section it is.
 _LONGEST_SECTION_NAME = 11

@@ -13,11 +13,10 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
-from analysis.laws import EQUATION_COLUMNS
-from analysis.models import equations
-from analysis.report.findings import findings
+from analysis.base.wording import Note, Wording, catalogue
+from analysis.models.fit import equations
+from analysis.models.laws import EQUATION_COLUMNS
 from analysis.results import COLUMNS, Analysis
-from analysis.wording import Note, Wording, catalogue
 
 ALWAYS_WRITTEN = ("flow", "models", "capacity")
 # A cell with a number format takes several times as long to write.
@@ -50,7 +49,7 @@ def workbook_bytes(result: Analysis, wording: Wording) -> bytes:
     book = Workbook(write_only=True)
     summary = book.create_sheet(wording.say("findings"))
     summary.column_dimensions["A"].width = 130
-    for title, notes in (("findings", findings(result)), ("warnings", result.warnings)):
+    for title, notes in (("findings", result.findings), ("warnings", result.warnings)):
         summary.append([_text_cell(summary, wording.say(title), bold=True)])
         for sentence in notes:
             summary.append([_text_cell(summary, sentence.text(wording.lang), wrap=True)])

@@ -2,9 +2,9 @@
 
 import re
 
+from analysis.base.wording import Wording
 from analysis.manuals.editions import FACTORS
 from analysis.results import Analysis
-from analysis.wording import Wording
 
 _PKJI_SYMBOLS = {name: symbols[0] for name, symbols in FACTORS.items()} | {"DS": "D_J"}
 _CLASS_NAMES = {

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from analysis.clock import Clock, date_of, midnight_s, time_text
-from analysis.diagnostics import subject
+from analysis.base.wording import Wording, note
+from analysis.models.diagnostics import subject
+from analysis.reading.time_labels import Clock, date_of, midnight_s, time_text
 from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels, short
 from analysis.results import Analysis
 from analysis.vocabulary import BOTH, CLASSES, HOUR_S, MOTOR_CLASSES
-from analysis.wording import Wording, note
 
 MAX_DIRECTIONS = 4
 _TICKS = 8

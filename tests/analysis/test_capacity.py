@@ -3,10 +3,10 @@ import math
 import pytest
 
 from analysis import ROAD_CHOICES, AnalysisError, analyze, validate_road
-from analysis.friction import friction_class
+from analysis.capacity.friction import friction_class
+from analysis.capacity.saturation import growth
+from analysis.capacity.segment import worksheet
 from analysis.manuals.service import level_by_delay, level_by_saturation, level_by_speed
-from analysis.saturation import growth
-from analysis.segment import worksheet
 from tests.analysis.tables import ROAD, cars, codes, counts
 
 PKJI = {"manual": "pkji-2023"}

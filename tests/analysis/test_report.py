@@ -12,8 +12,8 @@ import pytest
 
 import analysis
 from analysis import AnalysisError, analyze, write_report
+from analysis.base.wording import catalogue
 from analysis.results import COLUMNS
-from analysis.wording import catalogue
 from tests.analysis.tables import RING, ROAD, cars, turns
 
 HOSTILE = "=1+1<script>$\\x$"

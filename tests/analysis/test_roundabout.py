@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import AnalysisError, analyze
+from analysis.flow.movements import section_flows
 from analysis.manuals import weaving
-from analysis.turning import section_flows
 from tests.analysis.tables import RING, codes, turns
 
 # LV, HV and MC for left, straight on, right and U-turn.

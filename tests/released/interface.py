@@ -8,8 +8,8 @@ import click
 import analysis
 import calibration
 import counter
+from analysis.base.wording import Note
 from analysis.site import Options
-from analysis.wording import Note
 from counter.archive.forecast import Forecast
 from counter.archive.request import Request
 from counter.cli import count

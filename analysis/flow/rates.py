@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from analysis.clock import Clock
-from analysis.equivalents import with_pcu
-from analysis.errors import AnalysisError
-from analysis.lines import merged_flags, one_row_per_direction, with_both_directions
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
+from analysis.flow.equivalents import with_pcu
+from analysis.flow.lines import merged_flags, one_row_per_direction, with_both_directions
+from analysis.flow.speeds import interval_speeds, two_way_speeds
+from analysis.reading.time_labels import Clock
 from analysis.site import Options, Road
-from analysis.speeds import interval_speeds, two_way_speeds
 from analysis.vocabulary import BOTH, CLASSES, HOUR_S, SPAN
-from analysis.wording import Note, note
 
 # A printed density is kept while it agrees this well with flow over speed, as it does after rounding.
 DENSITY_TOLERANCE = 0.02

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.clock import date_of
+from analysis.base.wording import Note, note
+from analysis.capacity.saturation import growth
+from analysis.flow.movements import movement_hours, section_flows
 from analysis.manuals import weaving
 from analysis.manuals.editions import city_size_column
 from analysis.manuals.service import level_by_delay, level_by_saturation
-from analysis.saturation import growth
+from analysis.reading.time_labels import date_of
 from analysis.site import Options, Roundabout
-from analysis.turning import movement_hours, section_flows
 from analysis.vocabulary import CLASSES, HOUR_S, MOTOR_CLASSES
-from analysis.wording import Note, note
 
 RELIABLE_UP_TO_DS = 0.9
 Row = dict[str, Any]

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.errors import AnalysisError
-from analysis.flow import flow_as_given, flow_from_counts, flow_warnings, with_speeds
-from analysis.lines import STREAM, choose_lines, in_streams, without_empty_directions
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
+from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_directions
+from analysis.flow.rates import flow_as_given, flow_from_counts, flow_warnings, with_speeds
 from analysis.reading.site_file import Site
 from analysis.reading.tables import Tables
 from analysis.vocabulary import BOTH
-from analysis.wording import Note, note
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.clock import date_of
-from analysis.errors import AnalysisError
-from analysis.friction import events_during, friction_class, weighted_events
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
+from analysis.capacity.friction import events_during, friction_class, weighted_events
+from analysis.capacity.segment import Worksheet, friction_name, type_name, worksheet
 from analysis.manuals.editions import ADVISED_DS
 from analysis.manuals.service import level_by_saturation, level_by_speed
-from analysis.segment import Worksheet, friction_name, type_name, worksheet
+from analysis.reading.time_labels import date_of
 from analysis.site import Options, Road
 from analysis.vocabulary import BOTH, CLASSES, SPAN, UNNAMED
-from analysis.wording import Note, note
 
 _NO_HOUR = dict.fromkeys([*SPAN, "flow_pcu_h", "speed_kmh", "split_pct"], math.nan)
 

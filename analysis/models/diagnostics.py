@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.clock import Clock, date_of
-from analysis.errors import AnalysisError
-from analysis.laws import LAWS
-from analysis.models import ALPHA, MIN_POINTS, can_be_fitted, fit_models, two_sided_p
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
+from analysis.models.fit import ALPHA, MIN_POINTS, can_be_fitted, fit_models, two_sided_p
+from analysis.models.laws import LAWS
+from analysis.reading.time_labels import Clock, date_of
 from analysis.site import Options
-from analysis.wording import Note, note
 
 MAX_FITS = 100
 FEW_POINTS = 10

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analysis.base.wording import Note, note
 from analysis.vocabulary import DAY_S, HOUR_S, SPAN
-from analysis.wording import Note, note
 
 _FIRST_DATED_S = datetime.date(1000, 1, 1).toordinal() * DAY_S
 

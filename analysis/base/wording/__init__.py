@@ -10,7 +10,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
 
 LANGUAGES = ("en", "id")
 UNKNOWN = "–"

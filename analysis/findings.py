@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.diagnostics import subject
-from analysis.equivalents import WITHOUT_A_ROAD
+from analysis.base.wording import Note, note
+from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, weaving
+from analysis.models.diagnostics import subject
 from analysis.results import Analysis
 from analysis.vocabulary import BOTH, MOTOR_CLASSES
-from analysis.wording import Note, note
 
 Row = Mapping[str, Any]
 

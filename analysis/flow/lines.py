@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from analysis.errors import AnalysisError
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Note, note
 from analysis.vocabulary import BOTH, CLASSES, SPAN
-from analysis.wording import Note, note
 
 STREAM = ["line", "direction"]
 

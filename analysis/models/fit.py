@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from analysis.errors import AnalysisError
-from analysis.laws import EQUATION_COLUMNS, LAWS, Law
-from analysis.wording import Wording
+from analysis.base.errors import AnalysisError
+from analysis.base.wording import Wording
+from analysis.models.laws import EQUATION_COLUMNS, LAWS, Law
 
 MIN_POINTS = 3
 ALPHA = 0.05

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.errors import AnalysisError
-from analysis.flow import hourly_rates
-from analysis.hours import windows
+from analysis.base.errors import AnalysisError
+from analysis.flow.hours import windows
+from analysis.flow.rates import hourly_rates
 from analysis.vocabulary import CLASSES, HOUR_S, MOTOR_CLASSES, SPAN
 
 MOVEMENT = ["from_arm", "to_arm"]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.base.wording import Note, note
 from analysis.manuals import urban
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, city_size_column
 from analysis.site import Road
-from analysis.wording import Note, note
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.clock import date_of
-from analysis.equivalents import with_pcu
-from analysis.flow import with_summed_total
+from analysis.flow.equivalents import with_pcu
+from analysis.flow.rates import with_summed_total
+from analysis.reading.time_labels import date_of
 from analysis.site import Equivalents, Road
 from analysis.vocabulary import BOTH, CLASSES, HOUR_S, MOTOR_CLASSES, SPAN
 

@@ -1,0 +1,1 @@
+"""Each facility's worksheet, as the manuals give it."""

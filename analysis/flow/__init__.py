@@ -1,0 +1,1 @@
+"""Hourly rates, speeds and peaks, from the tables as they were read."""

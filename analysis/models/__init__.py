@@ -1,0 +1,1 @@
+"""Speed-density models, fitted to the intervals of flow."""
