@@ -19,18 +19,19 @@ import psutil
 
 from benchmarks import footage
 from benchmarks.scoring import print_heading, print_row
-from counter import spans
+from counter.detection.model import Model
 from counter.detection.plan import USUAL
-from counter.detection.run import Model, choose_store
+from counter.detection.run import choose_store
 from counter.detection.store import StoredPart
 from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder
 from counter.output.publish import publish
 from counter.progress import Progress
-from counter.site_file import SiteFile
-from counter.timeline import Recording, Timeline
+from counter.site.file import SiteFile
+from counter.video import spans
 from counter.video.index import Index, index_video
 from counter.video.probe import probe
+from counter.video.timeline import Recording, Timeline
 from videos.render import write_video
 from videos.scene import Scene, sample, trap_100
 from videos.truth import site_text

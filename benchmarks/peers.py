@@ -13,8 +13,8 @@ import click
 import cv2
 import numpy as np
 
-from counter.boxes import anchors
-from counter.detection.run import usable_cores
+from counter.detection.boxes import anchors
+from counter.system.cores import usable_cores
 
 COCO_CLASSES = {1: "UM", 2: "LV", 3: "MC", 5: "HV", 7: "HV"}
 Counted = tuple[float, Any, int, bool]  # time, box, COCO class, and whether it went down or right

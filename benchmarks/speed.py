@@ -27,7 +27,7 @@ import click
 from benchmarks import footage
 from benchmarks.scoring import OURS, Rows, peer_command, print_heading, print_row, shared_tool
 from benchmarks.stages import stage_shares
-from counter.detection.run import usable_cores
+from counter.system.cores import usable_cores
 from counter.video.probe import probe
 
 LOOPS, CLIP_S = 9, 20.0

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from calibration.check_picture import draw_check_picture
-from counter import spans
 from counter.detection.detections import Searched
-from counter.detection.run import Model
+from counter.detection.model import Model
+from counter.detection.playback import play
 from counter.detection.store import Store
 from counter.drawing.preview import draw_preview, write_jpeg
 from counter.files import write_atomically
@@ -23,10 +23,11 @@ from counter.output.folder import SurveyFolder
 from counter.output.publish import Measured
 from counter.output.table_files import write_parquet
 from counter.progress import Progress
-from counter.site import Site
-from counter.site_file import SiteFile
-from counter.timeline import Recording, Timeline, play
+from counter.site.file import SiteFile
+from counter.site.layout import Site
+from counter.video import spans
 from counter.video.reader import read_frames
+from counter.video.timeline import Recording, Timeline
 
 NOTED_LOSS_S = 0.5
 

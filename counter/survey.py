@@ -8,18 +8,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from calibration import Segment
-from counter.awake import kept_awake
 from counter.clock import checked_interval_s, parse_start
+from counter.detection.model import Model
 from counter.detection.plan import ACCURATE, USUAL
-from counter.detection.run import Model, choose_store, detect_missing, usable_cores
+from counter.detection.run import choose_store, detect_missing
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.progress import Progress
-from counter.site import check_line
-from counter.site_file import SiteFile
-from counter.timeline import Recording, Timeline
+from counter.site.file import SiteFile
+from counter.site.layout import check_line
+from counter.system.awake import kept_awake
+from counter.system.cores import usable_cores
 from counter.video.index import Index, index_video
 from counter.video.probe import probe
+from counter.video.timeline import Recording, Timeline
 
 if TYPE_CHECKING:
     from counter.output.publish import Survey

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import torch
 
-from counter.boxes import centres, extents
-from counter.detection.run import usable_cores
+from counter.detection.boxes import centres, extents
+from counter.detection.kinds import MC
+from counter.system.cores import usable_cores
 from counter.training.checkpoints import average, load_trainable
-from counter.vehicles import MC
 from models.labels import SETS_WITHOUT_RIDERS
 from models.stills import FOUR_CLASS_SETS, unstretched_set
 

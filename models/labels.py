@@ -12,12 +12,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from counter.boxes import extents, overlaps, shares_inside
+from counter.detection.boxes import extents, overlaps, shares_inside
 from counter.detection.detector import Detector, Found, rider_of, take_in_riders
+from counter.detection.kinds import CLASSES, HV, LV, MC, PEDESTRIAN, PERSON, UM, class_scores
 from counter.detection.store import EDGES
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import CLASS_OF_LABEL, LABELS
-from counter.vehicles import CLASSES, HV, LV, MC, PEDESTRIAN, PERSON, UM, class_scores
 
 CORRECTIONS = Path(__file__).with_name("class-corrections.csv")
 ADDITIONS = Path(__file__).with_name("added-labels.csv")

@@ -15,6 +15,7 @@ import numpy as np
 
 from counter import bundled
 from counter.detection.detector import Detector
+from counter.detection.kinds import KINDS
 from counter.training.accuracy import measure_accuracy
 from counter.training.checkpoints import average, export_onnx, load_trainable, new_second_look, save_checkpoint
 from counter.training.crops import Crops
@@ -22,7 +23,6 @@ from counter.training.dataset import Still, read_dataset
 from counter.training.fitting import Schedule, fit
 from counter.training.losses import CropLoss, MosaicLoss
 from counter.training.mosaics import Mosaics
-from counter.vehicles import KINDS
 from models import stills
 from models.first_teacher import train_first_teacher
 from videos.stills import write_stills

@@ -10,9 +10,9 @@ import cv2
 import numpy as np
 
 from counter.detection.detector import Detector
+from counter.detection.kinds import HV, MC, PERSON, UM
 from counter.training.dataset import Still, read_dataset, read_labels
 from counter.training.labels import LABELS
-from counter.vehicles import HV, MC, PERSON, UM
 from models import labels
 
 FOUR_CLASS_SETS = ("id-bandung", "vn-hanoi", "ph-manila", "br-fortaleza", "tr-citycams", "th-highway", "stock-overpass")

@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.scoring import shared_tool
 from counter import bundled, count_video
-from counter.vehicles import kind_of
+from counter.detection.kinds import kind_of
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import read_frames

@@ -1,0 +1,1 @@
+"""Which file is of which camera and time."""

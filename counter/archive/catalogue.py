@@ -10,7 +10,6 @@ import av
 import numpy as np
 
 from analysis.base.files import open_patiently
-from counter.archive.worker import beat
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.health.evidence import STILL_SIZE
@@ -18,6 +17,7 @@ from counter.health.matching import Edges, Relation, relation
 from counter.video.index import Index, Part, index_video
 from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, open_container, picture_stream, probe
 from counter.video.reader import PartReader
+from counter.workers.worker import beat
 
 FORMAT = 2  # raise it when the same file would get another index
 PART_S = 60.0  # the most footage that a worker loses when it is stopped

@@ -12,19 +12,20 @@ import numpy as np
 from calibration import Segment
 from counter.archive.catalogue import check_unchanged
 from counter.archive.entry import Entry, Status
-from counter.archive.pool import Pool
-from counter.archive.worker import Failure, Job, SetupError, beat
 from counter.clock import clock_text
 from counter.detection.detector import Detector, Found
+from counter.detection.model import Model
 from counter.detection.plan import Effort
-from counter.detection.run import Model, choose_store
+from counter.detection.run import choose_store
 from counter.detection.scout import Source, spread
 from counter.detection.store import Store
 from counter.errors import InputError
 from counter.progress import Progress
-from counter.site import Site
+from counter.site.layout import Site
 from counter.video.index import Part
 from counter.video.probe import Video
+from counter.workers.pool import Pool
+from counter.workers.worker import Failure, Job, SetupError, beat
 
 MOST_DEATHS_OF_A_FILE = 3  # each may have cost minutes of waiting
 FILES_TRIED = 8

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from counter.vehicles import CLASSES
+from counter.detection.kinds import CLASSES
 
 WIDTH, HEIGHT = 1000, 170
 LEAST_COVERAGE = 0.5  # a flow scaled up from less would be mostly a guess

@@ -12,17 +12,14 @@ from typing import Any
 
 import pandas as pd
 
-from counter import spans
 from counter.archive import inventory, listing, schedule
 from counter.archive.cameras import Camera
 from counter.archive.catalogue import kept_index, opening
 from counter.archive.detecting import ModelOrder, plan_in
 from counter.archive.entry import Entry, Status
 from counter.archive.names import length_in
-from counter.archive.pool import Pool
 from counter.archive.request import Request
 from counter.archive.when import midnight
-from counter.archive.worker import Failure, beat
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, whole_picture
 from counter.detection.scout import spread
@@ -30,10 +27,13 @@ from counter.detection.store import Store, existing_stores
 from counter.measure.trust import Caution
 from counter.output.folder import SurveyFolder
 from counter.progress import Progress
-from counter.site import Site
+from counter.site.layout import Site
 from counter.survey import site_with_lines
+from counter.video import spans
 from counter.video.index import index_video
 from counter.video.probe import Video, probe
+from counter.workers.pool import Pool
+from counter.workers.worker import Failure, beat
 
 TRIAL_FILES, TRIAL_S = 3, 2.0
 LISTED_GAP_S = 1.0

@@ -11,14 +11,14 @@ from counter.archive.cameras import check_not_simultaneous
 from counter.archive.catalogue import read_header, read_index, show_one_view
 from counter.archive.entry import LOST, Entry, Status
 from counter.archive.names import start_in
-from counter.archive.pool import Pool
 from counter.archive.schedule import Clock
 from counter.archive.walk import is_named_as_video
 from counter.archive.when import Window
-from counter.archive.worker import Failure
 from counter.errors import InputError
 from counter.progress import Progress
-from counter.timeline import Timeline
+from counter.video.timeline import Timeline
+from counter.workers.pool import Pool
+from counter.workers.worker import Failure
 
 SMALLEST_RECORDING_BYTES = 1_000_000
 MAX_INTERVALS = 500_000

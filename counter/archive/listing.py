@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from counter import spans
 from counter.archive.entry import LOST, Entry, Status
 from counter.archive.schedule import Clock, span_of
 from counter.clock import clock_text
 from counter.health.judge import FAULTS
 from counter.measure.trust import Caution
-from counter.spans import Span
-from counter.timeline import Timeline
+from counter.video import spans
+from counter.video.spans import Span
+from counter.video.timeline import Timeline
 
 COLUMNS = ["file", "start", "duration_s", "status", "note", "counted_s", "start_from"]
 NOTED_S = 0.2

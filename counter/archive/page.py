@@ -13,19 +13,19 @@ import cv2
 import jinja2
 import pandas as pd
 
-from counter import spans
 from counter.archive.flow_chart import flow_charts
-from counter.archive.pool import Pool
 from counter.archive.when import midnight
 from counter.clock import DAY_S, clock_text
+from counter.detection.kinds import CLASSES
 from counter.files import write_atomically
 from counter.health.judge import FAULTS
 from counter.output.publish import Measured, Survey
-from counter.spans import Span
-from counter.timeline import Recording, Timeline
-from counter.vehicles import CLASSES
+from counter.video import spans
 from counter.video.index import Index
 from counter.video.reader import read_frames
+from counter.video.spans import Span
+from counter.video.timeline import Recording, Timeline
+from counter.workers.pool import Pool
 
 PAGE = "summary.html"
 THUMBNAIL_WIDTH_PX = 320

@@ -8,21 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from counter.archive.cameras import Camera, check_channels, sites_beside_footage, sites_in, split_cameras
-from counter.archive.cluster import ClusterPool
 from counter.archive.detecting import ModelOrder
 from counter.archive.entry import Entry
 from counter.archive.names import pattern_regex
-from counter.archive.pool import LocalPool, Pool
 from counter.archive.schedule import Clock
 from counter.archive.walk import find_files
 from counter.archive.when import Window, parse_moment, parse_offset_s, parse_zone
 from counter.clock import checked_interval_s
+from counter.detection.model import Model
 from counter.detection.plan import ACCURATE, USUAL, Effort
-from counter.detection.run import Model, usable_cores
 from counter.errors import InputError
 from counter.health.site_picture import site_still
 from counter.progress import Progress
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
+from counter.system.cores import usable_cores
+from counter.workers.cluster import ClusterPool
+from counter.workers.pool import LocalPool, Pool
 
 
 @dataclass(frozen=True)

@@ -15,19 +15,19 @@ from counter.archive.cameras import Camera
 from counter.archive.detecting import Piece, detect_pieces, placed_line, planned_store
 from counter.archive.entry import LOST, Entry
 from counter.archive.page import write_page
-from counter.archive.pool import Pool
 from counter.archive.request import Request
-from counter.archive.worker import Failure
-from counter.awake import kept_awake
 from counter.errors import InputError
 from counter.measuring import measure_into
 from counter.output.folder import SurveyFolder
 from counter.output.publish import Survey, publish
 from counter.output.table_files import write_csv
 from counter.progress import Progress
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
 from counter.survey import site_with_lines
-from counter.timeline import Recording, Timeline
+from counter.system.awake import kept_awake
+from counter.video.timeline import Recording, Timeline
+from counter.workers.pool import Pool
+from counter.workers.worker import Failure
 
 
 @dataclass(frozen=True)

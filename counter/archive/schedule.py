@@ -8,8 +8,8 @@ from counter.archive.entry import Entry, Status
 from counter.archive.names import Start, start_in
 from counter.archive.when import Window, seconds_after
 from counter.clock import DAY_S
-from counter.spans import Span
-from counter.timeline import LEAD_S
+from counter.video.spans import Span
+from counter.video.timeline import LEAD_S
 
 FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
 FRAME_SLACK_S = 0.03

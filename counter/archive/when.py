@@ -6,11 +6,11 @@ import zoneinfo
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from counter import spans
 from counter.archive.names import YEARS
 from counter.clock import DAY_S, parse_start
 from counter.errors import InputError
-from counter.spans import Span
+from counter.video import spans
+from counter.video.spans import Span
 
 ZONES = {"WIB": "Asia/Jakarta", "WITA": "Asia/Makassar", "WIT": "Asia/Jayapura", "UTC": "UTC"}
 LONGEST_LISTED_GAP_S = 7 * DAY_S  # a recorder whose clock was reset would otherwise give years of empty rows

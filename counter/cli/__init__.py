@@ -68,7 +68,7 @@ def main(arguments: list[str] | None = None) -> None:
         click.echo("Stopped. The same command goes on from here.", err=True)
         sys.exit(EXIT_INTERRUPTED)
     except Exception as error:
-        from counter.error_log import report_error
+        from counter.system.error_log import report_error
 
         click.echo(f"Error: {report_error(error)}", err=True)
         sys.exit(EXIT_UNFORESEEN)

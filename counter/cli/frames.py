@@ -23,7 +23,7 @@ def command(
     are spread evenly, to be corrected in CVAT or Label Studio.
     """
     from counter.cli.terminal import shown_progress
-    from counter.detection.run import Model
+    from counter.detection.model import Model
     from counter.training.lessons import export_lessons
     from counter.training.prelabel import export_frames
     from counter.video.index import index_video

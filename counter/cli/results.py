@@ -10,10 +10,10 @@ from rich.table import Table
 
 from counter.cli.terminal import console
 from counter.clock import clock_text
+from counter.detection.kinds import CLASSES
 from counter.output.publish import Survey
 from counter.output.tables import space_mean_speed_kmh
-from counter.site import Site
-from counter.vehicles import CLASSES
+from counter.site.layout import Site
 
 if TYPE_CHECKING:
     from counter.archive.forecast import Forecast

@@ -22,7 +22,7 @@ def command(
     video: Path, site: Path, no_browser: bool, port: int, fps: float | None, model: Path | None, device: str
 ) -> None:
     """Draw the site on a frame of VIDEO, see what each line would count, and save it as a site file."""
-    from counter.detection.run import Model
+    from counter.detection.model import Model
     from counter.video.probe import probe
     from counter.web.server import serve
     from counter.web.setup.app import create_setup_app

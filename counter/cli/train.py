@@ -21,8 +21,8 @@ def command(dataset: Path, out: Path, steps: int | None, start: Path | None, dev
     import pandas as pd
 
     from counter.cli.terminal import shown_progress
+    from counter.detection.kinds import CLASSES
     from counter.training.finetune import finetune
-    from counter.vehicles import CLASSES
 
     with shown_progress() as progress:
         tuning = finetune(dataset, out, steps, start, device, progress)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from counter.vehicles import KINDS
+from counter.detection.kinds import KINDS
 
 COLOUR_VALUES = 6
 

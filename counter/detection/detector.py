@@ -6,11 +6,22 @@ import cv2
 import numpy as np
 
 from counter import bundled
-from counter.boxes import anchors, areas, extents, overlaps, shares_inside
+from counter.detection.boxes import anchors, areas, extents, overlaps, shares_inside
+from counter.detection.kinds import (
+    CLASS_OF_KIND,
+    CLASSES,
+    KINDS,
+    MC,
+    PEDESTRIAN,
+    PERSON,
+    UM,
+    class_of,
+    class_scores,
+    kind_of,
+)
 from counter.detection.network import Network, load_network
 from counter.detection.second_look import as_input
 from counter.errors import InputError
-from counter.vehicles import CLASS_OF_KIND, CLASSES, KINDS, MC, PEDESTRIAN, PERSON, UM, class_of, class_scores, kind_of
 
 PADDING_GREY = 114
 MIN_SCORE = 0.1

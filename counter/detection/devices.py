@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from counter.error_log import report_error
 from counter.errors import InputError
+from counter.system.error_log import report_error
 
 CPU, DIRECTML, CORE_ML = "CPUExecutionProvider", "DmlExecutionProvider", "CoreMLExecutionProvider"
 GPU_PROVIDERS = ("CUDAExecutionProvider", DIRECTML, "ROCMExecutionProvider", CORE_ML)

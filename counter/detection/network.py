@@ -11,7 +11,7 @@ import numpy as np
 
 from counter.detection.devices import Run, onnx_session, torch_device
 from counter.errors import InputError
-from counter.programs import install_advice
+from counter.system.programs import install_advice
 
 STRIDE_PX = 32
 SECOND_LOOK = "second_look"  # its name in a model file

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.boxes import anchors, sizes
-from counter.vehicles import KINDS
+from counter.detection.boxes import anchors, sizes
+from counter.detection.kinds import KINDS
 
 _SIZES = {
     "car": 1.0, "truck": 1.7, "bus": 1.7, "motorcycle": 0.55, "three-wheeler": 0.8, "bicycle": 0.5, "rickshaw": 0.75,

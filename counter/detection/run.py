@@ -1,46 +1,17 @@
 """Choosing a plan, and detecting whatever of it is not stored yet."""
 
-import hashlib
-import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 
-from counter import bundled
-from counter.detection.detector import Detector
+from counter.detection.model import Model
 from counter.detection.plan import Effort, Plan, plan_views, whole_picture
 from counter.detection.scout import Source, scout
 from counter.detection.store import Store, existing_stores
-from counter.errors import InputError
 from counter.progress import Progress
-from counter.site import Site
-
-MAX_MODEL_BYTES = 2**30
-
-
-class Model:
-    """A model file, which is loaded only if there is something to detect."""
-
-    def __init__(self, path: Path | None = None, device: str = "auto") -> None:
-        self.path, self.device = path or bundled.MODEL, device
-        try:
-            if self.path.stat().st_size > MAX_MODEL_BYTES:
-                raise InputError(f"{self.path}: it is larger than the limit of 1 GB for a model.")
-            with self.path.open("rb") as file:
-                self.sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        except OSError as error:
-            raise InputError(f"{self.path}: the model cannot be read: {error.strerror}.") from error
-
-    @cached_property
-    def detector(self) -> Detector:
-        return Detector.load(self.path, self.device)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+from counter.site.layout import Site
 
 
 def choose_store(

@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 
 from calibration.geometry import Segment
-from counter.boxes import anchors, sizes
+from counter.detection.boxes import anchors, sizes
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
+from counter.detection.kinds import PEDESTRIAN
 from counter.detection.perspective import Perspective, fit_perspective
 from counter.detection.plan import USUAL, View, plan_views, whole_picture
 from counter.detection.search import search_view
-from counter.vehicles import PEDESTRIAN
 from counter.video.frame import Frame
 from counter.video.index import Part
 from counter.video.probe import Video

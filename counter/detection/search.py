@@ -7,12 +7,12 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from counter.boxes import extents, overlaps, shares_inside
+from counter.detection.boxes import extents, overlaps, shares_inside
 from counter.detection.detections import Detections, Searched
 from counter.detection.detector import Detector
+from counter.detection.kinds import KINDS
 from counter.detection.plan import View
 from counter.detection.second_look import CROP_PX, Rota, crop_regions
-from counter.vehicles import KINDS
 from counter.video.frame import Frame, Shares, shrink
 
 EDGE_PX = 3  # a box this near the edge of a view is taken to be cut off by it

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from counter.boxes import centres, extents, overlaps
+from counter.detection.boxes import centres, extents, overlaps
 from counter.detection.detections import Detections
-from counter.vehicles import KINDS, PEDESTRIAN
+from counter.detection.kinds import KINDS, PEDESTRIAN
 
 BICYCLE, MOTORCYCLE = map(KINDS.index, ("bicycle", "motorcycle"))
 CROP_PX = 80

@@ -20,18 +20,18 @@ import pyarrow.parquet as pq
 from analysis.base.files import open_patiently
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
+from counter.detection.kinds import KINDS
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, View
 from counter.detection.search import Search
 from counter.files import replacing, write_atomically
-from counter.health.evidence import Evidence, Watch
-from counter.spans import Span
-from counter.vehicles import KINDS
+from counter.health.evidence import SURE_SCORE, Evidence, Watch
 from counter.video.choosing import least_step_s
 from counter.video.index import Part
 from counter.video.probe import Video
 from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
+from counter.video.spans import Span
 
 FORMAT = 5  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
@@ -153,7 +153,7 @@ class Store:
         for frame in chosen:
             if (found := search(frame)) is not None:
                 frames[frame.time_s] = found
-            watch.see(frame, found)
+            watch.see(frame, None if found is None else found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE])
             if on_footage:
                 on_footage(frame.time_s - reached_s)
             reached_s = frame.time_s

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from counter.clock import moment_text
+from counter.detection.kinds import CLASSES
 from counter.detection.store import EDGES
 from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label
 from counter.drawing.preview import stream_tallies
@@ -16,9 +17,8 @@ from counter.output.boxes_file import read_boxes
 from counter.output.publish import Measured
 from counter.output.tables import vehicles_table
 from counter.progress import Progress
-from counter.timeline import Recording
-from counter.vehicles import CLASSES
 from counter.video.reader import PartReader
+from counter.video.timeline import Recording
 from counter.video.writer import write_mp4
 
 MAX_FPS = 30

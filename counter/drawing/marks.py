@@ -5,7 +5,7 @@ import unicodedata
 import cv2
 import numpy as np
 
-from counter.site import Site
+from counter.site.layout import Site
 
 Colour = tuple[int, int, int]
 CLASS_COLOURS: tuple[Colour, ...] = ((233, 180, 86), (0, 110, 235), (66, 228, 240), (200, 121, 225))  # BGR

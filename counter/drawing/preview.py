@@ -7,11 +7,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from counter.detection.kinds import CLASSES
 from counter.drawing.marks import CLASS_COLOURS, GREY, draw_lines, draw_tallies, fitted_size, label
 from counter.files import write_atomically
 from counter.measure import traffic
-from counter.site import Site
-from counter.vehicles import CLASSES
+from counter.site.layout import Site
 from counter.video.frame import Frame
 
 SUBPIXEL_BITS = 3

@@ -1,0 +1,1 @@
+"""Camera faults: black, blinded, frozen and moved pictures."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from counter.health.evidence import GAP_S, Moment
-from counter.spans import Span
+from counter.video.spans import Span
 
 FLAT_SPREAD = 4
 BLACK_LEVEL = 40

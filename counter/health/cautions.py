@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from counter import spans
 from counter.clock import clock_text, moment_text
 from counter.health.judge import FAULTS
 from counter.measure.trust import Caution
-from counter.timeline import Timeline
+from counter.video import spans
+from counter.video.timeline import Timeline
 
 
 def fault_cautions(timeline: Timeline) -> Iterator[Caution]:

@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 
 from analysis.base.files import open_patiently
-from counter.detection.detections import Detections
 from counter.files import replacing
 from counter.video.frame import Frame
 
@@ -89,13 +88,13 @@ class Watch:
         self._first: tuple[np.ndarray, np.ndarray] | None = None
         self._last: tuple[np.ndarray, np.ndarray] | None = None
 
-    def see(self, frame: Frame, found: Detections | None) -> None:
-        """`found` is None for a frame that was not searched because nothing had changed."""
+    def see(self, frame: Frame, boxes: np.ndarray | None) -> None:
+        """`boxes` are those with SURE_SCORE. A frame that was not searched, because nothing had changed, has none."""
         sample = frame.sampled_luma(SAMPLE_SIZE)
         points = sample[BAND]
         cells = cv2.resize(points, CELLS, interpolation=cv2.INTER_AREA)
-        if found is not None:
-            self._boxes = self._in_cells(found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE])
+        if boxes is not None:
+            self._boxes = self._in_cells(boxes)
         last_points, last_cells = self._last or (points, cells)
         moved, moving = movement(last_cells, cells, self._boxes)
         differing = cv2.compare(points, last_points, cv2.CMP_NE)

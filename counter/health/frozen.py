@@ -10,7 +10,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from counter.health.evidence import CELL_COUNT, GAP_S, TILE_COUNT, Moment
-from counter.spans import Span
+from counter.video.spans import Span
 
 QUIET_CELLS = 1
 SHIMMER_CELLS = 8  # what an encoder makes of a picture that has just stopped

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter import spans
 from counter.health.blank import Blanks, blank_word
 from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, Evidence, Moment, movement
 from counter.health.frozen import Freezes
 from counter.health.night import Nights
 from counter.health.views import Views
-from counter.spans import Span
+from counter.video import spans
+from counter.video.spans import Span
 
 FAULTS = {
     "black": "the picture was black",

@@ -1,7 +1,7 @@
 """When it was night: the picture is dark, or the camera has changed from colour to infrared."""
 
-from counter import spans
-from counter.spans import Span
+from counter.video import spans
+from counter.video.spans import Span
 
 DARK_LEVEL = 55
 GREY, COLOURED = 4, 12  # as the evidence measures colour

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from counter import spans
 from counter.health.matching import SAME, SWAY_PX, Edges, Relation, best_shift, likeness, relation, sharpness
-from counter.spans import Span
+from counter.video import spans
+from counter.video.spans import Span
 
 FADE_SHARE = 0.1  # of each new still in a view's present look, which thereby follows dusk
 JOIN_S = 1.1  # between one still and the next

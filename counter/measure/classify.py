@@ -7,12 +7,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from counter.boxes import anchors, extents
+from counter.detection.boxes import anchors, extents
+from counter.detection.kinds import CLASSES, HV, IS_IN_CLASS, KINDS, PERSON, likeliest
 from counter.detection.perspective import Perspective
 from counter.detection.second_look import weighed
 from counter.measure.certainty import presence
 from counter.tracking.track import Track
-from counter.vehicles import CLASSES, HV, IS_IN_CLASS, KINDS, PERSON, likeliest
 
 HEAVY_SIZE = 1.3  # in cars: most vans are smaller, and most trucks larger
 SIZE_SAY, MOST_SIZE_SAY = 7.0, 1.5  # in log odds

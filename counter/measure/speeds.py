@@ -7,7 +7,7 @@ import numpy as np
 from calibration import GroundPlane
 from counter.detection.perspective import Perspective
 from counter.measure.crossings import Crossing
-from counter.site import Trap
+from counter.site.layout import Trap
 from counter.tracking.kalman import smoothed_velocity
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track

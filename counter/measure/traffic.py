@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, fields
 import numpy as np
 import pandas as pd
 
-from counter.boxes import anchors
+from counter.detection.boxes import anchors
 from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.measure.classify import classify, is_vehicle
@@ -14,10 +14,10 @@ from counter.measure.speeds import TOO_FAST
 from counter.measure.trust import Caution, TrustTally
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
-from counter.site import Site
-from counter.timeline import Timeline
+from counter.site.layout import Site
 from counter.tracking.follow import follow
 from counter.tracking.track import Track
+from counter.video.timeline import Timeline
 
 TOP_SPEED_KMH, TOP_SPEED_OVER_MEDIAN = 200, 3
 PATHS_DRAWN = 300

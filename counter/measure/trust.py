@@ -10,9 +10,9 @@ import pandas as pd
 from counter.clock import interval_texts
 from counter.measure.certainty import DOUBTFUL
 from counter.measure.vehicle import Passage
-from counter.site import Line, Site
-from counter.timeline import Timeline
+from counter.site.layout import Line, Site
 from counter.tracking.track import Track
+from counter.video.timeline import Timeline
 
 SMALL_PX = 12  # the size of a box in the video's own pixels
 LONG_STEP = 1.5  # box sizes between one detection and the next

@@ -7,7 +7,7 @@ import numpy as np
 
 from counter.detection.perspective import Perspective
 from counter.measure.crossings import passes
-from counter.site import Line
+from counter.site.layout import Line
 from counter.tracking.track import Track
 
 

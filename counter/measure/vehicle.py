@@ -7,7 +7,7 @@ from counter.detection.perspective import Perspective
 from counter.measure.classify import classify
 from counter.measure.crossings import net_crossing
 from counter.measure.speeds import Timing, spot_speed_kmh, time_over_trap
-from counter.site import Site
+from counter.site.layout import Site
 from counter.tracking.track import Track
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 from analysis.base.files import patiently
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
-from counter.site import Site
-from counter.site_file import SiteFile
-from counter.timeline import Timeline
+from counter.site.file import SiteFile
+from counter.site.layout import Site
+from counter.video.timeline import Timeline
 
 
 @dataclass(frozen=True)

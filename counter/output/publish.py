@@ -19,8 +19,8 @@ from counter.review.corrected import STALE_CORRECTIONS, Corrected, apply_correct
 from counter.review.corrections import CORRECTIONS
 from counter.review.finding import Finder
 from counter.review.tallies import AUDIT, HANDCOUNT
-from counter.site import Site
-from counter.timeline import Timeline
+from counter.site.layout import Site
+from counter.video.timeline import Timeline
 
 REVIEW_CAUTIONS = (STALE_CORRECTIONS, STALE_TALLIES, DISCARDED_MINUTES)
 

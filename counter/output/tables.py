@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from counter.clock import interval_texts, moment_text
+from counter.detection.kinds import CLASSES, VEHICLE_KINDS
 from counter.measure.speeds import NOT_FOLLOWED
-from counter.site import Site
-from counter.spans import Span
-from counter.timeline import SEAM_S, Timeline
-from counter.vehicles import CLASSES, VEHICLE_KINDS
+from counter.site.layout import Site
+from counter.video.spans import Span
+from counter.video.timeline import SEAM_S, Timeline
 
 WHEN = ["date", "start", "end"]
 VEHICLE_COLUMNS = [

@@ -14,12 +14,12 @@ import numpy as np
 import pandas as pd
 
 from counter.clock import DAY_S, clock_text, interval_texts
+from counter.detection.kinds import CLASSES
 from counter.measure.trust import Caution
 from counter.output.measured import Measured
 from counter.review.statistics import GOOD_GEH, error_interval_pct, error_pct, geh
 from counter.review.tallies import AUDIT, HANDCOUNT, Placer, Stretch, Tally
-from counter.timeline import Timeline
-from counter.vehicles import CLASSES
+from counter.video.timeline import Timeline
 
 ALL, BOTH = "all", "both"
 STALE_TALLIES, DISCARDED_MINUTES = "stale-tallies", "discarded-minutes"

@@ -6,8 +6,8 @@ from typing import Literal
 from counter.errors import InputError
 from counter.output.measured import Measured
 from counter.review.saved import Entry
-from counter.site import Line
-from counter.timeline import Shot
+from counter.site.layout import Line
+from counter.video.timeline import Shot
 
 VehicleClass = Literal["LV", "HV", "MC", "UM"]
 VehicleKind = Literal["car", "truck", "bus", "motorcycle", "three-wheeler", "bicycle", "rickshaw"]

@@ -3,11 +3,11 @@
 import random
 from collections.abc import Iterator
 
-from counter import spans
+from counter.detection.kinds import CLASSES
 from counter.errors import InputError
 from counter.review.anchors import DrawnLine
 from counter.review.tallies import Counts, Placer, Stretch, Tally
-from counter.vehicles import CLASSES
+from counter.video import spans
 
 MINUTE_S = 60
 SHORTEST_S = 5

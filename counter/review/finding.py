@@ -8,7 +8,7 @@ import numpy as np
 from counter.output.measured import Measured
 from counter.review.anchors import Anchors, direction_of
 from counter.review.corrections import Correction
-from counter.site import Line
+from counter.site.layout import Line
 
 REACH_S = 0.5
 REACH_SHARE = 0.025  # of the picture's longer side: less than half a lane

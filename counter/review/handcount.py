@@ -10,17 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from counter import spans
 from counter.clock import DAY_S
+from counter.detection.kinds import CLASSES
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
 from counter.output.publish import Survey, publish
 from counter.review.anchors import DrawnLine, way_of
 from counter.review.tallies import HANDCOUNT, MAX_TALLY, Placer, Tally
-from counter.site import Line, Site
+from counter.site.layout import Line, Site
 from counter.text import spreadsheet_safe
-from counter.vehicles import CLASSES
+from counter.video import spans
 
 MAX_ROWS = 20_000
 WHOLE_SHARE = 0.995  # recorders drop a second or so between files

@@ -12,11 +12,11 @@ import pandas as pd
 from counter.detection.store import EDGES
 from counter.drawing.marks import BLACK, WHITE, fitted_size
 from counter.errors import InputError
-from counter.spans import Span
-from counter.timeline import Timeline
 from counter.video.frame import Frame
 from counter.video.index import Index
 from counter.video.reader import MAX_PAUSE_S, read_frames
+from counter.video.spans import Span
+from counter.video.timeline import Timeline
 from counter.video.writer import write_mp4
 
 THUMBNAIL_SIZE = (192, 144)

@@ -5,11 +5,11 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from counter.error_log import report_error
 from counter.errors import InputError
 from counter.output.folder import SurveyFolder
 from counter.output.measured import Measured
 from counter.output.publish import publish
+from counter.system.error_log import report_error
 
 LEAST_PAUSE_S = 0.2
 RETRY_S = 2.0

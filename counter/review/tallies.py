@@ -6,12 +6,12 @@ from typing import Annotated
 
 from pydantic import Field
 
-from counter import spans
 from counter.clock import moment_text
 from counter.output.measured import Measured
 from counter.review.anchors import Anchors, DrawnLine, Moment, VehicleClass, Way, direction_of
 from counter.review.saved import Entry, SavedList
-from counter.site import Line
+from counter.site.layout import Line
+from counter.video import spans
 
 MAX_TALLY = 1_000_000
 SAME_FOOTAGE_SHARE = 0.05

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from counter.boxes import anchors, areas, extents, sizes
+from counter.detection.boxes import anchors, areas, extents, sizes
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track, starting_within
 

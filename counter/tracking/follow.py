@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from counter.boxes import anchors
+from counter.detection.boxes import anchors
 from counter.detection.detections import Detections, Searched
 from counter.detection.perspective import Perspective
 from counter.tracking.matching import NO_TRACK, Matcher

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from counter.boxes import anchors, extents, sizes
+from counter.detection.boxes import anchors, extents, sizes
 from counter.detection.detections import Detections
+from counter.detection.kinds import KINDS
 from counter.tracking import kalman
 from counter.tracking.kalman import POSITION, POSITION_VARIANCE, VELOCITY, VELOCITY_VARIANCE
 from counter.tracking.motion import MotionMap
-from counter.vehicles import KINDS
 
 NEW_TRACK_SCORE = 0.2
 COAST_S = 1.6

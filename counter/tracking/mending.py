@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from counter.boxes import extents
+from counter.detection.boxes import extents
 from counter.detection.perspective import Perspective
 from counter.tracking.doubles import with_trailers_joined, without_doubles, without_echoes
 from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, two_wheeled_share

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from counter.boxes import anchors, sizes
+from counter.detection.boxes import anchors, sizes
 from counter.detection.detections import Detections
 from counter.detection.perspective import Perspective
 

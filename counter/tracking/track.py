@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from counter.boxes import anchors, sizes
+from counter.detection.boxes import anchors, sizes
 from counter.detection.detections import Detections
 
 MAX_DETECTIONS = 2000

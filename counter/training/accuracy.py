@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from counter.boxes import overlaps, sizes
+from counter.detection.boxes import overlaps, sizes
 from counter.detection.detector import Detector
+from counter.detection.kinds import PERSON
 from counter.detection.perspective import SIZE_AGAINST_A_CAR
 from counter.detection.plan import USUAL, whole_picture
 from counter.training.dataset import Still, in_pixels
 from counter.training.labels import ALLOWED_KINDS, CLASS_OF_LABEL, LABELS
 from counter.training.prelabel import LABEL_SCORE, labels_in
-from counter.vehicles import PERSON
 from counter.video.frame import Frame
 
 MIN_OVERLAP = 0.4  # below the customary 0.5, since datasets disagree on whether a box takes in the rider

@@ -14,12 +14,12 @@ import onnx
 import onnxslim
 import torch
 
+from counter.detection.kinds import CLASS_OF_KIND, KINDS, PERSON, class_of, kind_of
 from counter.detection.network import SECOND_LOOK, load_checkpoint
 from counter.detection.second_look import CROP_PX
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.training.streamline import streamline
-from counter.vehicles import CLASS_OF_KIND, KINDS, PERSON, class_of, kind_of
 
 BORROWED_ROW_BIAS = -1.0  # in log odds, so that a new kind starts behind the kind whose row it copies
 UNKNOWN_ROW_BIAS = -10.0

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from counter.boxes import centres, extents, overlaps, shares_inside, sizes
+from counter.detection.boxes import centres, extents, overlaps, shares_inside, sizes
 from counter.detection.second_look import CROP_PX, crop_regions
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import ALLOWED_KINDS, LABELS

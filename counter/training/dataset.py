@@ -7,10 +7,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from counter.detection.kinds import CLASSES, PERSON, class_of, kind_of
 from counter.errors import InputError
 from counter.text import read_text
 from counter.training.labels import label_of
-from counter.vehicles import CLASSES, PERSON, class_of, kind_of
 
 PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp")
 NAME_FILES = ("classes.txt", "obj.names", "data.yaml", "data.yml", "dataset.yaml")

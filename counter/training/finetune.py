@@ -13,18 +13,18 @@ import pandas as pd
 
 from analysis.base.files import patiently
 from counter import bundled
-from counter.awake import kept_awake
 from counter.detection.detector import Detector
 from counter.detection.devices import torch_device
+from counter.detection.kinds import PERSON
 from counter.detection.network import SECOND_LOOK, load_checkpoint
 from counter.errors import InputError
 from counter.files import write_atomically
 from counter.progress import Progress
+from counter.system.awake import kept_awake
 from counter.training.accuracy import measure_accuracy
 from counter.training.crops import Crops
 from counter.training.dataset import Still, read_dataset
 from counter.training.mosaics import Mosaics
-from counter.vehicles import PERSON
 
 MIN_STILLS = 5
 HELD_BACK_SHARE = 0.2

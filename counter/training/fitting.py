@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import torch
 
-from counter.detection.run import usable_cores
 from counter.files import write_atomically
+from counter.system.cores import usable_cores
 from counter.training.losses import CropLoss, MosaicLoss
 
 SAVE_EVERY_STEPS = 100

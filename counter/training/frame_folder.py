@@ -10,7 +10,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from counter.boxes import centres, extents
+from counter.detection.boxes import centres, extents
 from counter.errors import InputError
 from counter.files import replacing, write_atomically
 

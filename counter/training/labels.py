@@ -5,7 +5,7 @@ A dataset that says HV does not say whether bus or truck, so it must teach neith
 
 import numpy as np
 
-from counter.vehicles import CLASS_OF_KIND, CLASSES, KINDS, class_of, kind_of
+from counter.detection.kinds import CLASS_OF_KIND, CLASSES, KINDS, class_of, kind_of
 
 # The classes and PERSON keep their numbers. LV is the label of cars, its only kind.
 LABELS = (*CLASSES, "pedestrian", "truck", "bus", "motorcycle", "three-wheeler", "bicycle", "rickshaw")

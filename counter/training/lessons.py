@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from counter.boxes import anchors, overlaps, sizes
+from counter.detection.boxes import anchors, overlaps, sizes
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.plan import whole_picture

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from counter.boxes import extents
+from counter.detection.boxes import extents
 from counter.detection.second_look import as_input
 from counter.training.crops import Crops
 from counter.training.dataset import ANY_CLASS

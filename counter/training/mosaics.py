@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from counter.boxes import areas, centres, extents, intersections, sizes
+from counter.detection.boxes import areas, centres, extents, intersections, sizes
 from counter.detection.detector import PADDING_GREY
+from counter.detection.kinds import LV, PERSON
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import LABELS
 from counter.training.weather import degrade
-from counter.vehicles import LV, PERSON
 
 MOSAIC_WIDTH_PX, MOSAIC_HEIGHT_PX = 384, 256
 # The least and greatest size in pixels, and the appeal: rare labels are put in the middle of a crop more often.

@@ -6,13 +6,13 @@ import numpy as np
 
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
+from counter.detection.kinds import CLASSES, PERSON, likeliest
 from counter.detection.plan import View, whole_picture
 from counter.detection.search import look_again, search_view
 from counter.detection.second_look import weighed
 from counter.progress import Progress
 from counter.training.frame_folder import FrameFolder
 from counter.training.labels import CLASS_OF_LABEL, label_of
-from counter.vehicles import CLASSES, PERSON, likeliest
 from counter.video.frame import Frame
 from counter.video.index import Index
 from counter.video.reader import read_frames

@@ -3,9 +3,9 @@
 import cv2
 import numpy as np
 
-from counter.boxes import centres, extents
+from counter.detection.boxes import centres, extents
+from counter.detection.kinds import HV, LV, MC
 from counter.training.labels import CLASS_OF_LABEL
-from counter.vehicles import HV, LV, MC
 
 LAMP_PLACES = {LV: (-0.28, 0.28), HV: (-0.3, 0.3), MC: (0,)}  # in widths of the box, from its middle
 

@@ -8,12 +8,12 @@ from contextlib import ExitStack
 import av
 
 from counter.errors import InputError
-from counter.spans import Span, subtract, union
 from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
 from counter.video.packets import BYTE_STREAMS, UNSTAMPED, Timed, fingerprint, read_packets, timed
 from counter.video.probe import Video, open_container, picture_stream
+from counter.video.spans import Span, subtract, union
 
 MICROSECONDS = 1_000_000
 MAX_PAUSE_S = 1.05  # between frames; recorders that save space go down to one frame a second

@@ -12,8 +12,8 @@ from flask import Flask, Response, abort, after_this_request, jsonify, request, 
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import make_server
 
-from counter.error_log import report_error
 from counter.errors import InputError
+from counter.system.error_log import report_error
 
 LOOPBACK = "127.0.0.1"
 COMMON_FOLDER = Path(__file__).parent / "common"

@@ -7,7 +7,7 @@ from fractions import Fraction
 import av
 import numpy as np
 
-from counter import spans
+from counter.video import spans
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import PartReader

@@ -6,11 +6,11 @@ import numpy as np
 
 from calibration import Segment
 from counter.detection.detections import Detections
+from counter.detection.kinds import KINDS
 from counter.detection.perspective import Perspective
 from counter.measure.traffic import measure_traffic
-from counter.site import Line, Site
-from counter.timeline import Shot, Timeline
-from counter.vehicles import KINDS
+from counter.site.layout import Line, Site
+from counter.video.timeline import Shot, Timeline
 
 PICTURE = (960, 540)
 LINE = Line("1", Segment((100, 300), (860, 300)))

@@ -3,7 +3,7 @@ import pytest
 
 from calibration import Segment
 from counter.errors import InputError
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
 
 SITE = """
 format = 1

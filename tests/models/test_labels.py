@@ -3,8 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from counter.detection.kinds import HV, LV, MC, PERSON
 from counter.training.dataset import Still
-from counter.vehicles import HV, LV, MC, PERSON
 from models import labels
 from models.stills import LEFT_OUT, TRAINING_SETS
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from counter.detection.kinds import CLASSES
 from counter.detection.store import EDGES
 from counter.output.boxes_file import read_boxes
 from counter.output.publish import REVIEW_CAUTIONS
@@ -17,7 +18,6 @@ from counter.review.desk import Desk, State
 from counter.review.finding import Found
 from counter.review.statistics import MIN_SAMPLES
 from counter.review.tallies import Stretch
-from counter.vehicles import CLASSES
 
 Json = dict[str, Any]
 CROSSING_COLUMNS = [

@@ -12,12 +12,12 @@ from tomlkit.exceptions import TOMLKitError
 
 from counter.errors import InputError
 from counter.measure.placing import place_line
-from counter.site import Site
-from counter.site_file import SiteFile
-from counter.site_format import FORMAT
+from counter.site.editing import edited
+from counter.site.file import SiteFile
+from counter.site.layout import Site
+from counter.site.schema import FORMAT
 from counter.web.server import create_app
 from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
-from counter.web.setup.editing import edited
 from counter.web.setup.footage import Footage
 from counter.web.setup.ground import describe_ground
 from counter.web.setup.sampler import Sampler

@@ -8,8 +8,8 @@ from typing import Any
 import tomlkit
 
 from counter.errors import InputError
-from counter.site import Site
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
+from counter.site.layout import Site
 
 # Each may depend on those before it.
 CHECKED_IN_TURN = ("lines", "calibration", "ignore", "trap", "speed_limit_kmh", "roundabout")

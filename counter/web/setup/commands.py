@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
-from counter.programs import PLAIN_WORD, typed_as
+from counter.system.programs import PLAIN_WORD, typed_as
 
 
 def next_commands(

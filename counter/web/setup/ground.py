@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from calibration import CalibrationError, GroundPlane
-from counter.site import Site, Trap
+from counter.site.layout import Site, Trap
 
 LOOSE_FIT = 0.02  # of the points' extent on the road; speeds may be wrong by as much
 

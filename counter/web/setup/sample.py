@@ -9,9 +9,9 @@ from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.detection.plan import USUAL, Plan, View, plan_views, whole_picture
 from counter.measure.traffic import vehicle_tracks
-from counter.site import Site
-from counter.spans import Span, union
+from counter.site.layout import Site
 from counter.tracking.track import Track
+from counter.video.spans import Span, union
 
 UNMEASURED = Perspective(0, 0, measured=False)
 KEPT_TRACKINGS = 4

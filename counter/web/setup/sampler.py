@@ -12,16 +12,16 @@ from typing import Any
 import numpy as np
 
 from counter.detection.detector import Detector
-from counter.detection.run import usable_cores
 from counter.detection.scout import scout, spread
 from counter.detection.search import Search
-from counter.error_log import report_error
 from counter.errors import InputError
 from counter.measure.placing import SAMPLE_RATE_HZ
-from counter.site import Site
-from counter.spans import Span
+from counter.site.layout import Site
+from counter.system.cores import usable_cores
+from counter.system.error_log import report_error
 from counter.video.index import Index
 from counter.video.reader import read_frames
+from counter.video.spans import Span
 from counter.web.setup.footage import Footage
 from counter.web.setup.sample import Sample
 

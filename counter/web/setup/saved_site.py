@@ -7,7 +7,7 @@ from pathlib import Path
 
 from counter.errors import InputError
 from counter.files import write_atomically
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
 
 NO_FILE = "none"
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
+from counter.detection.kinds import CLASSES
 from counter.measure.classify import classify
 from counter.measure.speeds import KMH_PER_MPS
 from counter.measure.traffic import passages_table
 from counter.measure.trust import TrustTally, site_cautions
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
-from counter.site import Line, Site, Trap
-from counter.timeline import Shot, Timeline
-from counter.vehicles import CLASSES
+from counter.site.layout import Line, Site, Trap
+from counter.video.timeline import Shot, Timeline
 from counter.web.setup.sample import Sample, has_moved
 
 POINTS_OF_A_PATH = 40

@@ -13,9 +13,9 @@ from counter.archive import inventory, schedule, walk
 from counter.archive.cameras import check_channels, split_cameras
 from counter.archive.catalogue import kept_index, read_header, read_index
 from counter.archive.entry import Entry
-from counter.archive.pool import LocalPool
 from counter.archive.schedule import Clock
 from counter.archive.when import parse_zone
+from counter.workers.pool import LocalPool
 from tests.counter.archive.footage import blank, cut, record, traffic
 
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import pytest
 
-from counter.archive.pool import LocalPool
-from counter.archive.worker import Failure, beat
 from counter.files import WriteError, write_atomically
+from counter.workers.pool import LocalPool
+from counter.workers.worker import Failure, beat
 
 
 def die_once(mark):

@@ -12,10 +12,11 @@ import av
 import pytest
 import wakepy
 
-from counter import awake, count_archive, count_video, error_log
+from counter import count_archive, count_video
 from counter.cli import options
-from counter.programs import install_advice
 from counter.progress import Progress
+from counter.system import awake, error_log
+from counter.system.programs import install_advice
 from counter.web.server import create_app
 from tests.conftest import ROOT
 from tests.counter.archive.footage import LINE, LINE_TEXT, blank, wait_until

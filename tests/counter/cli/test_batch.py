@@ -7,8 +7,8 @@ import pytest
 from rich import progress as bars
 from rich.console import Console
 
-from counter.archive import cluster
 from counter.cli.terminal import _Bar
+from counter.workers import cluster
 from tests.counter.archive.footage import LINE_TEXT, blank, files_in, no_traffic, record, snapshot, traffic
 
 

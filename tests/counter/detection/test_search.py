@@ -8,11 +8,11 @@ import pytest
 
 from counter import bundled
 from counter.detection.detector import Detector
+from counter.detection.kinds import KINDS, kind_of
 from counter.detection.network import load_network
 from counter.detection.plan import USUAL, View
 from counter.detection.search import STILL_REPEAT_S, Search, look_again
 from counter.detection.second_look import Rota
-from counter.vehicles import KINDS, kind_of
 from counter.video.frame import Frame
 from counter.video.index import index_video
 from counter.video.probe import probe

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from calibration import Segment
 from counter.detection.detections import Detections
 from counter.measure.traffic import vehicle_tracks
-from counter.site import Line, Site
+from counter.site.layout import Line, Site
 from tests.counter.scripted import FLAT, LINE, PICTURE, SITE, Actor, counted, driving, film, measure
 
 

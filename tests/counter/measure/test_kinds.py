@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from counter.detection.detections import Detections
-from counter.vehicles import KINDS, USUAL_CLASSES
+from counter.detection.kinds import KINDS, USUAL_CLASSES
 from tests.counter.scripted import SHAPES, SITE, driving, film, measure
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from counter.measure.certainty import DOUBTFUL
 from counter.measure.trust import doubt_cautions
-from counter.timeline import Timeline
+from counter.video.timeline import Timeline
 from tests.counter.scripted import Actor, driving, film, measure
 
 

@@ -2,8 +2,8 @@ import numpy as np
 
 from calibration import Segment
 from counter.output.tables import Intervals, turning_table
-from counter.site import Line, Site
-from counter.timeline import Shot, Timeline
+from counter.site.layout import Line, Site
+from counter.video.timeline import Shot, Timeline
 from tests.counter.scripted import PICTURE, Actor, film, measure
 
 ARMS = (

@@ -6,8 +6,8 @@ import pytest
 
 from counter.measure.vehicle import Passage
 from counter.output.tables import Intervals, counts_table, speeds_table, vehicles_table
-from counter.site import Trap
-from counter.timeline import Shot, Timeline
+from counter.site.layout import Trap
+from counter.video.timeline import Shot, Timeline
 from tests.counter.scripted import LINE, SITE
 
 TIMELINE = Timeline(

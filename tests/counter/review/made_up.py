@@ -7,6 +7,7 @@ from operator import attrgetter
 import numpy as np
 import pandas as pd
 
+from counter.detection.kinds import CLASSES
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
 from counter.measure.vehicle import Passage
 from counter.output.boxes_file import SCHEMA, TRACKS_PER_GROUP
@@ -15,8 +16,7 @@ from counter.output.measured import Measured
 from counter.output.publish import publish
 from counter.output.table_files import write_parquet
 from counter.review.desk import Desk
-from counter.timeline import Shot, Timeline
-from counter.vehicles import CLASSES
+from counter.video.timeline import Shot, Timeline
 
 DAY, SIX = dt.date(2026, 3, 2), 6 * 3600
 SITE = """

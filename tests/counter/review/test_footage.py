@@ -10,10 +10,10 @@ from counter.archive.catalogue import PART_S
 from counter.errors import InputError
 from counter.review import pictures
 from counter.review.footage import Footage
-from counter.timeline import Shot, Timeline
 from counter.video.frame import Frame
 from counter.video.index import index_keyframes, index_video
 from counter.video.probe import probe
+from counter.video.timeline import Shot, Timeline
 from tests.counter.recordings import SIZE, number_in, numbered, write_video
 
 

@@ -5,8 +5,9 @@ import cv2
 import numpy as np
 import pytest
 
-from counter.boxes import overlaps
+from counter.detection.boxes import overlaps
 from counter.detection.detector import Detector
+from counter.detection.kinds import HV, LV, MC
 from counter.errors import InputError
 from counter.training.accuracy import measure_accuracy
 from counter.training.crops import Crops
@@ -14,7 +15,6 @@ from counter.training.dataset import Still, read_dataset
 from counter.training.finetune import split
 from counter.training.labels import ALLOWED_KINDS
 from counter.training.mosaics import Mosaics
-from counter.vehicles import HV, LV, MC
 
 
 @pytest.fixture

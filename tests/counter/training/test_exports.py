@@ -7,9 +7,9 @@ import pytest
 
 from counter import bundled
 from counter.detection.detector import Detector
+from counter.detection.kinds import KINDS
 from counter.detection.network import load_checkpoint
 from counter.errors import InputError
-from counter.vehicles import KINDS
 from tests.counter.training.test_training import pytestmark  # noqa: F401
 from videos import render
 from videos.scene import sample

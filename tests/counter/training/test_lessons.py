@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from counter import count_video
-from counter.boxes import anchors
+from counter.detection.boxes import anchors
 from counter.training.dataset import read_dataset
 from counter.training.labels import LABELS
 from tests.counter.review.made_up import correct, crossing, record, survey

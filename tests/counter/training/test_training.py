@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from counter import bundled
-from counter.boxes import overlaps
+from counter.detection.boxes import overlaps
 from counter.detection.detector import Detector
 from counter.training.dataset import read_dataset
 from counter.training.labels import LABELS

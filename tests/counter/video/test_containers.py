@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from counter import spans
 from counter.archive.walk import VIDEO_SUFFIX
+from counter.video import spans
 from counter.video.index import index_keyframes
 from counter.video.probe import probe
 from counter.video.reader import PartReader

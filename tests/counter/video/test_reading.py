@@ -4,8 +4,9 @@ import av
 import numpy as np
 import pytest
 
-from counter import bundled, spans
+from counter import bundled
 from counter.errors import InputError
+from counter.video import spans
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import MAX_PAUSE_S, PartReader, read_frames

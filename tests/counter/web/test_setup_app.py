@@ -10,8 +10,8 @@ import pytest
 
 from analysis import ROAD_CHOICES, validate_road
 from counter.detection.perspective import Perspective
-from counter.programs import typed_as
-from counter.site_file import SiteFile
+from counter.site.file import SiteFile
+from counter.system.programs import typed_as
 from counter.video.probe import Video, probe
 from counter.web import setup
 from counter.web.setup.app import create_setup_app

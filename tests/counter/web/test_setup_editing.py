@@ -2,7 +2,7 @@ import tomllib
 
 import pytest
 
-from counter.web.setup.editing import edited
+from counter.site.editing import edited
 
 WRITTEN = """\
 # Surveyed by Sari

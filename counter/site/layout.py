@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calibration import GroundPlane, Segment
+from counter.detection.kinds import USUAL_CLASSES
 from counter.errors import InputError
-from counter.vehicles import USUAL_CLASSES
 
 MAX_LINES = 32
 MIN_LINE_PX = 5

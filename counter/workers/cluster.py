@@ -11,11 +11,11 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
-from counter.archive.pool import Key
-from counter.archive.worker import Failure, Job, SetupError, Worker
 from counter.errors import InputError
-from counter.programs import install_advice
 from counter.progress import Progress
+from counter.system.programs import install_advice
+from counter.workers.pool import Key
+from counter.workers.worker import Failure, Job, SetupError, Worker
 
 CONNECT_S = 10
 JOBS_AHEAD = 3  # for each thread of the cluster

@@ -9,11 +9,11 @@ import numpy as np
 import tomlkit
 
 from calibration import CalibrationError, GroundPlane, Segment
+from counter.detection.kinds import CLASSES, PERSON, USUAL_CLASSES, class_of, is_whole_kind, kind_of
 from counter.errors import InputError
-from counter.site import Line, Site, Trap, check_line, check_trap
-from counter.site_format import FORMAT, Content, parse_content, unknown_keys
+from counter.site.layout import Line, Site, Trap, check_line, check_trap
+from counter.site.schema import FORMAT, Content, parse_content, unknown_keys
 from counter.text import read_text
-from counter.vehicles import CLASSES, PERSON, USUAL_CLASSES, class_of, is_whole_kind, kind_of
 
 
 @dataclass(frozen=True)

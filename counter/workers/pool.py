@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
-from counter.archive.worker import Job, Worker
+from counter.workers.worker import Job, Worker
 
 Key = TypeVar("Key")
 

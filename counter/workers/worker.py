@@ -17,9 +17,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import IO, Any
 
-from counter.error_log import log_error
 from counter.errors import InputError
 from counter.files import WriteError
+from counter.system.error_log import log_error
 
 Job = Callable[[], Any]  # a module's function, or a partial of one
 

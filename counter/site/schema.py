@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
 from counter.errors import InputError
-from counter.site import MAX_LINES
+from counter.site.layout import MAX_LINES
 
 FORMAT = 1
 MAX_POINTS = 200

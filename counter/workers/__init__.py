@@ -1,0 +1,1 @@
+"""Jobs that may crash or hang, shared out among cores or machines."""
