@@ -23,11 +23,11 @@ from counter.detection.model import Model
 from counter.detection.plan import USUAL
 from counter.detection.run import choose_store
 from counter.detection.store import StoredPart
-from counter.measuring import measure_into
-from counter.output.folder import SurveyFolder
-from counter.output.publish import publish
 from counter.progress import Progress
+from counter.run.measure import measure_into
 from counter.site.file import SiteFile
+from counter.survey.folder import SurveyFolder
+from counter.survey.publish import publish
 from counter.video import spans
 from counter.video.index import Index, index_video
 from counter.video.probe import probe

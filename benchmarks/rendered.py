@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from counter import count_video
-from counter.output.tables import space_mean_speed_kmh
+from counter.survey.tables import space_mean_speed_kmh
 from videos.render import boxes, write_video
 from videos.scene import Scene
 from videos.truth import site_text, trap_crossings

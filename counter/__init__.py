@@ -8,20 +8,20 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from counter.archive.forecast import plan_archive
-    from counter.archive.run import Batch, count_archive
     from counter.errors import InputError
-    from counter.output.publish import Survey
-    from counter.survey import count_video
+    from counter.run.count import Batch, count_archive
+    from counter.run.forecast import plan_archive
+    from counter.run.one_video import count_video
+    from counter.survey.publish import Survey
 
 __all__ = ["Batch", "InputError", "Survey", "count_archive", "count_video", "plan_archive"]
 _HOMES = {
     "InputError": "errors",
-    "Survey": "output.publish",
-    "count_video": "survey",
-    "Batch": "archive.run",
-    "count_archive": "archive.run",
-    "plan_archive": "archive.forecast",
+    "Survey": "survey.publish",
+    "count_video": "run.one_video",
+    "Batch": "run.count",
+    "count_archive": "run.count",
+    "plan_archive": "run.forecast",
 }
 
 

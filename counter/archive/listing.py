@@ -9,7 +9,7 @@ from counter.archive.entry import LOST, Entry, Status
 from counter.archive.schedule import Clock, span_of
 from counter.clock import clock_text
 from counter.health.judge import FAULTS
-from counter.measure.trust import Caution
+from counter.measure.warnings import Caution
 from counter.video import spans
 from counter.video.spans import Span
 from counter.video.timeline import Timeline

@@ -48,10 +48,10 @@ def command(
     The exit code is 3 if some files could not be counted; files.csv says which and why.
     """
     from counter.archive.cameras import sites_beside_footage
-    from counter.archive.forecast import plan_archive
-    from counter.archive.run import count_archive
     from counter.cli.results import show_batch, show_forecasts
     from counter.cli.terminal import shown_progress
+    from counter.run.count import count_archive
+    from counter.run.forecast import plan_archive
 
     sites = _parse_cameras(cameras)
     has_sites = all(sites.values()) if sites else sites_beside_footage(folder)

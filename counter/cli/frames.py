@@ -24,7 +24,7 @@ def command(
     """
     from counter.cli.terminal import shown_progress
     from counter.detection.model import Model
-    from counter.training.lessons import export_lessons
+    from counter.review.lessons import export_lessons
     from counter.training.prelabel import export_frames
     from counter.video.index import index_video
     from counter.video.probe import probe

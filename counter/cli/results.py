@@ -11,13 +11,13 @@ from rich.table import Table
 from counter.cli.terminal import console
 from counter.clock import clock_text
 from counter.detection.kinds import CLASSES
-from counter.output.publish import Survey
-from counter.output.tables import space_mean_speed_kmh
 from counter.site.layout import Site
+from counter.survey.publish import Survey
+from counter.survey.tables import space_mean_speed_kmh
 
 if TYPE_CHECKING:
-    from counter.archive.forecast import Forecast
-    from counter.archive.run import Batch
+    from counter.run.count import Batch
+    from counter.run.forecast import Forecast
 
 
 def show_survey(survey: Survey) -> None:

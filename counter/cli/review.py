@@ -14,7 +14,7 @@ from counter.cli.page_options import page_options
 @page_options
 def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
     """Watch the crossings of the survey in DIR, correct them, and measure its accuracy on random minutes."""
-    from counter.review.desk import Desk
+    from counter.review.open_survey import Desk
     from counter.web.review.app import create_review_app
     from counter.web.server import serve
 

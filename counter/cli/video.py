@@ -19,7 +19,7 @@ from counter.errors import InputError
 def command(video: Path, out: Path | None, lines: tuple[str, ...], interval: str, **options: Any) -> None:
     """Count the vehicles that cross lines in VIDEO, by class, direction and interval."""
     from counter.cli.terminal import shown_progress
-    from counter.survey import count_video
+    from counter.run.one_video import count_video
     from counter.video.probe import probe
 
     if not lines and options["site"] is None:

@@ -13,10 +13,10 @@ from counter.detection.kinds import CLASSES
 from counter.detection.store import EDGES
 from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label
 from counter.drawing.preview import stream_tallies
-from counter.output.boxes_file import read_boxes
-from counter.output.publish import Measured
-from counter.output.tables import vehicles_table
 from counter.progress import Progress
+from counter.survey.measurements import Measured
+from counter.survey.tables import vehicles_table
+from counter.survey.tracks import read_boxes
 from counter.video.reader import PartReader
 from counter.video.timeline import Recording
 from counter.video.writer import write_mp4

@@ -11,9 +11,9 @@ from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.measure.classify import classify, is_vehicle
 from counter.measure.speeds import TOO_FAST
-from counter.measure.trust import Caution, TrustTally
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
+from counter.measure.warnings import Caution, TrustTally
 from counter.site.layout import Site
 from counter.tracking.follow import follow
 from counter.tracking.track import Track

@@ -1,1 +1,1 @@
-"""What a person adds to a survey: corrections, and tallies that measure its accuracy."""
+"""A reviewer's actions: watching, correcting, auditing and checking a survey."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from counter.detection.kinds import CLASSES
 from counter.errors import InputError
-from counter.review.anchors import DrawnLine
-from counter.review.tallies import Counts, Placer, Stretch, Tally
+from counter.survey.anchors import DrawnLine
+from counter.survey.tallies import Counts, Placer, Stretch, Tally
 from counter.video import spans
 
 MINUTE_S = 60

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from counter.errors import InputError
-from counter.review.anchors import DrawnLine, VehicleClass, VehicleKind
-from counter.review.corrected import Corrected
-from counter.review.corrections import Correction, Kind
-from counter.review.finding import Finder, Place
+from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
+from counter.survey.corrected import Corrected
+from counter.survey.corrections import Correction, Kind
+from counter.survey.rematch import Finder, Place
 
 Corrections = tuple[Correction, ...]
 

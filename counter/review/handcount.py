@@ -13,12 +13,12 @@ import pandas as pd
 from counter.clock import DAY_S
 from counter.detection.kinds import CLASSES
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.publish import Survey, publish
-from counter.review.anchors import DrawnLine, way_of
-from counter.review.tallies import HANDCOUNT, MAX_TALLY, Placer, Tally
 from counter.site.layout import Line, Site
+from counter.survey.anchors import DrawnLine, way_of
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.publish import Survey, publish
+from counter.survey.tallies import HANDCOUNT, MAX_TALLY, Placer, Tally
 from counter.text import spreadsheet_safe
 from counter.video import spans
 

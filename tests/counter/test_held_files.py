@@ -15,8 +15,8 @@ from analysis.base import files
 from counter import InputError, count_video
 from counter.files import write_atomically
 from counter.progress import Progress
-from counter.review.corrections import CORRECTIONS
-from counter.review.desk import Desk
+from counter.review.open_survey import Desk
+from counter.survey.corrections import CORRECTIONS
 from tests.counter.archive.footage import LINE_TEXT, snapshot
 
 TRAP = {"lines": [(86, 200, 394, 200), (130, 130, 350, 130)], "trap_m": 10}

@@ -10,11 +10,11 @@ import calibration
 import counter
 from analysis.base.wording import Note
 from analysis.site import Options
-from counter.archive.forecast import Forecast
-from counter.archive.request import Request
 from counter.cli import count
-from counter.measure.trust import Caution
+from counter.measure.warnings import Caution
 from counter.progress import Progress
+from counter.run.forecast import Forecast
+from counter.run.request import Request
 
 
 def _arguments(name, function):

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from counter import bundled, count_video
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.publish import publish
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.publish import publish
 from tests.released.interface import interface
 
 HERE = Path(__file__).parent

@@ -8,14 +8,14 @@ from flask import Flask, Response, abort, request
 from pydantic import ValidationError
 
 from counter.errors import InputError
-from counter.output.boxes_file import read_boxes
 from counter.review import audit, pictures
-from counter.review.anchors import VehicleClass, VehicleKind
-from counter.review.desk import Desk, State
 from counter.review.editing import Editor
 from counter.review.footage import Footage
-from counter.review.saved import Entry
-from counter.review.tallies import Counts
+from counter.review.open_survey import Desk, State
+from counter.survey.anchors import VehicleClass, VehicleKind
+from counter.survey.saved import Entry
+from counter.survey.tallies import Counts
+from counter.survey.tracks import read_boxes
 from counter.video.index import Index
 from counter.web.review import views
 from counter.web.review.views import Json

@@ -9,15 +9,15 @@ import pandas as pd
 
 from counter.detection.kinds import CLASSES
 from counter.detection.store import EDGES
-from counter.output.boxes_file import read_boxes
-from counter.output.publish import REVIEW_CAUTIONS
-from counter.review.accuracy import measure_accuracy
 from counter.review.audit import waiting
-from counter.review.corrections import Correction
-from counter.review.desk import Desk, State
-from counter.review.finding import Found
-from counter.review.statistics import MIN_SAMPLES
-from counter.review.tallies import Stretch
+from counter.review.open_survey import Desk, State
+from counter.survey.accuracy import measure_accuracy
+from counter.survey.corrections import Correction
+from counter.survey.publish import REVIEW_CAUTIONS
+from counter.survey.rematch import Found
+from counter.survey.statistics import MIN_SAMPLES
+from counter.survey.tallies import Stretch
+from counter.survey.tracks import read_boxes
 
 Json = dict[str, Any]
 CROSSING_COLUMNS = [

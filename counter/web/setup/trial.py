@@ -9,9 +9,9 @@ from counter.detection.kinds import CLASSES
 from counter.measure.classify import classify
 from counter.measure.speeds import KMH_PER_MPS
 from counter.measure.traffic import passages_table
-from counter.measure.trust import TrustTally, site_cautions
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
+from counter.measure.warnings import TrustTally, site_cautions
 from counter.site.layout import Line, Site, Trap
 from counter.video.timeline import Shot, Timeline
 from counter.web.setup.sample import Sample, has_moved

@@ -118,7 +118,7 @@ def fail(*_, **__):
 
 
 def test_an_unforeseen_error_is_one_sentence_and_a_log_with_the_traceback_and_versions(run_count, monkeypatch, logs):
-    monkeypatch.setattr("counter.survey.count_video", fail)
+    monkeypatch.setattr("counter.run.one_video.count_video", fail)
     code, _, error = run_count("sample")
     (log,) = logs()
     assert (code, error.count("\n"), error.endswith(f" {log}\n"), "Traceback" in error) == (1, 1, True, False)
@@ -135,7 +135,7 @@ def test_a_page_is_told_of_an_unforeseen_error_in_the_same_way(tmp_path, logs):
 
 
 def test_where_no_log_can_be_written_the_traceback_is_not_lost(run_count, monkeypatch, logs, tmp_path):
-    monkeypatch.setattr("counter.survey.count_video", fail)
+    monkeypatch.setattr("counter.run.one_video.count_video", fail)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     code, _, error = run_count("sample")
     assert code == 1 and "the cause" in error and "no log could be written" in error

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from counter.output.folder import SurveyFolder
+from counter.survey.folder import SurveyFolder
 from tests.conftest import ROOT
 from tests.counter.recordings import numbered, write_video
 

@@ -7,8 +7,8 @@ from calibration import GroundPlane, Segment
 from counter.detection.perspective import Perspective
 from counter.measure.crossings import net_crossing
 from counter.measure.speeds import JUMPED, time_over_trap
-from counter.output.tables import space_mean_speed_kmh
 from counter.site.layout import Line, Site, Trap
+from counter.survey.tables import space_mean_speed_kmh
 from counter.tracking.track import Track
 from tests.counter.scripted import PICTURE, Actor, film, measure
 

@@ -1,8 +1,8 @@
 import numpy as np
 
 from calibration import Segment
-from counter.output.tables import Intervals, turning_table
 from counter.site.layout import Line, Site
+from counter.survey.tables import Intervals, turning_table
 from counter.video.timeline import Shot, Timeline
 from tests.counter.scripted import PICTURE, Actor, film, measure
 

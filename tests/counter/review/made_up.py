@@ -10,12 +10,12 @@ import pandas as pd
 from counter.detection.kinds import CLASSES
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
 from counter.measure.vehicle import Passage
-from counter.output.boxes_file import SCHEMA, TRACKS_PER_GROUP
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.publish import publish
-from counter.output.table_files import write_parquet
-from counter.review.desk import Desk
+from counter.review.open_survey import Desk
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.publish import publish
+from counter.survey.table_files import write_parquet
+from counter.survey.tracks import SCHEMA, TRACKS_PER_GROUP
 from counter.video.timeline import Shot, Timeline
 
 DAY, SIX = dt.date(2026, 3, 2), 6 * 3600

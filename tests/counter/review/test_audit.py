@@ -5,7 +5,7 @@ import pytest
 
 from counter.errors import InputError
 from counter.review import audit
-from counter.review.desk import Desk
+from counter.review.open_survey import Desk
 from tests.counter.review.made_up import SITE, SIX, correct, crossing, record, survey, table
 
 FIVE_MINUTES = {"footage": [(0, 300)]}

@@ -4,9 +4,9 @@ import time
 import pytest
 
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
-from counter.review.desk import Desk
 from counter.review.editing import Editor
+from counter.review.open_survey import Desk
+from counter.survey.folder import SurveyFolder
 from tests.counter.review.made_up import SITE, SIX, TRAP, TWO_LINES, correct, crossing, record, survey, table, totals
 
 ROUNDABOUT = f"""{TWO_LINES}

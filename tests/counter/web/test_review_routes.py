@@ -3,7 +3,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from counter.review.desk import Desk
+from counter.review.open_survey import Desk
 from counter.web.review.app import create_review_app
 from tests.counter.review.made_up import SIX, busy, crossing, survey, totals
 

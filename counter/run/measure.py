@@ -14,17 +14,17 @@ from counter.detection.playback import play
 from counter.detection.store import Store
 from counter.drawing.preview import draw_preview, write_jpeg
 from counter.files import write_atomically
-from counter.health.cautions import fault_cautions
 from counter.health.site_picture import site_still
+from counter.measure.footage_warnings import fault_cautions
 from counter.measure.traffic import Traffic, measure_traffic
-from counter.measure.trust import Caution, doubt_cautions
-from counter.output.boxes_file import writing_boxes
-from counter.output.folder import SurveyFolder
-from counter.output.publish import Measured
-from counter.output.table_files import write_parquet
+from counter.measure.warnings import Caution, doubt_cautions
 from counter.progress import Progress
 from counter.site.file import SiteFile
 from counter.site.layout import Site
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.table_files import write_parquet
+from counter.survey.tracks import writing_boxes
 from counter.video import spans
 from counter.video.reader import read_frames
 from counter.video.timeline import Recording, Timeline

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from counter.archive.cameras import Camera, check_channels, sites_beside_footage, sites_in, split_cameras
-from counter.archive.detecting import ModelOrder
 from counter.archive.entry import Entry
 from counter.archive.names import pattern_regex
 from counter.archive.schedule import Clock
@@ -20,6 +19,7 @@ from counter.detection.plan import ACCURATE, USUAL, Effort
 from counter.errors import InputError
 from counter.health.site_picture import site_still
 from counter.progress import Progress
+from counter.run.detect import ModelOrder
 from counter.site.file import SiteFile
 from counter.system.cores import usable_cores
 from counter.workers.cluster import ClusterPool

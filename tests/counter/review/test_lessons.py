@@ -63,10 +63,10 @@ def test_an_added_vehicle_takes_the_box_that_stands_there_or_else_its_frame_is_n
 
 
 def test_doubtful_crossings_come_after_the_corrected_ones(folder, tmp_path, run_count, monkeypatch):
-    monkeypatch.setattr("counter.training.lessons.DOUBTFUL", 0)
+    monkeypatch.setattr("counter.review.lessons.DOUBTFUL", 0)
     code, _, error = run_count("frames", folder, "--out", tmp_path / "none")
     assert code == 2 and "no crossing is corrected or doubtful" in error
-    monkeypatch.setattr("counter.training.lessons.DOUBTFUL", 2)
+    monkeypatch.setattr("counter.review.lessons.DOUBTFUL", 2)
     correct(folder, lambda e: e.set_class(first_row(e, "MC"), "UM", "rickshaw"))
     assert run_count("frames", folder, "--out", tmp_path / "frames", "--count", 5)[0] == 0
     stills = read_dataset(tmp_path / "frames")

@@ -8,9 +8,9 @@ import pandas as pd
 
 from analysis.base.files import patiently
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
 from counter.site.file import SiteFile
 from counter.site.layout import Site
+from counter.survey.folder import SurveyFolder
 from counter.video.timeline import Timeline
 
 

@@ -13,13 +13,14 @@ import cv2
 import jinja2
 import pandas as pd
 
-from counter.archive.flow_chart import flow_charts
 from counter.archive.when import midnight
 from counter.clock import DAY_S, clock_text
 from counter.detection.kinds import CLASSES
 from counter.files import write_atomically
 from counter.health.judge import FAULTS
-from counter.output.publish import Measured, Survey
+from counter.run.flow_chart import flow_charts
+from counter.survey.measurements import Measured
+from counter.survey.publish import Survey
 from counter.video import spans
 from counter.video.index import Index
 from counter.video.reader import read_frames

@@ -15,10 +15,10 @@ import pandas as pd
 
 from counter.clock import DAY_S, clock_text, interval_texts
 from counter.detection.kinds import CLASSES
-from counter.measure.trust import Caution
-from counter.output.measured import Measured
-from counter.review.statistics import GOOD_GEH, error_interval_pct, error_pct, geh
-from counter.review.tallies import AUDIT, HANDCOUNT, Placer, Stretch, Tally
+from counter.measure.warnings import Caution
+from counter.survey.measurements import Measured
+from counter.survey.statistics import GOOD_GEH, error_interval_pct, error_pct, geh
+from counter.survey.tallies import AUDIT, HANDCOUNT, Placer, Stretch, Tally
 from counter.video.timeline import Timeline
 
 ALL, BOTH = "all", "both"

@@ -13,14 +13,14 @@ from counter.detection.plan import whole_picture
 from counter.detection.store import EDGES
 from counter.errors import InputError
 from counter.measure.certainty import DOUBTFUL
-from counter.output.boxes_file import read_boxes
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
 from counter.progress import Progress
-from counter.review.corrected import Corrected, apply_corrections
-from counter.review.corrections import CORRECTIONS
-from counter.review.finding import Finder
 from counter.review.footage import Footage
+from counter.survey.corrected import Corrected, apply_corrections
+from counter.survey.corrections import CORRECTIONS
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.rematch import Finder
+from counter.survey.tracks import read_boxes
 from counter.training.frame_folder import FrameFolder
 from counter.training.labels import LABELS, label_of
 from counter.training.prelabel import LABEL_SCORE, LONG_SIDE_PX, labels_in

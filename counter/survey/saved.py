@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from analysis.base.files import patiently
 from counter.errors import InputError
 from counter.files import write_atomically
-from counter.output.folder import SurveyFolder
+from counter.survey.folder import SurveyFolder
 
 FORMAT = 1
 ADVICE = "Mend it, or move it out of the folder to go on without it."

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from counter.measure.speeds import NOT_FOLLOWED
-from counter.measure.trust import Caution
-from counter.output.measured import Measured
-from counter.review.corrections import CORRECTIONS, Correction
-from counter.review.finding import WHY_STALE, Finder, Found
+from counter.measure.warnings import Caution
+from counter.survey.corrections import CORRECTIONS, Correction
+from counter.survey.measurements import Measured
+from counter.survey.rematch import WHY_STALE, Finder, Found
 
 STALE_CORRECTIONS = "stale-corrections"
 

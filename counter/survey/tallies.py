@@ -7,10 +7,10 @@ from typing import Annotated
 from pydantic import Field
 
 from counter.clock import moment_text
-from counter.output.measured import Measured
-from counter.review.anchors import Anchors, DrawnLine, Moment, VehicleClass, Way, direction_of
-from counter.review.saved import Entry, SavedList
 from counter.site.layout import Line
+from counter.survey.anchors import Anchors, DrawnLine, Moment, VehicleClass, Way, direction_of
+from counter.survey.measurements import Measured
+from counter.survey.saved import Entry, SavedList
 from counter.video import spans
 
 MAX_TALLY = 1_000_000

@@ -4,9 +4,9 @@ import math
 from typing import Literal
 
 from counter.errors import InputError
-from counter.output.measured import Measured
-from counter.review.saved import Entry
 from counter.site.layout import Line
+from counter.survey.measurements import Measured
+from counter.survey.saved import Entry
 from counter.video.timeline import Shot
 
 VehicleClass = Literal["LV", "HV", "MC", "UM"]

@@ -11,17 +11,17 @@ from pathlib import Path
 from typing import Self
 
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.publish import review_digest
-from counter.output.tables import Intervals
 from counter.review.audit import Tallies
-from counter.review.corrected import Corrected, apply_corrections
-from counter.review.corrections import CORRECTIONS, Correction
 from counter.review.editing import Corrections, Editor
-from counter.review.finding import Finder
-from counter.review.publisher import Publisher
-from counter.review.tallies import AUDIT, HANDCOUNT, Placer
+from counter.review.table_writer import Publisher
+from counter.survey.corrected import Corrected, apply_corrections
+from counter.survey.corrections import CORRECTIONS, Correction
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.publish import review_digest
+from counter.survey.rematch import Finder
+from counter.survey.tables import Intervals
+from counter.survey.tallies import AUDIT, HANDCOUNT, Placer
 
 UNDO_STEPS = 500
 

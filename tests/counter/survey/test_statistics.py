@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from counter.review.statistics import error_interval_pct, error_pct, geh
+from counter.survey.statistics import error_interval_pct, error_pct, geh
 
 
 def test_geh_is_on_hourly_rates():

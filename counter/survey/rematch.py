@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.output.measured import Measured
-from counter.review.anchors import Anchors, direction_of
-from counter.review.corrections import Correction
 from counter.site.layout import Line
+from counter.survey.anchors import Anchors, direction_of
+from counter.survey.corrections import Correction
+from counter.survey.measurements import Measured
 
 REACH_S = 0.5
 REACH_SHARE = 0.025  # of the picture's longer side: less than half a lane

@@ -15,20 +15,20 @@ import pandas as pd
 from counter.archive import inventory, listing, schedule
 from counter.archive.cameras import Camera
 from counter.archive.catalogue import kept_index, opening
-from counter.archive.detecting import ModelOrder, plan_in
 from counter.archive.entry import Entry, Status
 from counter.archive.names import length_in
-from counter.archive.request import Request
 from counter.archive.when import midnight
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, whole_picture
 from counter.detection.scout import spread
 from counter.detection.store import Store, existing_stores
-from counter.measure.trust import Caution
-from counter.output.folder import SurveyFolder
+from counter.measure.warnings import Caution
 from counter.progress import Progress
+from counter.run.detect import ModelOrder, plan_in
+from counter.run.one_video import site_with_lines
+from counter.run.request import Request
 from counter.site.layout import Site
-from counter.survey import site_with_lines
+from counter.survey.folder import SurveyFolder
 from counter.video import spans
 from counter.video.index import index_video
 from counter.video.probe import Video, probe

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from counter.measure.vehicle import Passage
-from counter.output.tables import Intervals, counts_table, speeds_table, vehicles_table
 from counter.site.layout import Trap
+from counter.survey.tables import Intervals, counts_table, speeds_table, vehicles_table
 from counter.video.timeline import Shot, Timeline
 from tests.counter.scripted import LINE, SITE
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from counter.clock import clock_text, moment_text
 from counter.health.judge import FAULTS
-from counter.measure.trust import Caution
+from counter.measure.warnings import Caution
 from counter.video import spans
 from counter.video.timeline import Timeline
 

@@ -1,7 +1,7 @@
 import pytest
 
 from counter.measure.certainty import DOUBTFUL
-from counter.measure.trust import doubt_cautions
+from counter.measure.warnings import doubt_cautions
 from counter.video.timeline import Timeline
 from tests.counter.scripted import Actor, driving, film, measure
 

@@ -13,10 +13,10 @@ from counter.detection.model import Model
 from counter.detection.plan import ACCURATE, USUAL
 from counter.detection.run import choose_store, detect_missing
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
 from counter.progress import Progress
 from counter.site.file import SiteFile
 from counter.site.layout import check_line
+from counter.survey.folder import SurveyFolder
 from counter.system.awake import kept_awake
 from counter.system.cores import usable_cores
 from counter.video.index import Index, index_video
@@ -24,7 +24,7 @@ from counter.video.probe import probe
 from counter.video.timeline import Recording, Timeline
 
 if TYPE_CHECKING:
-    from counter.output.publish import Survey
+    from counter.survey.publish import Survey
 
 
 def count_video(
@@ -70,10 +70,12 @@ def count_video(
         sources, effort = [(header, part) for part in index.parts], ACCURATE if accurate else USUAL
         store = choose_store(folder.detections, sources, site_file.fitted(header.size), network, effort, workers)
         # What follows takes a second to load, which the first core to run out of parts has to spare.
-        detect_missing(store, sources, network, workers, progress, lambda: importlib.import_module("counter.measuring"))
+        detect_missing(
+            store, sources, network, workers, progress, lambda: importlib.import_module("counter.run.measure")
+        )
         from counter.drawing.annotate import write_annotated
-        from counter.measuring import measure_into
-        from counter.output.publish import publish
+        from counter.run.measure import measure_into
+        from counter.survey.publish import publish
 
         recording = Recording(header.path.name, index, start_s)
         timeline = Timeline(first_day, [(start_s, start_s + index.duration_s)])

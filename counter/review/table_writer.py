@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from counter.errors import InputError
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.publish import publish
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.publish import publish
 from counter.system.error_log import report_error
 
 LEAST_PAUSE_S = 0.2

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from counter.review.anchors import DrawnLine, Moment, VehicleClass, VehicleKind, Way
-from counter.review.saved import Entry, SavedList
+from counter.survey.anchors import DrawnLine, Moment, VehicleClass, VehicleKind, Way
+from counter.survey.saved import Entry, SavedList
 
 Kind = Literal["class", "remove", "add"]
 

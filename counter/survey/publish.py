@@ -9,17 +9,17 @@ import pandas as pd
 
 from analysis.base.files import patiently
 from counter.files import WriteError
-from counter.measure.trust import Caution
-from counter.output import tables
-from counter.output.folder import SurveyFolder
-from counter.output.measured import Measured
-from counter.output.table_files import write_csv
-from counter.review.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_accuracy
-from counter.review.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
-from counter.review.corrections import CORRECTIONS
-from counter.review.finding import Finder
-from counter.review.tallies import AUDIT, HANDCOUNT
+from counter.measure.warnings import Caution
 from counter.site.layout import Site
+from counter.survey import tables
+from counter.survey.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_accuracy
+from counter.survey.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
+from counter.survey.corrections import CORRECTIONS
+from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measured
+from counter.survey.rematch import Finder
+from counter.survey.table_files import write_csv
+from counter.survey.tallies import AUDIT, HANDCOUNT
 from counter.video.timeline import Timeline
 
 REVIEW_CAUTIONS = (STALE_CORRECTIONS, STALE_TALLIES, DISCARDED_MINUTES)

@@ -12,18 +12,18 @@ import pandas as pd
 from calibration import Segment
 from counter.archive import inventory, listing, schedule
 from counter.archive.cameras import Camera
-from counter.archive.detecting import Piece, detect_pieces, placed_line, planned_store
 from counter.archive.entry import LOST, Entry
-from counter.archive.page import write_page
-from counter.archive.request import Request
 from counter.errors import InputError
-from counter.measuring import measure_into
-from counter.output.folder import SurveyFolder
-from counter.output.publish import Survey, publish
-from counter.output.table_files import write_csv
 from counter.progress import Progress
+from counter.run.detect import Piece, detect_pieces, placed_line, planned_store
+from counter.run.measure import measure_into
+from counter.run.one_video import site_with_lines
+from counter.run.request import Request
+from counter.run.summary import write_page
 from counter.site.file import SiteFile
-from counter.survey import site_with_lines
+from counter.survey.folder import SurveyFolder
+from counter.survey.publish import Survey, publish
+from counter.survey.table_files import write_csv
 from counter.system.awake import kept_awake
 from counter.video.timeline import Recording, Timeline
 from counter.workers.pool import Pool

@@ -1,0 +1,1 @@
+"""The one driver of a count, for one video or an archive."""
