@@ -10,20 +10,20 @@ import pandas as pd
 from analysis.base.errors import AnalysisError
 from analysis.base.wording import Note, note
 from analysis.capacity.friction import event_rates
-from analysis.capacity.roundabout import Ring, assess_roundabout
-from analysis.capacity.saturation import Saturation, assess_segment
+from analysis.capacity.roundabout import RoundaboutAssessment, assess_roundabout
+from analysis.capacity.saturation import SegmentAssessment, assess_segment
 from analysis.findings import findings
 from analysis.flow.hours import composition, peak_hours, rolling_hours
 from analysis.flow.lines import in_streams
 from analysis.flow.movements import MOVEMENT, with_arms
-from analysis.flow.stretch import Traffic, directions_to_fit, traffic_of
+from analysis.flow.stretch import Stretch, directions_to_fit, stretch_of
 from analysis.models.diagnostics import fit_all
 from analysis.models.fit import MIN_POINTS
 from analysis.reading import survey
 from analysis.reading.intervals import refuse_overlaps
-from analysis.reading.site_file import Site, read_site
+from analysis.reading.site_file import SiteFacts, read_site
 from analysis.reading.tables import Source, Tables, read_tables
-from analysis.reading.time_labels import Clock
+from analysis.reading.time_labels import TimeLabels
 from analysis.results import COLUMNS, Analysis, Background, arranged
 from analysis.vocabulary import BOTH, CLASSES
 
@@ -48,10 +48,10 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     place = _with_ring_defaults(read_site(site, options))
     tables = read_tables(table_sources, place.options)
 
-    traffic = traffic_of(tables, place)
+    stretch = stretch_of(tables, place)
     events = event_rates(tables.frames["events"]) if "events" in tables.frames else None
     found, fitted, segment, doubts = (
-        _segment(traffic, tables, events, place) if traffic else ({}, _NOTHING, Saturation(), [])
+        _segment(stretch, tables, events, place) if stretch else ({}, _NOTHING, SegmentAssessment(), [])
     )
     ring = _roundabout(tables, place)
 
@@ -67,9 +67,9 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         site=place,
         inputs=tuple(Path(path) for path in (*table_sources, site) if isinstance(path, str | Path)),
         clock=tables.clock,
-        intervals=traffic.flow if traffic else _NOTHING,
+        intervals=stretch.flow if stretch else _NOTHING,
         fitted=fitted,
-        speed_samples=_speed_samples(folder, tables, traffic) if traffic else _NOTHING,
+        speed_samples=_speed_samples(folder, tables, stretch) if stretch else _NOTHING,
         record=survey.read_record(folder) if folder else None,
         accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
     )
@@ -95,7 +95,7 @@ def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:
     return (folders[0], [*survey.table_files(folders[0]), *others]) if folders else (None, others)
 
 
-def _with_ring_defaults(site: Site) -> Site:
+def _with_ring_defaults(site: SiteFacts) -> SiteFacts:
     if not site.roundabout or not site.road:
         return site
     shared = {key: getattr(site.roundabout, key) or getattr(site.road, key) for key in ("manual", "city_population")}
@@ -103,9 +103,9 @@ def _with_ring_defaults(site: Site) -> Site:
 
 
 def _segment(
-    traffic: Traffic, tables: Tables, events: pd.DataFrame | None, site: Site
-) -> tuple[dict[str, pd.DataFrame], pd.DataFrame, Saturation, list[Note]]:
-    flow, options = traffic.flow, site.options
+    stretch: Stretch, tables: Tables, events: pd.DataFrame | None, site: SiteFacts
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame, SegmentAssessment, list[Note]]:
+    flow, options = stretch.flow, site.options
     hours = rolling_hours(flow, site.road, options.emp)
     fitted = flow[flow["direction"].isin(directions_to_fit(flow, site))]
     models, doubts = fit_all(fitted, tables.clock, options)
@@ -115,7 +115,7 @@ def _segment(
             f"{rows['source'].iloc[0]}, rows {rows['row'].min()} to {rows['row'].max()}: too few points. A model needs "
             f"at least {MIN_POINTS} intervals of one direction with a flow and a speed, and densities that differ."
         )
-    segment = Saturation()
+    segment = SegmentAssessment()
     if site.road:
         try:
             segment = assess_segment(site.road, list(flow["direction"].unique()), hours, events, options)
@@ -133,13 +133,13 @@ def _segment(
         "peaks": peak_hours(hours, has_clock=tables.clock.period_s is None),
         "models": models,
     }
-    return found, fitted, segment, [*traffic.warnings, *doubts]
+    return found, fitted, segment, [*stretch.warnings, *doubts]
 
 
-def _roundabout(tables: Tables, site: Site) -> Ring:
+def _roundabout(tables: Tables, site: SiteFacts) -> RoundaboutAssessment:
     turning = tables.frames.get("turning")
     if turning is None:
-        return Ring(warnings=[note("no-turning")] if site.roundabout else [])
+        return RoundaboutAssessment(warnings=[note("no-turning")] if site.roundabout else [])
     if not site.roundabout:
         raise AnalysisError(
             f"{turning['source'].iloc[0]}: turning movements need a site file whose [roundabout] table lists the arms "
@@ -150,7 +150,7 @@ def _roundabout(tables: Tables, site: Site) -> Ring:
     return assess_roundabout(turning, site.roundabout, site.options)
 
 
-def _speed_samples(folder: Path | None, tables: Tables, traffic: Traffic) -> pd.DataFrame:
+def _speed_samples(folder: Path | None, tables: Tables, stretch: Stretch) -> pd.DataFrame:
     """Speeds of single vehicles, each once: from the stopwatch, or from the video at the trap's first line."""
     speeds = tables.frames.get("speeds")
     if speeds is None:
@@ -158,10 +158,10 @@ def _speed_samples(folder: Path | None, tables: Tables, traffic: Traffic) -> pd.
     if speeds["single"].any() or not folder:
         return speeds[speeds["single"]].dropna(subset="speed_kmh")
     vehicles = survey.read_vehicle_speeds(folder)
-    return vehicles[in_streams(vehicles, traffic.streams) & (vehicles["vehicle_class"] != "UM")]
+    return vehicles[in_streams(vehicles, stretch.streams) & (vehicles["vehicle_class"] != "UM")]
 
 
-def _published(name: str, table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+def _published(name: str, table: pd.DataFrame, clock: TimeLabels) -> pd.DataFrame:
     if "from_s" in table:
         known = table["from_s"].notna().to_numpy()
         table = clock.label(table.fillna({"from_s": 0, "to_s": 0})).rename(columns={c: f"{c}_veh_h" for c in CLASSES})

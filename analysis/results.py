@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.base.wording import Note
-from analysis.reading.site_file import Site
+from analysis.reading.site_file import SiteFacts
 from analysis.reading.survey import Record
-from analysis.reading.time_labels import Clock
+from analysis.reading.time_labels import TimeLabels
 
 _WHEN = "date start end period"
 _RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
@@ -50,9 +50,9 @@ def arranged(name: str, table: pd.DataFrame) -> pd.DataFrame:
 class Background:
     """What the report needs beside the tables. Its fields are not part of the public interface."""
 
-    site: Site
+    site: SiteFacts
     inputs: tuple[Path, ...]
-    clock: Clock
+    clock: TimeLabels
     intervals: pd.DataFrame
     fitted: pd.DataFrame
     speed_samples: pd.DataFrame

@@ -73,25 +73,25 @@ _RING_FRICTION = _choice(
 )
 
 
-class _Table(BaseModel):
+class _Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
-class Equivalents(_Table):
+class Equivalents(_Keys):
     LV: Number = Field(default=1.0, gt=0, le=20)
     HV: Number = Field(gt=0, le=20)
     MC: Number = Field(gt=0, le=20)
     UM: Number = Field(default=0.0, ge=0, le=20)
 
 
-class Events(_Table):
+class Events(_Keys):
     PED: Number = Field(ge=0)
     PSV: Number = Field(ge=0)
     EEV: Number = Field(ge=0)
     SMV: Number = Field(ge=0)
 
 
-class Road(_Table):
+class Road(_Keys):
     """An urban road segment. `directions` holds what differs on one carriageway of a divided road."""
 
     manual: Manual = "mkji-1997"
@@ -134,7 +134,7 @@ class Road(_Table):
         return self
 
 
-class Geometry(_Table):
+class Geometry(_Keys):
     entry_width_m: Metres | None = None
     circulating_width_m: Annotated[Number, Field(ge=0, le=500)] | None = None
     weaving_width_m: Metres | None = None
@@ -171,7 +171,7 @@ class Roundabout(Geometry):
         return self
 
 
-class Options(_Table):
+class Options(_Keys):
     """The [analysis] table. Each key is also a keyword of `analyze`."""
 
     emp: Equivalents | None = None
@@ -203,7 +203,7 @@ class Options(_Table):
         return minutes
 
 
-TableT = TypeVar("TableT", bound=_Table)
+TableT = TypeVar("TableT", bound=_Keys)
 
 
 def checked(table: type[TableT], values: object, name: str) -> TableT:

@@ -23,7 +23,7 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Ring:
+class RoundaboutAssessment:
     """Rows for the peak hour's sections, movements and factors, and for the whole roundabout in each hour."""
 
     sections: list[Row] = field(default_factory=list)
@@ -33,15 +33,15 @@ class Ring:
     warnings: list[Note] = field(default_factory=list)
 
 
-def assess_roundabout(turning: pd.DataFrame, site: Roundabout, options: Options) -> Ring:
+def assess_roundabout(turning: pd.DataFrame, site: Roundabout, options: Options) -> RoundaboutAssessment:
     emp = pd.Series(options.emp.model_dump() if options.emp else weaving.EMP)[CLASSES]
     hours = list(movement_hours(turning, options.min_coverage))
     if not hours:
-        return Ring(warnings=[note("no-usable-turns")])
+        return RoundaboutAssessment(warnings=[note("no-usable-turns")])
     on_the_hour = [hour for hour in hours if hour[0] % HOUR_S == 0 and hour[1] - hour[0] == HOUR_S]
     candidates = on_the_hour if options.peak == "clock" and on_the_hour else hours
     peak = max(candidates, key=lambda hour: np.nansum(hour[2].to_numpy() * emp.to_numpy()))
-    ring = Ring()
+    ring = RoundaboutAssessment()
     for hour in sorted({hour[0]: hour for hour in (*on_the_hour, peak)}.values(), key=lambda hour: hour[0]):
         when = {"from_s": hour[0], "to_s": hour[1]}
         movements = hour[2].assign(flow_pcu_h=np.nansum(hour[2].to_numpy() * emp.to_numpy(), axis=1))

@@ -21,7 +21,7 @@ _NO_HOUR = dict.fromkeys([*SPAN, "flow_pcu_h", "speed_kmh", "split_pct"], math.n
 
 
 @dataclass
-class Saturation:
+class SegmentAssessment:
     """Rows for the tables of capacity, hours and factors."""
 
     peaks: list[dict[str, Any]] = field(default_factory=list)
@@ -32,8 +32,8 @@ class Saturation:
 
 def assess_segment(
     road: Road, directions: list[str], hours: pd.DataFrame, events: pd.DataFrame | None, options: Options
-) -> Saturation:
-    result = Saturation()
+) -> SegmentAssessment:
+    result = SegmentAssessment()
     for name in road.directions.keys() - set(directions):
         raise AnalysisError(f"road.directions.{name} is not one of the counted directions: {', '.join(directions)}.")
     analysed, result.warnings = _analysed_directions(road, directions, hours)

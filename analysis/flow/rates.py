@@ -8,7 +8,7 @@ from analysis.base.wording import Note, note
 from analysis.flow.equivalents import with_pcu
 from analysis.flow.lines import merged_flags, one_row_per_direction, with_both_directions
 from analysis.flow.speeds import interval_speeds, two_way_speeds
-from analysis.reading.time_labels import Clock
+from analysis.reading.time_labels import TimeLabels
 from analysis.site import Options, Road
 from analysis.vocabulary import BOTH, CLASSES, HOUR_S, SPAN
 
@@ -97,7 +97,7 @@ def with_speeds(flow: pd.DataFrame, speeds: pd.DataFrame | None, options: Option
     return flow.sort_values(["order", "from_s"]).drop(columns="order").reset_index(drop=True)
 
 
-def flow_warnings(flow: pd.DataFrame, clock: Clock, options: Options) -> list[Note]:
+def flow_warnings(flow: pd.DataFrame, clock: TimeLabels, options: Options) -> list[Note]:
     """About the intervals themselves. One that affects several directions counts once."""
     timed = flow["direction"].isin(flow.loc[flow["speed_kmh"].notna(), "direction"])
     faults = {

@@ -8,13 +8,13 @@ from analysis.base.errors import AnalysisError
 from analysis.base.wording import Note, note
 from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_directions
 from analysis.flow.rates import flow_as_given, flow_from_counts, flow_warnings, with_speeds
-from analysis.reading.site_file import Site
+from analysis.reading.site_file import SiteFacts
 from analysis.reading.tables import Tables
 from analysis.vocabulary import BOTH
 
 
 @dataclass(frozen=True)
-class Traffic:
+class Stretch:
     """`flow` has every direction and their total; `streams` are the (line, direction) pairs behind it."""
 
     flow: pd.DataFrame
@@ -22,7 +22,7 @@ class Traffic:
     warnings: list[Note] = field(default_factory=list)
 
 
-def traffic_of(tables: Tables, site: Site) -> Traffic | None:
+def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
     """None for a roundabout alone: the lines across its arms are not a stretch of road."""
     options, speeds, counted = site.options, tables.frames.get("speeds"), "counts" in tables.frames
     rows = tables.frames.get("counts", tables.frames.get("flow"))
@@ -51,10 +51,10 @@ def traffic_of(tables: Tables, site: Site) -> Traffic | None:
         more.append(note("speeds-unmatched"))
     elif options.speed_average != "space-mean":
         more.append(note("plain-speeds"))
-    return Traffic(flow, streams, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
+    return Stretch(flow, streams, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
 
 
-def directions_to_fit(flow: pd.DataFrame, site: Site) -> list[str]:
+def directions_to_fit(flow: pd.DataFrame, site: SiteFacts) -> list[str]:
     """An undivided road is also fitted as a whole, since that is how its manual capacity is given."""
     present = list(flow["direction"].unique())
     each = [direction for direction in present if direction != BOTH]
@@ -71,7 +71,7 @@ def directions_to_fit(flow: pd.DataFrame, site: Site) -> list[str]:
     return present if site.road and site.road.kind.undivided else each
 
 
-def _about_equivalents(site: Site, counts: pd.DataFrame) -> list[Note]:
+def _about_equivalents(site: SiteFacts, counts: pd.DataFrame) -> list[Note]:
     emp = site.options.emp
     if emp and emp.UM:
         if counts["UM"].isna().all():

@@ -10,7 +10,7 @@ from analysis.base.errors import AnalysisError
 from analysis.base.wording import Note, note
 from analysis.models.fit import ALPHA, MIN_POINTS, can_be_fitted, fit_models, two_sided_p
 from analysis.models.laws import LAWS
-from analysis.reading.time_labels import Clock, date_of
+from analysis.reading.time_labels import TimeLabels, date_of
 from analysis.site import Options
 
 MAX_FITS = 100
@@ -31,7 +31,7 @@ def fit_groups(flow: pd.DataFrame, per_day: bool) -> Iterator[tuple[str, str, pd
         yield direction, date, rows[rows["in_fit"]]
 
 
-def fit_all(flow: pd.DataFrame, clock: Clock, options: Options) -> tuple[pd.DataFrame, list[Note]]:
+def fit_all(flow: pd.DataFrame, clock: TimeLabels, options: Options) -> tuple[pd.DataFrame, list[Note]]:
     if flow["speed_kmh"].isna().all():
         return pd.DataFrame(), []
     groups = list(fit_groups(flow, options.per_day))
@@ -72,7 +72,7 @@ def _doubts_about_models(models: pd.DataFrame, points: pd.DataFrame, who: Note) 
             yield note(code, who=who, names=tuple(rows["model"]), ratios=ratios, densest=densest, highest=highest)
 
 
-def _doubts_about_data(models: pd.DataFrame, points: pd.DataFrame, clock: Clock, who: Note) -> Iterator[Note]:
+def _doubts_about_data(models: pd.DataFrame, points: pd.DataFrame, clock: TimeLabels, who: Note) -> Iterator[Note]:
     flow, speed, density = (points[name].to_numpy() for name in ("flow_pcu_h", "speed_kmh", "density_pcu_km"))
     if len(points) < FEW_POINTS:
         yield note("few-points", who=who, count=len(points))

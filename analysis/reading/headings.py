@@ -78,7 +78,7 @@ _VEHICLE_UNIT = re.compile(r"(kend|kendaraan|veh|vehicles)(jam|h|hour|15menit|15
 
 
 @dataclass(frozen=True)
-class Header:
+class HeadingRow:
     """`columns` gives the positions that hold each quantity: several where kinds of vehicle make up a class."""
 
     row_index: int
@@ -94,7 +94,7 @@ def class_named(text: Cell) -> str | None:
     return _CLASSES.get(squeezed(text))
 
 
-def find_header(grid: Grid, speed_column: str | None) -> Header | None:
+def find_header(grid: Grid, speed_column: str | None) -> HeadingRow | None:
     """The row that names most measures. Where headings take two rows, the upper one fills the gaps of the lower."""
     best: tuple[int, list[str], list[str | None]] | None = None
     most = 0
@@ -114,7 +114,7 @@ def find_header(grid: Grid, speed_column: str | None) -> Header | None:
         raise AnalysisError(
             f"{where}: 'becak' may be pedalled (UM) or motorised (MC). Write 'becak kayuh' or 'bentor'."
         )
-    return Header(index, texts, {name: _distinct(where, name, found, texts) for name, found in columns.items()})
+    return HeadingRow(index, texts, {name: _distinct(where, name, found, texts) for name, found in columns.items()})
 
 
 def _named(row: list[Cell], above: list[Cell], speed_column: str | None) -> tuple[list[str], list[str | None]]:

@@ -10,7 +10,7 @@ import numpy as np
 from analysis.base.errors import AnalysisError
 from analysis.reading import cells
 from analysis.reading.grid import Cell, Grid
-from analysis.reading.headings import MEASURES, Header, squeezed
+from analysis.reading.headings import MEASURES, HeadingRow, squeezed
 
 T = TypeVar("T")
 _SUMMARY = re.compile(
@@ -23,7 +23,7 @@ _WHEN_COLUMNS = ("date", "start", "end", "time", "period")
 
 
 class Sheet:
-    def __init__(self, grid: Grid, header: Header) -> None:
+    def __init__(self, grid: Grid, header: HeadingRow) -> None:
         self.name, self.header, self._delimiter = grid.name, header, grid.delimiter
         self._measures = self._positions(*MEASURES)
         self._names = self._positions(*_NAME_COLUMNS)

@@ -16,7 +16,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Site:
+class SiteFacts:
     source: str
     name: str
     road: Road | None
@@ -24,7 +24,7 @@ class Site:
     options: Options
 
 
-def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any]) -> Site:
+def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any]) -> SiteFacts:
     """`overrides` take the place of keys of the [analysis] table."""
     source = str(site) if isinstance(site, Path) else "site"
     content = _parsed(site) if isinstance(site, Path) else site or {}
@@ -33,7 +33,7 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
         if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
             raise AnalysisError(f"format is {content['format']!r}, but this version reads format {FORMAT}.")
         written = checked(Options, content.get("analysis", {}), "analysis").model_dump(exclude_unset=True)
-        return Site(
+        return SiteFacts(
             source,
             str(content.get("name", "")),
             validate_road(content["road"]) if content.get("road") else None,

@@ -24,7 +24,7 @@ from analysis.reading.headings import (
 )
 from analysis.reading.intervals import day_starts_s, read_spans, refuse_overlaps, time_column, written_dates
 from analysis.reading.sheet import Sheet
-from analysis.reading.time_labels import Clock, date_of
+from analysis.reading.time_labels import TimeLabels, date_of
 from analysis.site import Options
 from analysis.vocabulary import ALL_CLASSES, BOTH, CLASSES, EVENTS, HOUR_S, KMH_PER_MPS, MOTOR_CLASSES, UNNAMED
 
@@ -45,7 +45,7 @@ class Tables:
     """The rows of all sources by kind, each with its source and row number."""
 
     frames: dict[str, pd.DataFrame] = field(default_factory=dict)
-    clock: Clock = field(default_factory=Clock)
+    clock: TimeLabels = field(default_factory=TimeLabels)
     warnings: list[Note] = field(default_factory=list)
 
 
@@ -76,7 +76,7 @@ def read_tables(sources: Iterable[Source], options: Options, only_counts: bool =
                 parts.setdefault(kind, []).append(frame)
             tables.warnings += _remarks(sheet, found, options)
             if time_column(sheet) is None and found.keys() & {"counts", "flow", "turning"}:
-                tables.clock = Clock(options.interval_s)
+                tables.clock = TimeLabels(options.interval_s)
     if options.speed_column and squeezed(options.speed_column) not in map(squeezed, headings):
         raise AnalysisError(
             f"No table has the speed column '{options.speed_column}'. They have: {', '.join(headings)}."

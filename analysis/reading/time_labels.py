@@ -26,7 +26,7 @@ def time_text(seconds: float) -> str:
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeLabels:
     """`period_s` is set when the table has no times, only periods of that length in order."""
 
     period_s: int | None = None

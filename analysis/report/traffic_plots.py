@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from analysis.base.wording import Wording, note
 from analysis.models.diagnostics import subject
-from analysis.reading.time_labels import Clock, date_of, midnight_s, time_text
+from analysis.reading.time_labels import TimeLabels, date_of, midnight_s, time_text
 from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels, short
 from analysis.results import Analysis
 from analysis.vocabulary import BOTH, CLASSES, HOUR_S, MOTOR_CLASSES
@@ -98,7 +98,7 @@ def _steps(values: pd.Series) -> np.ndarray:
     return np.column_stack([0 * heights, heights, heights, 0 * heights]).ravel()
 
 
-def _time_axis(axes: Axes, rows: pd.DataFrame, clock: Clock, wording: Wording) -> np.ndarray:
+def _time_axis(axes: Axes, rows: pd.DataFrame, clock: TimeLabels, wording: Wording) -> np.ndarray:
     """Time runs evenly, but a long pause between rows shrinks to an hour. Returns four edges for each row."""
     from_s, to_s = rows["from_s"].to_numpy(), rows["to_s"].to_numpy()
     pauses = np.concatenate([[0], from_s[1:] - to_s[:-1]])

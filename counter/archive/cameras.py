@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from counter.archive.entry import Entry, Status
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import channel_in
 from counter.archive.schedule import in_order
 from counter.errors import InputError
@@ -22,7 +22,7 @@ class Camera:
 
     name: str
     site: Path | None
-    entries: list[Entry]
+    entries: list[ArchiveFile]
 
 
 def sites_in(folder: Path) -> dict[str, Path]:
@@ -36,11 +36,11 @@ def sites_beside_footage(archive: Path) -> dict[str, Path]:
     return {path.parent.name: path for path in sorted(archive.glob("*/site.toml"))}
 
 
-def split_cameras(entries: Sequence[Entry], sites: Mapping[str, Path | None], site: Path | None) -> list[Camera]:
+def split_cameras(entries: Sequence[ArchiveFile], sites: Mapping[str, Path | None], site: Path | None) -> list[Camera]:
     """`sites` maps each camera wanted to its own site file, if it has one. With none, all files are one camera."""
     if not sites:
         return [Camera("", site, list(entries))]
-    members: dict[str, list[Entry]] = {selector: [] for selector in sites}
+    members: dict[str, list[ArchiveFile]] = {selector: [] for selector in sites}
     for entry in entries:
         names = _names_of(entry)
         chosen = [selector for selector in sites if _is_selected(entry, names, selector)]
@@ -63,14 +63,14 @@ def split_cameras(entries: Sequence[Entry], sites: Mapping[str, Path | None], si
     return [Camera(folder, sites[key] or site, members[key]) for folder, key in zip(folders, sites, strict=True)]
 
 
-def _names_of(entry: Entry) -> set[str]:
+def _names_of(entry: ArchiveFile) -> set[str]:
     folders = PurePosixPath(entry.name).parents[:-1]
     channel = channel_in(entry.path)
     names = [_label(entry), _prefix(entry), channel[1] if channel else "", *map(str, folders)]
     return {_plain(name) for name in (*names, *(folder.name for folder in folders)) if name}
 
 
-def _is_selected(entry: Entry, names: set[str], selector: str) -> bool:
+def _is_selected(entry: ArchiveFile, names: set[str], selector: str) -> bool:
     pattern = selector.replace("\\", "/").rstrip("/").casefold()
     paths = (entry.name.casefold(), entry.path.name.casefold())
     return _plain(pattern) in names or any(fnmatch.fnmatchcase(path, pattern) for path in paths)
@@ -81,12 +81,12 @@ def _plain(name: str) -> str:
     return re.sub(r"(?<!\d)0+(?=\d)", "", name.casefold())
 
 
-def _prefix(entry: Entry) -> str:
+def _prefix(entry: ArchiveFile) -> str:
     """The words before the date in the file's name."""
     return re.split(r"\d{4}|\d\d[-_.]\d\d", PurePosixPath(entry.name).stem)[0].strip("-_. ")
 
 
-def _label(entry: Entry) -> str:
+def _label(entry: ArchiveFile) -> str:
     """What is left of a file's path without its dates and times."""
     channel = channel_in(entry.path)
     own = channel[1] if channel else _prefix(entry)
@@ -94,7 +94,7 @@ def _label(entry: Entry) -> str:
     return "/".join([*folders, own] if own and own not in folders else folders)
 
 
-def check_channels(entries: Sequence[Entry], archive: Path) -> None:
+def check_channels(entries: Sequence[ArchiveFile], archive: Path) -> None:
     channels: dict[str, dict[str, str]] = {}
     for entry in entries:
         if channel := channel_in(entry.path):
@@ -105,9 +105,11 @@ def check_channels(entries: Sequence[Entry], archive: Path) -> None:
             raise InputError(f"{archive}: it holds several cameras: {', '.join(names)}. {_ADVICE.format(*names)}")
 
 
-def check_not_simultaneous(entries: Sequence[Entry], archive: Path, same_view: Callable[[Entry, Entry], bool]) -> None:
+def check_not_simultaneous(
+    entries: Sequence[ArchiveFile], archive: Path, same_view: Callable[[ArchiveFile, ArchiveFile], bool]
+) -> None:
     """Different views of the same moments, filed under different names, are from different cameras."""
-    running: dict[str, tuple[Entry, dt.datetime]] = {}
+    running: dict[str, tuple[ArchiveFile, dt.datetime]] = {}
     alike: set[frozenset[str]] = set()
     for entry in in_order(entries):
         assert entry.start

@@ -86,9 +86,9 @@ def check_unchanged(path: Path, earlier_signature: str) -> None:
         raise InputError(f"{path}: it changed while it was being counted. Run again once it is complete.")
 
 
-def kept_index(path: Path, fps: float | None, shelf: Path) -> Indexed | None:
+def kept_index(path: Path, fps: float | None, index_folder: Path) -> Indexed | None:
     try:
-        saved = json.loads(_place(path, shelf).read_bytes())
+        saved = json.loads(_place(path, index_folder).read_bytes())
         if saved["key"] != _key(path, fps) or saved["signature"] != signature(path):
             return None
         index = Index(Video(**{**saved["video"], "path": path}), tuple(Part(*part) for part in saved["parts"]))
@@ -97,19 +97,21 @@ def kept_index(path: Path, fps: float | None, shelf: Path) -> Indexed | None:
         return None
 
 
-def read_index(path: Path, fps: float | None, shelf: Path) -> Indexed:
-    if kept := kept_index(path, fps, shelf):
+def read_index(path: Path, fps: float | None, index_folder: Path) -> Indexed:
+    if kept := kept_index(path, fps, index_folder):
         return kept
     signed, key = signature(path), _key(path, fps)
     index = index_video(probe(path, fps), PART_S, beat)
     check_unchanged(path, signed)
     video, parts = {**asdict(index.video), "path": str(path)}, [astuple(part) for part in index.parts]
-    write_atomically(_place(path, shelf), json.dumps({"key": key, "signature": signed, "video": video, "parts": parts}))
+    write_atomically(
+        _place(path, index_folder), json.dumps({"key": key, "signature": signed, "video": video, "parts": parts})
+    )
     return Indexed(index, signed)
 
 
-def _place(path: Path, shelf: Path) -> Path:
-    return shelf / f"{hashlib.sha256(bytes(path)).hexdigest()[:32]}.json"
+def _place(path: Path, index_folder: Path) -> Path:
+    return index_folder / f"{hashlib.sha256(bytes(path)).hexdigest()[:32]}.json"
 
 
 def _key(path: Path, fps: float | None) -> list[object]:

@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from counter.archive import schedule
+from counter.archive.archive_file import LOST, ArchiveFile, Status
 from counter.archive.cameras import check_not_simultaneous
 from counter.archive.catalogue import read_header, read_index, show_one_view
-from counter.archive.entry import LOST, Entry, Status
 from counter.archive.names import start_in
-from counter.archive.schedule import Clock
+from counter.archive.schedule import Dating
 from counter.archive.walk import is_named_as_video
 from counter.archive.when import Window
 from counter.errors import InputError
@@ -25,7 +25,7 @@ MAX_INTERVALS = 500_000
 FILES_NAMED = 5
 
 
-def read_headers(entries: list[Entry], fps: float | None, pool: Pool, progress: Progress) -> None:
+def read_headers(entries: list[ArchiveFile], fps: float | None, pool: Pool, progress: Progress) -> None:
     """Files that prove to be no videos, and never claimed to be, are taken off the list."""
     progress.begin(f"Opening {len(entries):,} files", 0)
     strangers = set()
@@ -45,12 +45,14 @@ def _looks_like_a_recording(path: Path) -> bool:
     return path.is_file() and start_in(path) is not None and path.stat().st_size >= SMALLEST_RECORDING_BYTES
 
 
-def read_indexes(entries: Sequence[Entry], fps: float | None, shelf: Path, pool: Pool, progress: Progress) -> None:
+def read_indexes(
+    entries: Sequence[ArchiveFile], fps: float | None, index_folder: Path, pool: Pool, progress: Progress
+) -> None:
     wanted = [entry for entry in entries if entry.status in (Status.OK, Status.NO_TIME) and not entry.indexed]
     if not wanted:
         return
     progress.begin("Reading", sum(entry.duration_s or 0 for entry in wanted))
-    for entry, indexed in pool.run((entry, partial(read_index, entry.path, fps, shelf)) for entry in wanted):
+    for entry, indexed in pool.run((entry, partial(read_index, entry.path, fps, index_folder)) for entry in wanted):
         progress.advance(entry.duration_s or 0)
         if isinstance(indexed, Failure):
             entry.mark(Status.FAILED if indexed.killed_worker else Status.UNREADABLE, indexed.cause)
@@ -58,13 +60,13 @@ def read_indexes(entries: Sequence[Entry], fps: float | None, shelf: Path, pool:
             entry.indexed = indexed
 
 
-def needs_length_first(entry: Entry, clock: Clock) -> bool:
+def needs_length_first(entry: ArchiveFile, clock: Dating) -> bool:
     """Whether the file's time, or that of others, hangs on its exact length."""
     return bool(clock.start or clock.use_mtime) and start_in(entry.path, clock.pattern) is None
 
 
-def arrange(entries: Sequence[Entry], archive: Path, fps: float | None, pool: Pool) -> None:
-    def same_view(first: Entry, second: Entry) -> bool:
+def arrange(entries: Sequence[ArchiveFile], archive: Path, fps: float | None, pool: Pool) -> None:
+    def same_view(first: ArchiveFile, second: ArchiveFile) -> bool:
         ((_, answer),) = pool.run([(None, partial(show_one_view, first.path, second.path, fps))])
         return isinstance(answer, Failure) or answer  # a broken file must not stop the run
 
@@ -73,7 +75,7 @@ def arrange(entries: Sequence[Entry], archive: Path, fps: float | None, pool: Po
     schedule.close_seams(entries)
 
 
-def empty_timeline(entries: Sequence[Entry], window: Window, interval_s: int, archive: Path) -> Timeline | None:
+def empty_timeline(entries: Sequence[ArchiveFile], window: Window, interval_s: int, archive: Path) -> Timeline | None:
     """The time that the tables will cover; None if no footage falls in it."""
     usable = schedule.in_order(entries)
     if not usable or not usable[0].start:
@@ -92,7 +94,7 @@ def empty_timeline(entries: Sequence[Entry], window: Window, interval_s: int, ar
     return Timeline(day, periods)
 
 
-def nothing_to_count(entries: Sequence[Entry], archive: Path) -> InputError:
+def nothing_to_count(entries: Sequence[ArchiveFile], archive: Path) -> InputError:
     if lost := [entry for entry in entries if entry.status in LOST]:
         lines = [f"  {entry.name}: {entry.notes[0]}" for entry in lost[:FILES_NAMED]]
         lines += [f"  and {len(lost) - FILES_NAMED:,} more"] * (len(lost) > FILES_NAMED)
@@ -103,7 +105,7 @@ def nothing_to_count(entries: Sequence[Entry], archive: Path) -> InputError:
     return InputError(f"{archive}: there are no videos in this folder.")
 
 
-def usual_size(entries: Sequence[Entry], earlier: Sequence[int] = ()) -> tuple[int, int]:
+def usual_size(entries: Sequence[ArchiveFile], earlier: Sequence[int] = ()) -> tuple[int, int]:
     """The resolution that most of the footage has, unless the survey was begun in another that some still has."""
     seconds: Counter[tuple[int, int]] = Counter()
     for entry in entries:

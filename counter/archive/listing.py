@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from counter.archive.entry import LOST, Entry, Status
-from counter.archive.schedule import Clock, span_of
+from counter.archive.archive_file import LOST, ArchiveFile, Status
+from counter.archive.schedule import Dating, span_of
 from counter.clock import clock_text
 from counter.health.judge import FAULTS
 from counter.measure.warnings import Caution
@@ -19,7 +19,7 @@ NOTED_S = 0.2
 FILES_NAMED = 10
 
 
-def note_outcomes(entries: Sequence[Entry], timeline: Timeline, picture_size: tuple[int, int]) -> None:
+def note_outcomes(entries: Sequence[ArchiveFile], timeline: Timeline, picture_size: tuple[int, int]) -> None:
     """Say of each file that was played what became of its footage."""
     assert timeline.first_day
     shots: dict[str, list[Span]] = {}
@@ -59,7 +59,7 @@ def _length(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 120 else clock_text(seconds)
 
 
-def files_table(entries: Sequence[Entry]) -> pd.DataFrame:
+def files_table(entries: Sequence[ArchiveFile]) -> pd.DataFrame:
     """In order of time; files without one come last."""
     rows = [
         (
@@ -81,7 +81,7 @@ def is_listing(path: Path) -> bool:
         return file.readline(200).startswith(",".join(COLUMNS).encode())
 
 
-def file_cautions(entries: Sequence[Entry], clock: Clock) -> Iterator[Caution]:
+def file_cautions(entries: Sequence[ArchiveFile], clock: Dating) -> Iterator[Caution]:
     causes = {Status.NO_TIME: "have no known start time", Status.UNREADABLE: "cannot be read"}
     for status in LOST:
         if lost := [entry for entry in entries if entry.status == status]:
@@ -99,6 +99,6 @@ def file_cautions(entries: Sequence[Entry], clock: Clock) -> Iterator[Caution]:
         yield Caution("repeated-footage", text)
 
 
-def _named(entries: Sequence[Entry]) -> str:
+def _named(entries: Sequence[ArchiveFile]) -> str:
     more = f" and {len(entries) - FILES_NAMED:,} more" if len(entries) > FILES_NAMED else ""
     return ", ".join(entry.name for entry in entries[:FILES_NAMED]) + more

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from counter.archive.entry import Entry, Status
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import Start, start_in
 from counter.archive.when import Window, seconds_after
 from counter.clock import DAY_S
@@ -17,7 +17,7 @@ NO_TIME = "its start time is in neither its name nor its header. Give --pattern,
 
 
 @dataclass(frozen=True)
-class Clock:
+class Dating:
     """How to tell when a file began."""
 
     pattern: str | None = None
@@ -32,7 +32,7 @@ class Clock:
         return moment.replace(tzinfo=None) + dt.timedelta(seconds=self.offset_s)
 
 
-def date_files(entries: Sequence[Entry], clock: Clock) -> None:
+def date_files(entries: Sequence[ArchiveFile], clock: Dating) -> None:
     """Set each file's start from what it states. A file that states none is marked so."""
     follows = clock.start
     for entry in entries:
@@ -48,7 +48,7 @@ def date_files(entries: Sequence[Entry], clock: Clock) -> None:
             entry.mark(Status.NO_TIME, "it follows a file of unknown length." if clock.start else NO_TIME)
 
 
-def _start_in_header(entry: Entry) -> Start | None:
+def _start_in_header(entry: ArchiveFile) -> Start | None:
     try:
         moment = dt.datetime.fromisoformat(entry.header.created or "" if entry.header else "")
     except ValueError:
@@ -56,7 +56,7 @@ def _start_in_header(entry: Entry) -> Start | None:
     return Start(moment, 1, "header") if FIRST_SET_CLOCK_YEAR <= moment.year < 2100 else None
 
 
-def _start_by_mtime(entry: Entry, clock: Clock) -> Start | None:
+def _start_by_mtime(entry: ArchiveFile, clock: Dating) -> Start | None:
     """A file is last written when its recording ends."""
     if entry.header is None or entry.duration_s is None:
         return None
@@ -64,14 +64,14 @@ def _start_by_mtime(entry: Entry, clock: Clock) -> Start | None:
     return Start(moment, 2, "mtime")  # FAT keeps times to two seconds
 
 
-def span_of(entry: Entry, day: dt.date) -> Span:
+def span_of(entry: ArchiveFile, day: dt.date) -> Span:
     """A file of unknown length still marks the moment at which it began."""
     assert entry.start
     start_s = seconds_after(day, entry.start)
     return start_s, start_s + (entry.duration_s or FRAME_SLACK_S)
 
 
-def skip_outside(entries: Sequence[Entry], window: Window) -> None:
+def skip_outside(entries: Sequence[ArchiveFile], window: Window) -> None:
     for entry in entries:
         if entry.start and entry.status in (Status.OK, Status.UNREADABLE):
             start_s = seconds_after(entry.start.date(), entry.start)
@@ -81,15 +81,15 @@ def skip_outside(entries: Sequence[Entry], window: Window) -> None:
                 entry.mark(Status.SKIPPED, "it is outside the days and hours asked for.")
 
 
-def in_order(entries: Sequence[Entry]) -> list[Entry]:
+def in_order(entries: Sequence[ArchiveFile]) -> list[ArchiveFile]:
     """The files to be counted, by time. Of two that begin together, the longer comes first, then the plainer name."""
     usable = (entry for entry in entries if entry.status == Status.OK and entry.start)
     return sorted(usable, key=lambda entry: (entry.start, -(entry.duration_s or 0), len(entry.name), entry.name))
 
 
-def mark_copies(entries: Sequence[Entry]) -> None:
+def mark_copies(entries: Sequence[ArchiveFile]) -> None:
     """The same content at the same time is one recording. At another time, only the user can say what it is."""
-    latest: dict[str, Entry] = {}
+    latest: dict[str, ArchiveFile] = {}
     named_first = sorted(in_order(entries), key=_is_dated_by_header)
     for entry in [*named_first, *(entry for entry in entries if entry.status == Status.NO_TIME)]:
         if entry.indexed is None:
@@ -105,15 +105,15 @@ def mark_copies(entries: Sequence[Entry]) -> None:
                 entry.notes.append(f"it has the very same pictures as {original.name}, but another time.")
 
 
-def _is_dated_by_header(entry: Entry) -> bool:
+def _is_dated_by_header(entry: ArchiveFile) -> bool:
     return entry.stated is not None and entry.stated.source == "header"
 
 
-def _is_renamed(entry: Entry, original: Entry) -> bool:
+def _is_renamed(entry: ArchiveFile, original: ArchiveFile) -> bool:
     return _is_dated_by_header(entry) and entry.stated == _start_in_header(original)
 
 
-def close_seams(entries: Sequence[Entry]) -> None:
+def close_seams(entries: Sequence[ArchiveFile]) -> None:
     """A name gives whole seconds. A file that begins within that rounding of the last one's end begins at its end."""
     end: dt.datetime | None = None
     for entry in in_order(entries):

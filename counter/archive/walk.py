@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from counter.archive.entry import Entry, Status
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.errors import InputError
 
 MAX_FILES = 100_000
@@ -20,7 +20,7 @@ OTHER_SUFFIX = re.compile(
 SYSTEM_FOLDERS = ("$recycle.bin", "system volume information", "lost+found", "__macosx", "@eadir")
 
 
-def find_files(folder: Path, out: Path | None = None) -> list[Entry]:
+def find_files(folder: Path, out: Path | None = None) -> list[ArchiveFile]:
     """In the order in which a person would sort them. Hidden files and survey folders are passed over."""
     if not folder.is_dir():
         cause = "this is a file. Use `count VIDEO` for one video" if folder.exists() else "there is no such folder"
@@ -29,7 +29,7 @@ def find_files(folder: Path, out: Path | None = None) -> list[Entry]:
     if out and out.resolve() == root:
         raise InputError(f"{out}: the archive is only ever read. Give another folder as --out.")
     for path, fault in _walk(root, {out.resolve()} if out else set()):
-        entries.append(Entry(path.relative_to(root).as_posix().encode(errors="replace").decode(), path))
+        entries.append(ArchiveFile(path.relative_to(root).as_posix().encode(errors="replace").decode(), path))
         if fault:
             entries[-1].mark(Status.UNREADABLE, fault)
         if len(entries) > MAX_FILES:

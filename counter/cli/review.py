@@ -14,11 +14,11 @@ from counter.cli.page_options import page_options
 @page_options
 def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
     """Watch the crossings of the survey in DIR, correct them, and measure its accuracy on random minutes."""
-    from counter.review.open_survey import Desk
+    from counter.review.open_survey import OpenSurvey
     from counter.web.review.app import create_review_app
     from counter.web.server import serve
 
-    with Desk(folder) as desk:
-        serve(create_review_app(desk, footage), port, not no_browser)
-        if desk.publisher.is_behind:
+    with OpenSurvey(folder) as opened:
+        serve(create_review_app(opened, footage), port, not no_browser)
+        if opened.table_writer.is_behind:
             click.echo("Bringing the tables up to date.")

@@ -26,12 +26,12 @@ def command(
     from counter.video.probe import probe
     from counter.web.server import serve
     from counter.web.setup.app import create_setup_app
+    from counter.web.setup.backdrop import Backdrop
     from counter.web.setup.commands import next_commands
-    from counter.web.setup.footage import Footage
     from counter.web.setup.sampler import Sampler
     from counter.web.setup.saved_site import SavedSite
 
-    footage, saved = Footage(probe(video, fps)), SavedSite(site)
+    footage, saved = Backdrop(probe(video, fps)), SavedSite(site)
     saved.open()  # so that a file that cannot be read is refused before anything is drawn
     sampler = Sampler(footage, Model(model, device).detector)
     repeated = {"--fps": fps and f"{fps:g}", "--model": model, "--device": device != "auto" and device}

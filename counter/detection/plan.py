@@ -61,9 +61,9 @@ class Plan:
     perspective: Perspective
     views: tuple[View, ...]
 
-    def serves(self, lines: Sequence[Segment], passages: Sequence[tuple[Segment, Segment]]) -> bool:
+    def serves(self, lines: Sequence[Segment], line_pairs: Sequence[tuple[Segment, Segment]]) -> bool:
         """Whether detections made by this plan are good enough for other lines."""
-        needs = _needs(lines, passages, self.perspective, self.effort, self.picture_size, LEAST_ROOM_SHARE)
+        needs = _needs(lines, line_pairs, self.perspective, self.effort, self.picture_size, LEAST_ROOM_SHARE)
         return all(any(need.is_met_by(view) for view in self.views) for need in needs)
 
 
@@ -88,13 +88,13 @@ class _Need:
 
 def plan_views(
     lines: Sequence[Segment],
-    passages: Sequence[tuple[Segment, Segment]],
+    line_pairs: Sequence[tuple[Segment, Segment]],
     perspective: Perspective,
     effort: Effort,
     picture_size: tuple[int, int],
 ) -> Plan:
-    """`passages` are pairs of lines between which vehicles must be followed all the way."""
-    needs = _needs(lines, passages, perspective, effort, picture_size, 1)
+    """`line_pairs` are pairs of lines between which vehicles must be followed all the way."""
+    needs = _needs(lines, line_pairs, perspective, effort, picture_size, 1)
     while len(needs) > 1:
         first, second = max(
             itertools.combinations(range(len(needs)), 2), key=lambda p: _saving(needs[p[0]], needs[p[1]])
@@ -119,7 +119,7 @@ def _saving(first: _Need, second: _Need) -> float:
 
 def _needs(
     lines: Sequence[Segment],
-    passages: Sequence[tuple[Segment, Segment]],
+    line_pairs: Sequence[tuple[Segment, Segment]],
     perspective: Perspective,
     effort: Effort,
     picture_size: tuple[int, int],
@@ -142,7 +142,7 @@ def _needs(
         return roomy if roomy.pixels < CHEAP_PIXELS else trimmed
 
     # Between the lines a vehicle need only be kept in sight, which takes fewer pixels than timing and classing it.
-    on_the_way = [need(stop, 0.7 * effort.car_px) for pair in passages for stop in _stops(*pair, perspective)]
+    on_the_way = [need(stop, 0.7 * effort.car_px) for pair in line_pairs for stop in _stops(*pair, perspective)]
     return [need(line, effort.car_px) for line in lines] + on_the_way
 
 

@@ -28,13 +28,13 @@ def choose_store(
         store
         for store in existing_stores(root, model.sha256)
         if (store.plan.picture_size, store.plan.effort) == (site.picture_size, effort)
-        and store.plan.serves(site.segments, site.passages)
+        and store.plan.serves(site.segments, site.line_pairs)
     ]
     if fitting and stored_parts(best := max(fitting, key=stored_parts)):
         return best
     perspective = scout(sources, site.segments, site.picture_size, model.detector, thread_count)
     magnified = replace(effort, car_px=effort.car_px * model.detector.magnification)
-    plan = replace(plan_views(site.segments, site.passages, perspective, magnified, site.picture_size), effort=effort)
+    plan = replace(plan_views(site.segments, site.line_pairs, perspective, magnified, site.picture_size), effort=effort)
     if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
         plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))
     store = Store(root, model.sha256, plan)

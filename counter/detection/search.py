@@ -12,7 +12,7 @@ from counter.detection.detections import Detections, Searched
 from counter.detection.detector import Detector
 from counter.detection.kinds import KINDS
 from counter.detection.plan import View
-from counter.detection.second_look import CROP_PX, Rota, crop_regions
+from counter.detection.second_look import CROP_PX, LookSchedule, crop_regions
 from counter.video.frame import Frame, Shares, shrink
 
 EDGE_PX = 3  # a box this near the edge of a view is taken to be cut off by it
@@ -35,7 +35,7 @@ class Search:
         self._reported, self._reported_s = Detections.empty(), -math.inf
         self._offered_s = (-math.inf, -math.inf)
         self._safe_step_s = 0.0
-        self._rota = Rota()
+        self._look_schedule = LookSchedule()
 
     def __call__(self, frame: Frame) -> Detections | None:
         """None for a frame that is not needed, or repeats the last: its boxes would say that traffic had stopped."""
@@ -49,7 +49,7 @@ class Search:
         found = merge_views([self._searched[view][1] for view in self._views])
         self._safe_step_s = min(self._calm_step_s, _overlapping_for_s(self._reported, found, elapsed_s))
         self._reported, self._reported_s = found, frame.time_s
-        looks, due = np.zeros_like(found.looks), self._rota.due(found, frame.time_s)
+        looks, due = np.zeros_like(found.looks), self._look_schedule.due(found, frame.time_s)
         looks[due] = look_again(self._detector, frame, found.boxes[due], self._picture_size)
         return replace(found, times_s=np.full(len(found), frame.time_s), looks=looks)
 

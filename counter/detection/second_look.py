@@ -40,7 +40,7 @@ def weighed(votes: np.ndarray, looks: np.ndarray) -> np.ndarray:
     return (votes + LEAST_VOTE) * (looks + LEAST_VOTE)
 
 
-class Rota:
+class LookSchedule:
     """Chooses the boxes that get a second look: a few of each vehicle, without knowing which vehicle is which."""
 
     def __init__(self) -> None:

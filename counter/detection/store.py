@@ -25,7 +25,7 @@ from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, View
 from counter.detection.search import Search
 from counter.files import replacing, write_atomically
-from counter.health.evidence import SURE_SCORE, Evidence, Watch
+from counter.health.evidence import SURE_SCORE, Evidence, EvidenceRecorder
 from counter.video.choosing import least_step_s
 from counter.video.index import Part
 from counter.video.probe import Video
@@ -147,13 +147,15 @@ class Store:
         reader = PartReader(video, part, rate_hz, uneven=rough, blocky=rough and zoom <= BLOCKS_VANISH_ZOOM)
         chosen = fresh_frames(reader, least_step_s(effort.rate_hz, video.fps)) if effort.skips_repeats else reader
         search = Search(detector, self.plan.views, self.plan.picture_size, effort.calm_rate_hz)
-        watch = Watch(part.start_s, part.end_s, self.plan.picture_size)
+        recorder = EvidenceRecorder(part.start_s, part.end_s, self.plan.picture_size)
         frames: dict[float, Detections] = {}
         reached_s = part.start_s
         for frame in chosen:
             if (found := search(frame)) is not None:
                 frames[frame.time_s] = found
-            watch.see(frame, None if found is None else found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE])
+            recorder.see(
+                frame, None if found is None else found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE]
+            )
             if on_footage:
                 on_footage(frame.time_s - reached_s)
             reached_s = frame.time_s
@@ -161,7 +163,7 @@ class Store:
         detections = Detections.join([frames[time_s] for time_s in times_s])
         if on_footage:
             on_footage(part.end_s - reached_s)
-        return StoredPart(detections, np.array(times_s), reader.footage, reader.damage, watch.evidence())
+        return StoredPart(detections, np.array(times_s), reader.footage, reader.damage, recorder.evidence())
 
     def _description(self) -> str:
         return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **asdict(self.plan)}, indent=1)

@@ -14,7 +14,7 @@ from counter.detection.store import EDGES
 from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label
 from counter.drawing.preview import stream_tallies
 from counter.progress import Progress
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.tables import vehicles_table
 from counter.survey.tracks import read_boxes
 from counter.video.reader import PartReader
@@ -26,7 +26,9 @@ MARGIN_S = 3.0
 FLASH_S = 0.3
 
 
-def write_annotated(recording: Recording, measured: Measured, boxes_file: Path, path: Path, progress: Progress) -> None:
+def write_annotated(
+    recording: Recording, measured: Measurements, boxes_file: Path, path: Path, progress: Progress
+) -> None:
     size = fitted_size(measured.site.picture_size, 800, 1280)
     fps = min(recording.index.video.fps, MAX_FPS)
     progress.begin("Annotating", recording.index.duration_s)
@@ -34,7 +36,7 @@ def write_annotated(recording: Recording, measured: Measured, boxes_file: Path, 
 
 
 def _pictures(
-    recording: Recording, measured: Measured, boxes_file: Path, size: tuple[int, int], progress: Progress
+    recording: Recording, measured: Measurements, boxes_file: Path, size: tuple[int, int], progress: Progress
 ) -> Iterator[tuple[float, np.ndarray]]:
     site, zoom = measured.site, np.tile(np.divide(size, measured.site.picture_size), 2)
     vehicles = vehicles_table(measured.passages, measured.timeline).join(measured.passages[["track", "time_s"]])

@@ -10,7 +10,7 @@ import numpy as np
 from counter.detection.kinds import CLASSES
 from counter.drawing.marks import CLASS_COLOURS, GREY, draw_lines, draw_tallies, fitted_size, label
 from counter.files import write_atomically
-from counter.measure import traffic
+from counter.measure.traffic import VehiclePath
 from counter.site.layout import Site
 from counter.video.frame import Frame
 
@@ -18,7 +18,7 @@ SUBPIXEL_BITS = 3
 
 
 def draw_preview(
-    frame: Frame, site: Site, paths: Sequence[traffic.Path], counted: Iterable[tuple[str, str, str]]
+    frame: Frame, site: Site, paths: Sequence[VehiclePath], counted: Iterable[tuple[str, str, str]]
 ) -> np.ndarray:
     """`counted` holds the line, direction and class of every passage."""
     size = fitted_size(site.picture_size, 1000, 1600)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.health.evidence import GAP_S, Moment
+from counter.health.evidence import GAP_S, FrameSigns
 from counter.video.spans import Span
 
 FLAT_SPREAD = 4
@@ -34,7 +34,7 @@ class Blanks:
         self._plain_sightings = np.zeros(256, int)  # by brightness
         self._has_detail = False
 
-    def see(self, moment: Moment) -> None:
+    def see(self, moment: FrameSigns) -> None:
         word = blank_word(moment)
         self._has_detail |= moment.spread > PLAIN_SPREAD
         if moment.moving and moment.spread <= PLAIN_SPREAD:
@@ -68,7 +68,7 @@ class Blanks:
         return not is_grey or self._has_detail or blank.end_s - blank.start_s >= SHORTEST_WITHOUT_A_ROAD_S
 
 
-def blank_word(moment: Moment) -> str:
+def blank_word(moment: FrameSigns) -> str:
     if moment.white_percent >= WHITE_PERCENT:
         return "blinded"
     if moment.spread > FLAT_SPREAD or moment.moving:

@@ -27,7 +27,7 @@ STILL_QUALITY = 55
 GAP_S = 2.5  # between frames; beyond this, nothing is known of how the picture got from one to the other
 
 
-class Moment(NamedTuple):
+class FrameSigns(NamedTuple):
     """What is noted of one frame."""
 
     time_s: float
@@ -40,7 +40,7 @@ class Moment(NamedTuple):
     moving: int  # vehicles in whose box the picture moved
 
 
-MOMENT = np.dtype([(name, {"time_s": "f8", "moved": "u2"}.get(name, "u1")) for name in Moment._fields])
+MOMENT = np.dtype([(name, {"time_s": "f8", "moved": "u2"}.get(name, "u1")) for name in FrameSigns._fields])
 STILL = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("colour", "u1"), ("jpeg_end", "u4")])
 
 
@@ -73,7 +73,7 @@ class Evidence:
         return np.asarray(cv2.imdecode(self.jpegs[start : self.stills["jpeg_end"][number]], cv2.IMREAD_GRAYSCALE))
 
 
-class Watch:
+class EvidenceRecorder:
     """Is shown the frames of one part in turn."""
 
     def __init__(self, start_s: float, end_s: float, picture_size: tuple[int, int]) -> None:

@@ -9,7 +9,7 @@ import statistics
 from collections import deque
 from dataclasses import dataclass
 
-from counter.health.evidence import CELL_COUNT, GAP_S, TILE_COUNT, Moment
+from counter.health.evidence import CELL_COUNT, GAP_S, TILE_COUNT, FrameSigns
 from counter.video.spans import Span
 
 QUIET_CELLS = 1
@@ -31,9 +31,9 @@ HABIT_S = 1800.0  # a camera that falls still by itself within this time may do 
 
 @dataclass
 class _Stillness:
-    before: list[Moment]  # up to the picture that stays
-    first: Moment
-    last: Moment
+    before: list[FrameSigns]  # up to the picture that stays
+    first: FrameSigns
+    last: FrameSigns
     frames: int = 0
     dead_frames: int = 0
 
@@ -45,12 +45,12 @@ class Freezes:
         self._certain: list[Span] = []
         self._by_noise: list[Span] = []
         self._harmless_s: list[float] = []
-        self._recent: deque[Moment] = deque()
+        self._recent: deque[FrameSigns] = deque()
         self._still: _Stillness | None = None
-        self._stir: Moment | None = None  # a change that ends the stillness unless it proves to be a blip
-        self._noisy_since: Moment | None = None
+        self._stir: FrameSigns | None = None  # a change that ends the stillness unless it proves to be a blip
+        self._noisy_since: FrameSigns | None = None
 
-    def see(self, moment: Moment) -> None:
+    def see(self, moment: FrameSigns) -> None:
         if self._recent and moment.time_s - self._recent[-1].time_s > GAP_S:
             self._end(None)
             self._recent.clear()
@@ -80,13 +80,13 @@ class Freezes:
 
         return sorted(self._certain + [span for span in self._by_noise if not is_habit(span)])
 
-    def _onset(self, first: Moment) -> list[Moment]:
+    def _onset(self, first: FrameSigns) -> list[FrameSigns]:
         before = list(self._recent)
         while before and _is_shimmer(before[-1]) and first.time_s - before[-1].time_s <= SETTLING_S:
             before.pop()
         return before
 
-    def _end(self, thaw: Moment | None) -> None:
+    def _end(self, thaw: FrameSigns | None) -> None:
         still, self._still, self._stir = self._still, None, None
         if still is None or still.dead_frames < DEAD_SHARE * still.frames:
             return
@@ -101,11 +101,11 @@ class Freezes:
             self._harmless_s.append(span[0])
 
 
-def _is_shimmer(moment: Moment) -> bool:
+def _is_shimmer(moment: FrameSigns) -> bool:
     return moment.moved <= SHIMMER_CELLS and not moment.moving
 
 
-def _last_steps(still: _Stillness) -> list[Moment]:
+def _last_steps(still: _Stillness) -> list[FrameSigns]:
     *earlier, onset = still.before
     return [moment for moment in earlier if onset.time_s - moment.time_s <= LAST_STEPS_S] or earlier[-1:]
 
@@ -115,7 +115,7 @@ def _is_cut(still: _Stillness) -> bool:
     return still.before[-1].moved > 2 * statistics.median(moment.moved for moment in _last_steps(still)) + CUT_CELLS
 
 
-def _holds_stopped_traffic(still: _Stillness, thaw: Moment | None, length_s: float) -> bool:
+def _holds_stopped_traffic(still: _Stillness, thaw: FrameSigns | None, length_s: float) -> bool:
     jumps_on = thaw is not None and thaw.moved >= CUT_CELLS
     if len(still.before) < SEVERAL:  # it was still from the start of the footage
         all_leap = jumps_on and thaw is not None and thaw.moving >= SEVERAL

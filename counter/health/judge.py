@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from counter.health.blank import Blanks, blank_word
-from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, Evidence, Moment, movement
+from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, Evidence, FrameSigns, movement
 from counter.health.frozen import Freezes
 from counter.health.night import Nights
 from counter.health.views import Views
@@ -64,7 +64,7 @@ def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> di
     return found | {"night": nights.found()}
 
 
-def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[Moment]]]:
+def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[FrameSigns]]]:
     """A part's first frame is compared here with the last of the part before, which its worker never saw."""
     last_cells, last_s = None, -np.inf
     for excerpt in excerpts:
@@ -76,10 +76,10 @@ def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[M
         rows = rows[(rows["time_s"] >= excerpt.start_s - 1e-4) & (rows["time_s"] < excerpt.end_s)]
         if len(rows):
             last_cells, last_s = excerpt.evidence.end_cells[1], rows["time_s"][-1]
-            yield excerpt, list(map(Moment._make, rows.tolist()))
+            yield excerpt, list(map(FrameSigns._make, rows.tolist()))
 
 
-def _stills_with_a_view(excerpt: Excerpt, moments: list[Moment]) -> Iterator[tuple[int, Span, int]]:
+def _stills_with_a_view(excerpt: Excerpt, moments: list[FrameSigns]) -> Iterator[tuple[int, Span, int]]:
     times_s = [moment.time_s for moment in moments]
     for number, (start_s, end_s) in enumerate(excerpt.evidence.stills[["start_s", "end_s"]].tolist()):
         span = max(start_s + excerpt.offset_s, excerpt.start_s), min(end_s + excerpt.offset_s, excerpt.end_s)

@@ -13,7 +13,7 @@ from counter.measure.classify import classify, is_vehicle
 from counter.measure.speeds import TOO_FAST
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
-from counter.measure.warnings import Caution, TrustTally
+from counter.measure.warnings import Caution, WarningSigns
 from counter.site.layout import Site
 from counter.tracking.follow import follow
 from counter.tracking.track import Track
@@ -26,7 +26,7 @@ TURN_COLUMNS = ["track", "vehicle_class", "time_s", "from_arm", "to_arm"]
 
 
 @dataclass(frozen=True)
-class Path:
+class VehiclePath:
     """A vehicle's way through the picture, for drawing."""
 
     points: np.ndarray
@@ -38,7 +38,7 @@ class Path:
 class Traffic:
     passages: pd.DataFrame
     turns: pd.DataFrame
-    paths: list[Path]  # an even sample
+    paths: list[VehiclePath]  # an even sample
     cautions: list[Caution]
 
 
@@ -53,7 +53,7 @@ def measure_traffic(
     """`on_counted` is given each counted track, with the number that its passages carry."""
     passages: list[Passage] = []
     turns, paths, every = [], [], 1
-    tally = TrustTally(site, timeline)
+    tally = WarningSigns(site, timeline)
     for number, track in enumerate(vehicle_tracks(searched, site, perspective)):
         rows = [row for row in passages_of(track, number, site, perspective) if timeline.shot_at(row.time_s)]
         passages += rows
@@ -63,7 +63,9 @@ def measure_traffic(
         if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
             turns.append((number, classify(track, perspective, site.class_of_kind).vehicle_class, *astuple(turn)))
         if number % every == 0:
-            paths.append(Path(track.points, classify(track, perspective, site.class_of_kind).vehicle_class, bool(rows)))
+            paths.append(
+                VehiclePath(track.points, classify(track, perspective, site.class_of_kind).vehicle_class, bool(rows))
+            )
             if len(paths) == PATHS_DRAWN:
                 paths, every = paths[::2], 2 * every
     table = passages_table(passages)

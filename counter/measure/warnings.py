@@ -34,7 +34,7 @@ class Caution:
     text: str
 
 
-class TrustTally:
+class WarningSigns:
     """Is shown every vehicle's track, and then says what looks wrong."""
 
     def __init__(self, site: Site, timeline: Timeline) -> None:

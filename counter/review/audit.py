@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from counter.detection.kinds import CLASSES
 from counter.errors import InputError
 from counter.survey.anchors import DrawnLine
-from counter.survey.tallies import Counts, Placer, Stretch, Tally
+from counter.survey.tallies import Counts, LocatedTally, Tally, TallyLocator
 from counter.video import spans
 
 MINUTE_S = 60
@@ -23,28 +23,28 @@ def minutes_of(footage: list[spans.Span]) -> Iterator[spans.Span]:
                 yield span
 
 
-def waiting(tallies: Tallies, placer: Placer) -> Stretch | None:
+def waiting(tallies: Tallies, locator: TallyLocator) -> LocatedTally | None:
     """The minute that is drawn and not yet tallied. It stays until it is, so nobody draws until an easy one comes."""
-    return next(iter(placer.placed(tuple(t for t in tallies if t.counts is None and not t.discarded))), None)
+    return next(iter(locator.placed(tuple(t for t in tallies if t.counts is None and not t.discarded))), None)
 
 
-def with_drawn(tallies: Tallies, placer: Placer, line_name: str, direction: str, lots: random.Random) -> Tallies:
+def with_drawn(tallies: Tallies, locator: TallyLocator, line_name: str, direction: str, lots: random.Random) -> Tallies:
     """Every minute of this line and direction that was not drawn before has the same chance."""
-    if waiting(tallies, placer):
+    if waiting(tallies, locator):
         return tallies
-    line, way = placer.anchors.stream(line_name, direction)
-    ours = [s for s in placer.placed(tallies) if (s.line.name, s.direction) == (line_name, direction)]
-    left = list(minutes_of(spans.subtract(placer.footage, [(s.start_s, s.end_s) for s in ours])))
+    line, way = locator.anchors.stream(line_name, direction)
+    ours = [s for s in locator.placed(tallies) if (s.line.name, s.direction) == (line_name, direction)]
+    left = list(minutes_of(spans.subtract(locator.footage, [(s.start_s, s.end_s) for s in ours])))
     if not left:
         raise InputError(f"No minute of line {line_name}, {direction} is left to draw.")
     start_s, end_s = lots.choice(left)
     drawn = Tally(
-        at=placer.anchors.moment(start_s),
+        at=locator.anchors.moment(start_s),
         duration_s=end_s - start_s,
         footage_s=end_s - start_s,
         line=DrawnLine.of(line),
         way=way,
-        drawn_from_s=round(placer.total_footage_s, 3),
+        drawn_from_s=round(locator.total_footage_s, 3),
     )
     return (*tallies, drawn)
 

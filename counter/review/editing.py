@@ -9,7 +9,7 @@ from counter.errors import InputError
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.survey.corrected import Corrected
 from counter.survey.corrections import Correction, Kind
-from counter.survey.rematch import Finder, Place
+from counter.survey.rematch import Place, Rematcher
 
 Corrections = tuple[Correction, ...]
 
@@ -20,7 +20,7 @@ class Editor:
 
     corrections: Corrections
     corrected: Corrected
-    finder: Finder
+    rematcher: Rematcher
 
     def set_class(
         self, index: int, vehicle_class: VehicleClass, vehicle_kind: VehicleKind | None = None
@@ -56,9 +56,9 @@ class Editor:
         vehicle_kind: VehicleKind | None = None,
     ) -> Corrections:
         """The place is moved to the nearest point of the line."""
-        segment = self.finder.anchors.stream(line_name, direction)[0].segment
+        segment = self.rematcher.anchors.stream(line_name, direction)[0].segment
         x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
-        time_s = self.finder.anchors.within_footage_s(place[0])
+        time_s = self.rematcher.anchors.within_footage_s(place[0])
         added = self._new("add", line_name, direction, (time_s, x, y), vehicle_class, None)
         return (*self.corrections, added.model_copy(update={"vehicle_kind": vehicle_kind}))
 
@@ -84,17 +84,17 @@ class Editor:
     def _new(
         self, kind: Kind, name: str, direction: str, place: Place, vehicle_class: VehicleClass | None, row: int | None
     ) -> Correction:
-        line, way = self.finder.anchors.stream(name, direction)
+        line, way = self.rematcher.anchors.stream(name, direction)
         return Correction(
             number=max((correction.number for correction in self.corrections), default=0) + 1,
             kind=kind,
             vehicle_class=vehicle_class,
             was=None if row is None else self.corrected.crossings.at[row, "was"],
-            at=self.finder.anchors.moment(place[0]),
+            at=self.rematcher.anchors.moment(place[0]),
             line=DrawnLine.of(line),
             way=way,
             x=round(place[1], 1),
             y=round(place[2], 1),
-            neighbours=self.finder.neighbours(name, direction, place, row),
+            neighbours=self.rematcher.neighbours(name, direction, place, row),
             made=dt.datetime.now().astimezone().isoformat(timespec="seconds"),
         )

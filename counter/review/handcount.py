@@ -16,9 +16,9 @@ from counter.errors import InputError
 from counter.site.layout import Line, Site
 from counter.survey.anchors import DrawnLine, way_of
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import Survey, publish
-from counter.survey.tallies import HANDCOUNT, MAX_TALLY, Placer, Tally
+from counter.survey.tallies import HANDCOUNT, MAX_TALLY, Tally, TallyLocator
 from counter.text import spreadsheet_safe
 from counter.video import spans
 
@@ -46,9 +46,9 @@ def check_survey(out: str | Path, sheet: pd.DataFrame, name: str = "The sheet", 
     >>> check_survey("survey", analysis.read_counts("handcount.csv")).survey.accuracy
     """
     folder = SurveyFolder(Path(out))
-    Measured.load(folder)  # before the lock, which would create a folder that was mistyped
+    Measurements.load(folder)  # before the lock, which would create a folder that was mistyped
     with folder.locked():
-        measured = Measured.load(folder)
+        measured = Measurements.load(folder)
         tallies, notes = sheet_tallies(sheet, name, measured, from_footage)
         if HANDCOUNT.path(folder).exists():
             notes.append("This sheet takes the place of the one that was checked before.")
@@ -57,14 +57,14 @@ def check_survey(out: str | Path, sheet: pd.DataFrame, name: str = "The sheet", 
 
 
 def sheet_tallies(
-    sheet: pd.DataFrame, name: str, measured: Measured, from_footage: bool
+    sheet: pd.DataFrame, name: str, measured: Measurements, from_footage: bool
 ) -> tuple[list[Tally], list[str]]:
     if len(sheet) > MAX_ROWS:
         raise InputError(f"{name}: it has {len(sheet):,} rows, and the limit is {MAX_ROWS:,}.")
     if (sheet["start"] == "").any():
         raise InputError(f"{name}: it has no times. Give each row a start and an end, such as 06:00 and 06:15.")
-    placer, rows = Placer(measured), sheet.to_dict("records")
-    midnights_s = _midnights_s(rows, name, measured.timeline.first_day, placer)
+    locator, rows = TallyLocator(measured), sheet.to_dict("records")
+    midnights_s = _midnights_s(rows, name, measured.timeline.first_day, locator)
     tallies, left_out = [], defaultdict(list)
     taken: dict[tuple[str, str], list[tuple[float, float, int]]] = defaultdict(list)
     for row in rows:
@@ -74,17 +74,17 @@ def sheet_tallies(
         counts = {key: int(row[key]) for key in CLASSES if pd.notna(row[key])}
         if any(count > MAX_TALLY for count in counts.values()):
             raise InputError(f"{where}: a count of more than {MAX_TALLY:,} is impossible.")
-        footage = placer.footage_in(start_s, end_s)
+        footage = locator.footage_in(start_s, end_s)
         if why := _why_not(counts, spans.total_s(footage) / (end_s - start_s), row["coverage"], from_footage):
             left_out[why].append(row["row"])
             continue
         for way in [direction] if direction else line.directions:
             taken[line.name, way].append((start_s, end_s, row["row"]))
-        tallies.append(_tally(footage, line, direction, counts, placer))
+        tallies.append(_tally(footage, line, direction, counts, locator))
     _refuse_overlaps(taken, name)
     notes = [f"{_rows_text(numbers)} left out: {why}." for why, numbers in left_out.items()]
     if not tallies:
-        covered = f"The footage runs from {_footage_text(placer)}."
+        covered = f"The footage runs from {_footage_text(locator)}."
         raise InputError(f"{name}: no row can be compared. {' '.join(notes)} {covered}")
     return tallies, notes + _assumptions(tallies)
 
@@ -99,16 +99,16 @@ def _why_not(counts: dict[str, int], coverage: float, sheet_coverage: float, fro
     return None if coverage >= WHOLE_SHARE or from_footage else PART_FOOTAGE
 
 
-def _tally(footage: list[spans.Span], line: Line, direction: str | None, counts: Any, placer: Placer) -> Tally:
+def _tally(footage: list[spans.Span], line: Line, direction: str | None, counts: Any, locator: TallyLocator) -> Tally:
     start_s, end_s = footage[0][0], footage[-1][1]
     return Tally(
-        at=placer.anchors.moment(start_s),
+        at=locator.anchors.moment(start_s),
         duration_s=end_s - start_s,
         footage_s=spans.total_s(footage),
         line=DrawnLine.of(line),
         way=way_of(line, direction) if direction else None,
         counts=counts,
-        clock=placer.clock(start_s),
+        clock=locator.clock(start_s),
     )
 
 
@@ -120,13 +120,15 @@ def _span(row: dict[str, Any], midnight_s: int) -> tuple[int, int]:
     return midnight_s + start_s, midnight_s + end_s
 
 
-def _midnights_s(rows: list[dict[str, Any]], name: str, first_day: dt.date | None, placer: Placer) -> dict[str, int]:
+def _midnights_s(
+    rows: list[dict[str, Any]], name: str, first_day: dt.date | None, locator: TallyLocator
+) -> dict[str, int]:
     """Where each date of the sheet begins on the timeline. A sheet needs none if it can mean only one day."""
     dates = {row["date"]: dt.date.fromisoformat(row["date"]) for row in rows if row["date"]}
     midnights_s = {text: (day - (first_day or min(dates.values()))).days * DAY_S for text, day in dates.items()}
     undated = {_span(row, 0) for row in rows if not row["date"]}
-    days = range(int(placer.footage[-1][1] // DAY_S) + 1 if first_day and placer.footage else 0)
-    fitting = [day for day in days if any(placer.footage_in(*span) for span in spans.shifted(undated, day * DAY_S))]
+    days = range(int(locator.footage[-1][1] // DAY_S) + 1 if first_day and locator.footage else 0)
+    fitting = [day for day in days if any(locator.footage_in(*span) for span in spans.shifted(undated, day * DAY_S))]
     if len(fitting) > 1:
         raise InputError(f"{name}: the survey has these times on {len(fitting)} days. Add a date column.")
     return midnights_s | {"": fitting[0] * DAY_S if fitting else 0}
@@ -185,6 +187,6 @@ def _rows_text(numbers: list[int]) -> str:
     return f"Row {named} is" if len(numbers) == 1 else f"Rows {named}{more} are"
 
 
-def _footage_text(placer: Placer) -> str:
-    edges_s = (placer.footage[0][0], placer.footage[-1][1]) if placer.footage else (0, 0)
-    return " to ".join(placer.clock(round(edge_s))[:-3] for edge_s in edges_s)
+def _footage_text(locator: TallyLocator) -> str:
+    edges_s = (locator.footage[0][0], locator.footage[-1][1]) if locator.footage else (0, 0)
+    return " to ".join(locator.clock(round(edge_s))[:-3] for edge_s in edges_s)

@@ -14,12 +14,12 @@ from counter.detection.store import EDGES
 from counter.errors import InputError
 from counter.measure.certainty import DOUBTFUL
 from counter.progress import Progress
-from counter.review.footage import Footage
+from counter.review.video_finder import VideoFinder
 from counter.survey.corrected import Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
-from counter.survey.rematch import Finder
+from counter.survey.measurements import Measurements
+from counter.survey.rematch import Rematcher
 from counter.survey.tracks import read_boxes
 from counter.training.frame_folder import FrameFolder
 from counter.training.labels import LABELS, label_of
@@ -39,9 +39,9 @@ def export_lessons(
 ) -> FrameFolder:
     """Up to `count` frames, labelled by kind."""
     stored = SurveyFolder(survey)
-    measured = Measured.load(stored)
-    finder, footage, size = Finder(measured), Footage(survey, moved_to), measured.site.picture_size
-    corrected = apply_corrections(measured, CORRECTIONS.read(stored), finder)
+    measured = Measurements.load(stored)
+    rematcher, footage, size = Rematcher(measured), VideoFinder(survey, moved_to), measured.site.picture_size
+    corrected = apply_corrections(measured, CORRECTIONS.read(stored), rematcher)
     folder = FrameFolder(out, LABELS)
     times_s: list[float] = []
     for time_s in _moments_s(corrected):
@@ -53,7 +53,7 @@ def export_lessons(
         raise InputError(f"{survey}: no crossing is corrected or doubtful. Correct some with `count review` first.")
     progress.begin("Labelling", len(times_s))
     for time_s in sorted(times_s):
-        moment = finder.anchors.moment(time_s)
+        moment = rematcher.anchors.moment(time_s)
         index, zero_s = footage.index(measured.record, moment.file), time_s - moment.video_s
         if frame := next(read_frames(index, moment.video_s - 0.5 / index.video.fps, moment.video_s + 1), None):
             found, labels = labels_in(detector, frame, whole_picture(size, LONG_SIDE_PX), size)

@@ -13,43 +13,43 @@ from typing import Self
 from counter.errors import InputError
 from counter.review.audit import Tallies
 from counter.review.editing import Corrections, Editor
-from counter.review.table_writer import Publisher
+from counter.review.table_writer import TableWriter
 from counter.survey.corrected import Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS, Correction
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import review_digest
-from counter.survey.rematch import Finder
+from counter.survey.rematch import Rematcher
 from counter.survey.tables import Intervals
-from counter.survey.tallies import AUDIT, HANDCOUNT, Placer
+from counter.survey.tallies import AUDIT, HANDCOUNT, TallyLocator
 
 UNDO_STEPS = 500
 
 
 @dataclass(frozen=True)
-class Run:
+class SurveyEdition:
     """What one run of the program left. Crossings are known by their row only within one `edition`."""
 
     edition: str
-    measured: Measured
-    finder: Finder
-    placer: Placer
+    measured: Measurements
+    rematcher: Rematcher
+    locator: TallyLocator
     intervals: Intervals
 
 
 @dataclass(frozen=True)
 class State:
-    run: Run
+    run: SurveyEdition
     corrections: Corrections
     audit: Tallies
     handcount: Tallies
 
     @cached_property
     def corrected(self) -> Corrected:
-        return apply_corrections(self.run.measured, self.corrections, self.run.finder)
+        return apply_corrections(self.run.measured, self.corrections, self.run.rematcher)
 
 
-class Desk:
+class OpenSurvey:
     """Another page or a re-run may change the folder meanwhile, so the files are looked at before each use."""
 
     def __init__(self, path: Path) -> None:
@@ -58,17 +58,17 @@ class Desk:
         self._undo: deque[Corrections] = deque(maxlen=UNDO_STEPS)
         self._stamps = self._work_stamps()
         self._state = self._read(self._load_run())
-        self.publisher = Publisher(self.folder)
+        self.table_writer = TableWriter(self.folder)
         record = self._state.run.measured.record
         if record.get("tables_written") is False or record.get("review_digest") != review_digest(self.folder):
-            with self.publisher.changing():  # the last review was cut off before its tables were written
+            with self.table_writer.changing():  # the last review was cut off before its tables were written
                 pass
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.publisher.close()
+        self.table_writer.close()
 
     @property
     def can_undo(self) -> bool:
@@ -89,7 +89,7 @@ class Desk:
 
     def correct(self, edition: str, action: Callable[[Editor], Corrections]) -> None:
         with self._changing(edition) as state:
-            corrections = action(Editor(state.corrections, state.corrected, state.run.finder))
+            corrections = action(Editor(state.corrections, state.corrected, state.run.rematcher))
             if corrections != state.corrections:
                 self._save(corrections)
                 self._undo.append(state.corrections)
@@ -102,15 +102,15 @@ class Desk:
             self._save(self._undo[-1])
             return set(self._undo.pop()) ^ set(state.corrections)
 
-    def change_audit(self, edition: str, action: Callable[[Tallies, Placer], Tallies]) -> None:
+    def change_audit(self, edition: str, action: Callable[[Tallies, TallyLocator], Tallies]) -> None:
         with self._changing(edition) as state:
-            audit = action(state.audit, state.run.placer)
+            audit = action(state.audit, state.run.locator)
             AUDIT.write(self.folder, audit)
             self._state = replace(state, audit=audit)
 
     @contextmanager
     def _changing(self, edition: str) -> Iterator[State]:
-        with self._turn, self.publisher.changing():
+        with self._turn, self.table_writer.changing():
             yield self.state(edition)
             self._stamps = self._work_stamps()
 
@@ -118,12 +118,12 @@ class Desk:
         CORRECTIONS.write(self.folder, corrections)
         self._state = replace(self._state, corrections=corrections)
 
-    def _load_run(self) -> Run:
-        edition, measured = self._edition(), Measured.load(self.folder)
+    def _load_run(self) -> SurveyEdition:
+        edition, measured = self._edition(), Measurements.load(self.folder)
         intervals = Intervals(measured.timeline, measured.record["settings"]["interval_s"])
-        return Run(edition, measured, Finder(measured), Placer(measured), intervals)
+        return SurveyEdition(edition, measured, Rematcher(measured), TallyLocator(measured), intervals)
 
-    def _read(self, run: Run) -> State:
+    def _read(self, run: SurveyEdition) -> State:
         return State(run, CORRECTIONS.read(self.folder), AUDIT.read(self.folder), HANDCOUNT.read(self.folder))
 
     def _edition(self) -> str:

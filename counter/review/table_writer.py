@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from counter.errors import InputError
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
 from counter.system.error_log import report_error
 
@@ -15,7 +15,7 @@ LEAST_PAUSE_S = 0.2
 RETRY_S = 2.0
 
 
-class Publisher:
+class TableWriter:
     """The folder is locked from a change until its tables are written. In between, other commands may use it."""
 
     def __init__(self, folder: SurveyFolder) -> None:
@@ -70,7 +70,7 @@ class Publisher:
     def _publish(self) -> str | None:
         try:
             with self._locked():
-                publish(self._folder, Measured.load(self._folder))
+                publish(self._folder, Measurements.load(self._folder))
         except InputError as error:  # as when Windows will not replace a table that is open in Excel
             return str(error)
         except Exception as error:  # were this thread to die, the page would wait for its tables for ever

@@ -11,8 +11,8 @@ import pandas as pd
 
 from calibration import Segment
 from counter.archive import inventory, listing, schedule
+from counter.archive.archive_file import LOST, ArchiveFile
 from counter.archive.cameras import Camera
-from counter.archive.entry import LOST, Entry
 from counter.errors import InputError
 from counter.progress import Progress
 from counter.run.detect import Piece, detect_pieces, placed_line, planned_store
@@ -117,7 +117,7 @@ def _prepare(camera: Camera, request: Request, pool: Pool, progress: Progress) -
     return _Prepared(camera, folder, timeline, size, site_file, footage)
 
 
-def _identity(folder: SurveyFolder, usable: Sequence[Entry], request: Request) -> str:
+def _identity(folder: SurveyFolder, usable: Sequence[ArchiveFile], request: Request) -> str:
     """An archive that has any recording in common with the folder's survey is that survey, grown or moved."""
     digests, record = [entry.indexed.index.digest for entry in usable if entry.indexed], folder.record() or {}
     inputs = record.get("inputs", [])
@@ -132,7 +132,7 @@ def _identity(folder: SurveyFolder, usable: Sequence[Entry], request: Request) -
 def _own_line(
     folder: SurveyFolder,
     earlier: dict[str, Any],
-    usable: Sequence[Entry],
+    usable: Sequence[ArchiveFile],
     timeline: Timeline,
     size: tuple[int, int],
     request: Request,
@@ -150,12 +150,12 @@ def _own_line(
     return line
 
 
-def _recording(entry: Entry, timeline: Timeline) -> Recording:
+def _recording(entry: ArchiveFile, timeline: Timeline) -> Recording:
     assert entry.indexed and timeline.first_day
     return Recording(entry.name, entry.indexed.index, schedule.span_of(entry, timeline.first_day)[0], entry.unsearched)
 
 
-def _pieces(usable: Sequence[Entry], timeline: Timeline) -> list[Piece]:
+def _pieces(usable: Sequence[ArchiveFile], timeline: Timeline) -> list[Piece]:
     return [(entry, part) for entry in usable for part in _recording(entry, timeline).parts_in(timeline.periods)]
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from calibration import Segment
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.catalogue import check_unchanged
-from counter.archive.entry import Entry, Status
 from counter.clock import clock_text
 from counter.detection.detector import Detector, Found
 from counter.detection.model import Model
@@ -30,7 +30,7 @@ from counter.workers.worker import Failure, Job, SetupError, beat
 MOST_DEATHS_OF_A_FILE = 3  # each may have cost minutes of waiting
 FILES_TRIED = 8
 
-Piece = tuple[Entry, Part]
+Piece = tuple[ArchiveFile, Part]
 
 
 class _BeatingDetector(Detector):
@@ -120,7 +120,7 @@ def detect_pieces(store: Store, pieces: Sequence[Piece], order: ModelOrder, pool
         return
     missing = [piece for piece in pieces if piece[1].digest in lacking]
     first_holders = list({piece[1].digest: piece for piece in reversed(missing)}.values())[::-1]
-    meter, causes, deaths = _Meter(first_holders, progress), dict[Piece, str](), Counter[Entry]()
+    meter, causes, deaths = _Meter(first_holders, progress), dict[Piece, str](), Counter[ArchiveFile]()
     if len(missing) < len(pieces):
         progress.tell(f"Using the stored detections of {len(pieces) - len(missing):,} of {len(pieces):,} parts.")
 
@@ -155,7 +155,7 @@ class _Meter:
 
     def __init__(self, pieces: Sequence[Piece], progress: Progress) -> None:
         self._progress, self._done_s = progress, dict.fromkeys(pieces, 0.0)
-        self._pieces_of: dict[Entry, list[Piece]] = {}
+        self._pieces_of: dict[ArchiveFile, list[Piece]] = {}
         for piece in pieces:
             self._pieces_of.setdefault(piece[0], []).append(piece)
         progress.begin("Detecting", sum(part.end_s - part.start_s for _, part in pieces))

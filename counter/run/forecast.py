@@ -13,9 +13,9 @@ from typing import Any
 import pandas as pd
 
 from counter.archive import inventory, listing, schedule
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.cameras import Camera
 from counter.archive.catalogue import kept_index, opening
-from counter.archive.entry import Entry, Status
 from counter.archive.names import length_in
 from counter.archive.when import midnight
 from counter.detection.perspective import Perspective
@@ -99,7 +99,7 @@ def _length_s(path: Path, fps: float | None) -> float:
     return length_in(path) or index_video(probe(path, fps), None, beat).duration_s
 
 
-def _stored_s(usable: Sequence[Entry], folder: SurveyFolder, request: Request) -> float:
+def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Request) -> float:
     efforts = request.effort, request.effort.for_timing()
     stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort in efforts]
     kept = (kept_index(entry.path, request.fps, folder.detections / "indexes") for entry in usable if stores)
@@ -107,7 +107,7 @@ def _stored_s(usable: Sequence[Entry], folder: SurveyFolder, request: Request) -
     return max((sum(p.end_s - p.start_s for p in parts if store.path_of(p).exists()) for store in stores), default=0)
 
 
-def _trial(camera: Camera, usable: Sequence[Entry], request: Request, pool: Pool) -> float | None:
+def _trial(camera: Camera, usable: Sequence[ArchiveFile], request: Request, pool: Pool) -> float | None:
     """Seconds of one worker for each second of footage."""
     tried = list(spread(usable))[:TRIAL_FILES]
     probed = dict(pool.run((entry, partial(probe, entry.path, request.fps)) for entry in tried))

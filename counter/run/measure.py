@@ -22,7 +22,7 @@ from counter.progress import Progress
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.table_files import write_parquet
 from counter.survey.tracks import writing_boxes
 from counter.video import spans
@@ -42,7 +42,7 @@ def measure_into(
     model: Model,
     settings: dict[str, Any],
     progress: Progress,
-) -> Measured:
+) -> Measurements:
     """Everything between the stored detections and the tables. `footage` tells this survey from any other."""
     site = site_file.fitted(store.plan.picture_size)
     record: dict[str, Any] = {
@@ -67,7 +67,7 @@ def measure_into(
     cautions += doubt_cautions(traffic.passages, timeline, settings["interval_s"])
     cautions += [Caution("unused-key", f"{site_file.source}: {key} is not used.") for key in site_file.unused_keys]
     record |= {"warnings": [asdict(caution) for caution in cautions], "corrections": 0, "finished": True}
-    return Measured(record, site, timeline, traffic.passages, traffic.turns)
+    return Measurements(record, site, timeline, traffic.passages, traffic.turns)
 
 
 def _input(recording: Recording) -> dict[str, Any]:
@@ -86,8 +86,8 @@ def _make_way(folder: SurveyFolder, record: dict[str, Any], site_file: SiteFile,
     earlier = folder.record() or {}
     same_site = folder.was_counted_with(site_file.text.encode())
     same = same_site and all(earlier.get(key) == record[key] for key in ("footage", "settings", "version"))
-    if not same and (shelf := folder.set_aside()):
-        progress.tell(f"The earlier results are now in {shelf}.")
+    if not same and (earlier_folder := folder.set_aside()):
+        progress.tell(f"The earlier results are now in {earlier_folder}.")
     if not same and (folder.path / "report.html").exists():
         progress.tell(f"The report in {folder.path} is of the earlier results. Run `count analyze` again.")
     folder.write_record({**record, "finished": False})

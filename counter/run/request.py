@@ -7,10 +7,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from counter.archive.archive_file import ArchiveFile
 from counter.archive.cameras import Camera, check_channels, sites_beside_footage, sites_in, split_cameras
-from counter.archive.entry import Entry
 from counter.archive.names import pattern_regex
-from counter.archive.schedule import Clock
+from counter.archive.schedule import Dating
 from counter.archive.walk import find_files
 from counter.archive.when import Window, parse_moment, parse_offset_s, parse_zone
 from counter.clock import checked_interval_s
@@ -66,10 +66,10 @@ class Request:
         self.settings()
 
     @cached_property
-    def clock(self) -> Clock:
+    def clock(self) -> Dating:
         zone = parse_zone(self.timezone) if self.timezone else None
         start = parse_moment(str(self.start), "--start") if self.start else None
-        return Clock(self.pattern, zone, parse_offset_s(str(self.clock_offset)), self.use_mtime, start)
+        return Dating(self.pattern, zone, parse_offset_s(str(self.clock_offset)), self.use_mtime, start)
 
     @cached_property
     def window(self) -> Window:
@@ -104,7 +104,7 @@ class Request:
             "hours_s": [list(stretch) for stretch in window.hours],
         }
 
-    def find_cameras(self) -> tuple[list[Camera], list[Entry]]:
+    def find_cameras(self) -> tuple[list[Camera], list[ArchiveFile]]:
         """The cameras asked for, and the files that are of none of them."""
         entries, site = find_files(self.folder, self.out), Path(self.site) if self.site else None
         sites = {name: Path(path) if path else None for name, path in self.cameras.items()}

@@ -19,7 +19,7 @@ from counter.detection.kinds import CLASSES
 from counter.files import write_atomically
 from counter.health.judge import FAULTS
 from counter.run.flow_chart import flow_charts
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import Survey
 from counter.video import spans
 from counter.video.index import Index
@@ -51,7 +51,7 @@ class Hour:
 
 
 def write_page(
-    survey: Survey, measured: Measured, files: pd.DataFrame, recordings: Sequence[Recording], name: str, pool: Pool
+    survey: Survey, measured: Measurements, files: pd.DataFrame, recordings: Sequence[Recording], name: str, pool: Pool
 ) -> None:
     timeline = measured.timeline
     events = [

@@ -63,7 +63,7 @@ class Site:
         return [line.segment for line in self.lines]
 
     @property
-    def passages(self) -> list[tuple[Segment, Segment]]:
+    def line_pairs(self) -> list[tuple[Segment, Segment]]:
         """Pairs of lines between which a vehicle must keep its identity."""
         pairs = [(trap.first, trap.second) for trap in self.traps]
         pairs += [(arm, other) for number, arm in enumerate(self.arms) for other in self.arms[:number]]

@@ -16,9 +16,9 @@ import pandas as pd
 from counter.clock import DAY_S, clock_text, interval_texts
 from counter.detection.kinds import CLASSES
 from counter.measure.warnings import Caution
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.statistics import GOOD_GEH, error_interval_pct, error_pct, geh
-from counter.survey.tallies import AUDIT, HANDCOUNT, Placer, Stretch, Tally
+from counter.survey.tallies import AUDIT, HANDCOUNT, LocatedTally, Tally, TallyLocator
 from counter.video.timeline import Timeline
 
 ALL, BOTH = "all", "both"
@@ -44,10 +44,10 @@ class Accuracy:
 
 
 def measure_accuracy(
-    measured: Measured, corrected_passages: pd.DataFrame, audit: tuple[Tally, ...], handcount: tuple[Tally, ...]
+    measured: Measurements, corrected_passages: pd.DataFrame, audit: tuple[Tally, ...], handcount: tuple[Tally, ...]
 ) -> Accuracy:
-    placer = Placer(measured)
-    drawn, sheet = placer.placed(audit), placer.placed(handcount)
+    locator = TallyLocator(measured)
+    drawn, sheet = locator.placed(audit), locator.placed(handcount)
     sources = {"audit": [s for s in drawn if s.tally.counts and not s.tally.discarded], "handcount": sheet}
     rows: list[tuple[Any, ...]] = []
     if any(sources.values()):
@@ -70,7 +70,7 @@ class _Crossings:
             for stream, times_s in passages.groupby(["line", "direction", "vehicle_class"])["time_s"]
         }
 
-    def tally(self, stretch: Stretch) -> Counter[str]:
+    def tally(self, stretch: LocatedTally) -> Counter[str]:
         tally: Counter[str] = Counter()
         for (line, direction, name), times_s in self._times_s.items():
             if line == stretch.line.name and stretch.direction in (direction, None):
@@ -78,14 +78,14 @@ class _Crossings:
         return tally
 
 
-def _when(stretch: Stretch, timeline: Timeline) -> tuple[str, str, str]:
+def _when(stretch: LocatedTally, timeline: Timeline) -> tuple[str, str, str]:
     start_s, end_s = round(stretch.start_s), round(stretch.end_s)
     midnight_s = start_s - start_s % DAY_S if timeline.first_day else 0
     date = interval_texts(timeline.first_day, start_s, 0)[0]
     return date, clock_text(start_s - midnight_s), clock_text(end_s - midnight_s)
 
 
-def _compared(stretch: Stretch, program: Counter[str], corrected: Counter[str]) -> Iterator[tuple[Any, ...]]:
+def _compared(stretch: LocatedTally, program: Counter[str], corrected: Counter[str]) -> Iterator[tuple[Any, ...]]:
     """A row for each class that was tallied, and one for their sum."""
     hand: dict[Any, int] = stretch.tally.counts or {}
     counts = {name: (hand[name], program[name], corrected[name]) for name in CLASSES if name in hand}
@@ -113,7 +113,7 @@ def _summary(intervals: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
         yield *key, *totals, *interval_pct, good_share, len(rows), "uncorrected", rows["corrected"].sum()
 
 
-def _cautions(audit: tuple[Tally, ...], drawn: list[Stretch], stale_rows: int) -> Iterator[Caution]:
+def _cautions(audit: tuple[Tally, ...], drawn: list[LocatedTally], stale_rows: int) -> Iterator[Caution]:
     done = sum(bool(tally.counts) and not tally.discarded for tally in audit)
     if stale := done - sum(bool(s.tally.counts) and not s.tally.discarded for s in drawn):
         text = f"{stale} of the {done} minutes in {AUDIT.name} are not used: the footage or their line has changed."

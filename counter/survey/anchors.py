@@ -5,8 +5,8 @@ from typing import Literal
 
 from counter.errors import InputError
 from counter.site.layout import Line
-from counter.survey.measurements import Measured
-from counter.survey.saved import Entry
+from counter.survey.measurements import Measurements
+from counter.survey.saved import Strict
 from counter.video.timeline import Shot
 
 VehicleClass = Literal["LV", "HV", "MC", "UM"]
@@ -16,13 +16,13 @@ SAME_LINE_SHARE = 0.01  # of the picture's longer side
 ROUNDING_S = 0.001
 
 
-class Moment(Entry):
+class VideoTime(Strict):
     file: str
     digest: str
     video_s: float
 
 
-class DrawnLine(Entry):
+class DrawnLine(Strict):
     name: str
     points: tuple[tuple[float, float], tuple[float, float]]
 
@@ -34,7 +34,7 @@ class DrawnLine(Entry):
 class Anchors:
     """Turns times and lines of one run into saved ones, and back."""
 
-    def __init__(self, measured: Measured) -> None:
+    def __init__(self, measured: Measurements) -> None:
         self._timeline, self._site = measured.timeline, measured.site
         self._by_name = {video["file"]: video for video in measured.record["inputs"]}
         counted = {shot.file for shot in measured.timeline.shots}
@@ -50,12 +50,12 @@ class Anchors:
         shot = self._shot(time_s)
         return min(max(time_s, shot.start_s + ROUNDING_S), shot.end_s - ROUNDING_S)
 
-    def moment(self, time_s: float) -> Moment:
+    def moment(self, time_s: float) -> VideoTime:
         shot = self._shot(time_s)
         digest = self._by_name[shot.file]["digest"]
-        return Moment(file=shot.file, digest=digest, video_s=round(time_s - shot.file_start_s, 6))
+        return VideoTime(file=shot.file, digest=digest, video_s=round(time_s - shot.file_start_s, 6))
 
-    def time_s(self, moment: Moment) -> float | None:
+    def time_s(self, moment: VideoTime) -> float | None:
         """A video is known by its content, so it may be renamed or be given another start."""
         video = self._by_name.get(moment.file)
         if video is None or video["digest"] != moment.digest:

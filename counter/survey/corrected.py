@@ -10,8 +10,8 @@ import pandas as pd
 from counter.measure.speeds import NOT_FOLLOWED
 from counter.measure.warnings import Caution
 from counter.survey.corrections import CORRECTIONS, Correction
-from counter.survey.measurements import Measured
-from counter.survey.rematch import WHY_STALE, Finder, Found
+from counter.survey.measurements import Measurements
+from counter.survey.rematch import WHY_STALE, Match, Rematcher
 
 STALE_CORRECTIONS = "stale-corrections"
 
@@ -42,12 +42,12 @@ class Corrected:
         return [Caution(STALE_CORRECTIONS, text)]
 
 
-def apply_corrections(measured: Measured, corrections: Sequence[Correction], finder: Finder) -> Corrected:
+def apply_corrections(measured: Measurements, corrections: Sequence[Correction], rematcher: Rematcher) -> Corrected:
     passages = measured.passages.reset_index(drop=True)
     tracks, removed = passages["track"].to_numpy(), np.zeros(len(passages), bool)
     applied, stale, classes, kinds, added = {}, {}, {}, {}, []
     for correction in corrections:
-        found = finder.find(correction)
+        found = rematcher.find(correction)
         if isinstance(found, str):
             stale[correction] = found
         elif found.row is None:
@@ -77,7 +77,7 @@ def _class_and_kind(correction: Correction, class_of_kind: dict[str, str], found
     return str(correction.vehicle_class), found_kind if found_kind in kinds else kinds[0] if len(kinds) == 1 else ""
 
 
-def _added_row(correction: Correction, found: Found, measured: Measured) -> dict[str, object]:
+def _added_row(correction: Correction, found: Match, measured: Measurements) -> dict[str, object]:
     is_timed = any((line.name, way) == (found.line.name, found.direction) for line, way in measured.site.timed_streams)
     vehicle_class, kind = _class_and_kind(correction, measured.site.class_of_kind)
     return {

@@ -4,13 +4,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from counter.survey.anchors import DrawnLine, Moment, VehicleClass, VehicleKind, Way
-from counter.survey.saved import Entry, SavedList
+from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way
+from counter.survey.saved import SavedList, Strict
 
 Kind = Literal["class", "remove", "add"]
 
 
-class Correction(Entry):
+class Correction(Strict):
     """It knows its crossing by moment, line and place, because track numbers differ from run to run."""
 
     number: int = Field(gt=0, lt=2**31)
@@ -18,7 +18,7 @@ class Correction(Entry):
     vehicle_class: VehicleClass | None = None  # as corrected or added
     vehicle_kind: VehicleKind | None = None  # if given, its class at the site is the one that counts
     was: VehicleClass | None = None  # as the program had it
-    at: Moment
+    at: VideoTime
     line: DrawnLine
     way: Way
     x: float

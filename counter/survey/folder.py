@@ -118,19 +118,19 @@ class SurveyFolder:
         if not self.results():
             return None
         self.check_writable()
-        shelf = next(
+        earlier_folder = next(
             path for number in itertools.count(1) if not (path := self.path / "earlier" / str(number)).exists()
         )
         try:
-            shelf.mkdir(parents=True)
+            earlier_folder.mkdir(parents=True)
             for kept in (self.record_file, self.site_file):
                 if kept.exists():
-                    patiently(shutil.copy, kept, shelf)
+                    patiently(shutil.copy, kept, earlier_folder)
             for result in self.results():
-                patiently(result.rename, shelf / result.name)
+                patiently(result.rename, earlier_folder / result.name)
         except OSError as error:
-            raise WriteError(f"{shelf}: cannot move the earlier results here: {error.strerror}.") from error
-        return shelf
+            raise WriteError(f"{earlier_folder}: cannot move the earlier results here: {error.strerror}.") from error
+        return earlier_folder
 
     def was_counted_with(self, site: bytes) -> bool:
         return self.site_file.exists() and patiently(self.site_file.read_bytes) == site

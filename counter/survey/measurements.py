@@ -15,7 +15,7 @@ from counter.video.timeline import Timeline
 
 
 @dataclass(frozen=True)
-class Measured:
+class Measurements:
     """A survey as the program left it."""
 
     record: dict[str, Any]
@@ -25,7 +25,7 @@ class Measured:
     turns: pd.DataFrame
 
     @classmethod
-    def load(cls, folder: SurveyFolder) -> "Measured":
+    def load(cls, folder: SurveyFolder) -> "Measurements":
         record = folder.record()
         if record is None or not record.get("finished"):
             raise InputError(f"{folder.path}: it holds no finished survey. Count a video into it first.")

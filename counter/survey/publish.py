@@ -16,8 +16,8 @@ from counter.survey.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_ac
 from counter.survey.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
-from counter.survey.rematch import Finder
+from counter.survey.measurements import Measurements
+from counter.survey.rematch import Rematcher
 from counter.survey.table_files import write_csv
 from counter.survey.tallies import AUDIT, HANDCOUNT
 from counter.video.timeline import Timeline
@@ -43,10 +43,10 @@ class Survey:
     counts_by_kind: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def publish(folder: SurveyFolder, measured: Measured) -> Survey:
+def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     """Every table is written here, with the folder's corrections and tallies, so that none lags behind another."""
     digest = review_digest(folder)  # taken first: a change from here on leaves the tables marked as behind
-    corrected = apply_corrections(measured, CORRECTIONS.read(folder), Finder(measured))
+    corrected = apply_corrections(measured, CORRECTIONS.read(folder), Rematcher(measured))
     site, passages = measured.site, corrected.passages
     accuracy = measure_accuracy(measured, passages, AUDIT.read(folder), HANDCOUNT.read(folder))
     intervals = tables.Intervals(measured.timeline, measured.record["settings"]["interval_s"])

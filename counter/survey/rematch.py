@@ -8,7 +8,7 @@ import numpy as np
 from counter.site.layout import Line
 from counter.survey.anchors import Anchors, direction_of
 from counter.survey.corrections import Correction
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 
 REACH_S = 0.5
 REACH_SHARE = 0.025  # of the picture's longer side: less than half a lane
@@ -28,7 +28,7 @@ WHY_STALE = {
 
 
 @dataclass(frozen=True)
-class Found:
+class Match:
     """`row` is the position in the measured passages; an added crossing has none."""
 
     time_s: float
@@ -37,8 +37,8 @@ class Found:
     row: int | None
 
 
-class Finder:
-    def __init__(self, measured: Measured) -> None:
+class Rematcher:
+    def __init__(self, measured: Measurements) -> None:
         self.anchors = Anchors(measured)
         self._reach_px = REACH_SHARE * max(measured.site.picture_size)
         self._places = measured.passages[["time_s", "x", "y"]].to_numpy(float)
@@ -46,20 +46,20 @@ class Finder:
         for stream, rows in measured.passages.groupby(["line", "direction"]).indices.items():
             in_order = rows[np.argsort(self._places[rows, 0])]
             self._streams[stream] = (self._places[in_order, 0], in_order)
-        self._known: dict[Correction, Found | str] = {}
+        self._known: dict[Correction, Match | str] = {}
 
     def neighbours(self, line: str, direction: str, place: Place, but_row: int | None) -> tuple[Place, ...]:
         """What a new correction keeps of its surroundings."""
         near = [other for row, other in self._near(line, direction, place, NEIGHBOURHOOD).items() if row != but_row]
         return tuple((round(time_s - place[0], 3), round(x, 1), round(y, 1)) for time_s, x, y in near)
 
-    def find(self, correction: Correction) -> Found | str:
+    def find(self, correction: Correction) -> Match | str:
         """Where it applies, or a key of WHY_STALE."""
         if correction not in self._known:
             self._known[correction] = self._find(correction)
         return self._known[correction]
 
-    def _find(self, correction: Correction) -> Found | str:
+    def _find(self, correction: Correction) -> Match | str:
         time_s = self.anchors.time_s(correction.at)
         if time_s is None or self.anchors.shot_near(time_s) is None:
             return OTHER_FOOTAGE
@@ -76,14 +76,14 @@ class Finder:
         if correction.kind == "add":
             known = self._pairs(neighbours, now).values()
             is_counted = any(self._reaches(place, other) <= 1 for row, other in now.items() if row not in known)
-            return NOW_COUNTED if is_counted else Found(time_s, line, direction, None)
+            return NOW_COUNTED if is_counted else Match(time_s, line, direction, None)
         pairs = self._pairs([*neighbours, place], now)
         if (row := pairs.get(len(neighbours))) is None:
             return NOT_FOUND
         close = [number for number, other in enumerate(neighbours) if self._reaches(place, other) <= 1]
         if correction.kind == "remove" and any(number not in pairs for number in close):
             return NO_DOUBLE
-        return Found(now[row][0], line, direction, row)
+        return Match(now[row][0], line, direction, row)
 
     def _near(self, line: str, direction: str, place: Place, reaches: float) -> dict[int, Place]:
         times_s, rows = self._streams.get((line, direction), (np.zeros(0), np.zeros(0, int)))

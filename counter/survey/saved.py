@@ -17,11 +17,11 @@ FORMAT = 1
 ADVICE = "Mend it, or move it out of the folder to go on without it."
 
 
-class Entry(BaseModel):
+class Strict(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid")
 
 
-AnEntry = TypeVar("AnEntry", bound=Entry)
+AnEntry = TypeVar("AnEntry", bound=Strict)
 
 
 @dataclass(frozen=True)

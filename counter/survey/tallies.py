@@ -8,9 +8,9 @@ from pydantic import Field
 
 from counter.clock import moment_text
 from counter.site.layout import Line
-from counter.survey.anchors import Anchors, DrawnLine, Moment, VehicleClass, Way, direction_of
-from counter.survey.measurements import Measured
-from counter.survey.saved import Entry, SavedList
+from counter.survey.anchors import Anchors, DrawnLine, VehicleClass, VideoTime, Way, direction_of
+from counter.survey.measurements import Measurements
+from counter.survey.saved import SavedList, Strict
 from counter.video import spans
 
 MAX_TALLY = 1_000_000
@@ -19,10 +19,10 @@ SAME_S = 0.5
 Counts = dict[VehicleClass, Annotated[int, Field(ge=0, le=MAX_TALLY)]]
 
 
-class Tally(Entry):
+class Tally(Strict):
     """It begins at a moment with footage, and `footage_s` of its `duration_s` have footage."""
 
-    at: Moment
+    at: VideoTime
     duration_s: float = Field(gt=0)
     footage_s: float = Field(gt=0)
     line: DrawnLine
@@ -37,7 +37,7 @@ AUDIT, HANDCOUNT = SavedList("audit.json", Tally), SavedList("handcount.json", T
 
 
 @dataclass(frozen=True)
-class Stretch:
+class LocatedTally:
     """A tally in its place in this run."""
 
     tally: Tally
@@ -50,8 +50,8 @@ class Stretch:
         return self.start_s + self.tally.duration_s
 
 
-class Placer:
-    def __init__(self, measured: Measured) -> None:
+class TallyLocator:
+    def __init__(self, measured: Measurements) -> None:
         self.anchors, self.footage = Anchors(measured), measured.timeline.footage
         self.total_footage_s, self._first_day = spans.total_s(self.footage), measured.timeline.first_day
 
@@ -63,7 +63,7 @@ class Placer:
     def clock(self, time_s: float) -> str:
         return moment_text(self._first_day, round(time_s, 4))
 
-    def place(self, tally: Tally) -> Stretch | None:
+    def place(self, tally: Tally) -> LocatedTally | None:
         """None if this run has other footage there, another line or clock, or another whole to be sampled."""
         start_s, line = self.anchors.time_s(tally.at), self.anchors.line(tally.line)
         if start_s is None or line is None or (tally.way and not direction_of(line, tally.way)):
@@ -73,7 +73,7 @@ class Placer:
             return None
         if tally.drawn_from_s and abs(self.total_footage_s / tally.drawn_from_s - 1) > SAME_FOOTAGE_SHARE:
             return None
-        return Stretch(tally, start_s, line, tally.way and direction_of(line, tally.way))
+        return LocatedTally(tally, start_s, line, tally.way and direction_of(line, tally.way))
 
-    def placed(self, tallies: tuple[Tally, ...]) -> list[Stretch]:
+    def placed(self, tallies: tuple[Tally, ...]) -> list[LocatedTally]:
         return [stretch for tally in tallies if (stretch := self.place(tally))]

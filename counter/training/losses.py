@@ -10,7 +10,7 @@ from counter.detection.second_look import as_input
 from counter.training.crops import Crops
 from counter.training.dataset import ANY_CLASS
 from counter.training.labels import ALLOWED_KINDS, LABELS
-from counter.training.mosaics import MOSAIC_HEIGHT_PX, MOSAIC_WIDTH_PX, Mosaics, Sample
+from counter.training.mosaics import MOSAIC_HEIGHT_PX, MOSAIC_WIDTH_PX, Mosaic, Mosaics
 
 WRONG_LABEL_SHARE = 0.05
 
@@ -50,7 +50,7 @@ class MosaicLoss:
         self.draw = mosaics.draw
         self._loss: Any = None  # made at the first step, when the network is on its device
 
-    def __call__(self, network: Any, samples: list[Sample]) -> torch.Tensor:
+    def __call__(self, network: Any, samples: list[Mosaic]) -> torch.Tensor:
         from ultralytics.utils.tal import make_anchors
 
         loss = self._loss = self._loss or _detection_loss(network)
@@ -90,7 +90,7 @@ def _detection_loss(network: Any) -> Any:
     return loss
 
 
-def doubted_labels(points: np.ndarray, sample: Sample) -> np.ndarray:
+def doubted_labels(points: np.ndarray, sample: Mosaic) -> np.ndarray:
     """For each anchor point and label, whether the loss must leave its score alone.
 
     A kind is doubted in a doubt that allows it, and in a box of which only the class is known. The score of such a

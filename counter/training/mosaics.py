@@ -28,7 +28,7 @@ PASTE_CHANCE = 0.35
 
 
 @dataclass(frozen=True)
-class Sample:
+class Mosaic:
     """`labels` and `doubts` are rows of box, in pixels, and class."""
 
     picture: np.ndarray
@@ -48,7 +48,7 @@ class Mosaics:
         holding = {label: [s for s in donors or stills if label in s.classes] for label in range(len(LABELS))}
         self._donors = [(label, held) for label, held in holding.items() if held and label != LV]
 
-    def draw(self, random: np.random.Generator) -> Sample:
+    def draw(self, random: np.random.Generator) -> Mosaic:
         split_x = int(random.uniform(0.35, 0.65) * MOSAIC_WIDTH_PX) if random.random() < 0.75 else MOSAIC_WIDTH_PX
         picture = np.empty((MOSAIC_HEIGHT_PX, MOSAIC_WIDTH_PX, 3), np.uint8)
         labels, doubts = [], []
@@ -60,9 +60,9 @@ class Mosaics:
                 shift = np.array([left, top, left, top, 0])
                 labels.append(tile.labels + shift)
                 doubts.append(tile.doubts + shift)
-        return Sample(picture, np.vstack(labels), np.vstack(doubts))
+        return Mosaic(picture, np.vstack(labels), np.vstack(doubts))
 
-    def _tile(self, width: int, height: int, random: np.random.Generator) -> Sample:
+    def _tile(self, width: int, height: int, random: np.random.Generator) -> Mosaic:
         tile = _crop(self._stills[random.choice(len(self._stills), p=self._chances)], width, height, random)
         if self._donors and random.random() < PASTE_CHANCE:
             label, donors = self._donors[random.integers(len(self._donors))]
@@ -84,7 +84,7 @@ def _pick(still: Still, picture: np.ndarray, random: np.random.Generator) -> tup
     return boxes[index], float(np.clip(size_px / sizes(boxes[index]), *ZOOM_RANGE))
 
 
-def _crop(still: Still, width: int, height: int, random: np.random.Generator) -> Sample:
+def _crop(still: Still, width: int, height: int, random: np.random.Generator) -> Mosaic:
     picture = still.picture()
     centre, zoom = random.random(2), random.uniform(300, 900) / picture.shape[1]
     if len(still.boxes) and random.random() < 0.9:
@@ -117,10 +117,10 @@ def _crop(still: Still, width: int, height: int, random: np.random.Generator) ->
         np.column_stack([moved(still.doubts[:, :4]).clip(0, [width, height] * 2), still.doubts[:, 4]]),
         np.column_stack([boxes, np.full(len(boxes), ANY_CLASS)])[~clear],
     ]
-    return Sample(tile, np.column_stack([boxes, still.classes])[clear], np.vstack(doubts))
+    return Mosaic(tile, np.column_stack([boxes, still.classes])[clear], np.vstack(doubts))
 
 
-def _paste(tile: Sample, donor: Still, label: int, random: np.random.Generator) -> Sample:
+def _paste(tile: Mosaic, donor: Still, label: int, random: np.random.Generator) -> Mosaic:
     """Blend one unobstructed vehicle with this label into a free place of the tile, if there is one."""
     source = donor.picture()
     wanted = donor.classes == label
@@ -146,4 +146,4 @@ def _paste(tile: Sample, donor: Still, label: int, random: np.random.Generator) 
     picture = tile.picture.copy()
     picture[top:bottom, left:right] = patch * opacity + picture[top:bottom, left:right] * (1 - opacity)
     pasted = (box - np.tile(patch_box[:2], 2)) * zoom + (left, top, left, top)
-    return Sample(picture, np.vstack([tile.labels, [*pasted, label]]), tile.doubts)
+    return Mosaic(picture, np.vstack([tile.labels, [*pasted, label]]), tile.doubts)

@@ -118,7 +118,7 @@ def _listen(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> 
     messages.put(("death", None))
 
 
-class _Line:
+class _Pipe:
     """The worker's line to the process that started it."""
 
     pipe: IO[bytes] | None = None
@@ -135,16 +135,16 @@ class _Line:
 
 def beat(footage_s: float = 0) -> None:
     """For a job to show that it is alive, and how much further footage it has been through."""
-    _Line.done_s += footage_s
-    if time.monotonic() - _Line.last_beat >= BEAT_EVERY_S:
-        _Line.last_beat = time.monotonic()
-        _Line.send("beat", _Line.done_s)
+    _Pipe.done_s += footage_s
+    if time.monotonic() - _Pipe.last_beat >= BEAT_EVERY_S:
+        _Pipe.last_beat = time.monotonic()
+        _Pipe.send("beat", _Pipe.done_s)
 
 
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The pipes get descriptors of their own, where no library prints, and which none waits for as it loads on Windows.
-    orders, _Line.pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    orders, _Pipe.pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -158,7 +158,7 @@ def serve() -> None:
 
     threading.Thread(target=take_orders, daemon=True).start()
     while True:
-        _Line.send(*_outcome(jobs.get()))
+        _Pipe.send(*_outcome(jobs.get()))
 
 
 def _outcome(order: bytes) -> tuple[str, Any]:
@@ -166,8 +166,8 @@ def _outcome(order: bytes) -> tuple[str, Any]:
         job = pickle.loads(order)
     except (ImportError, AttributeError) as error:
         return "error", SetupError(f"A worker cannot load the program: {error}. Install the same version everywhere.")
-    _Line.done_s = 0
-    _Line.send("beat", 0)
+    _Pipe.done_s = 0
+    _Pipe.send("beat", 0)
     try:
         return "result", job()
     except (WriteError, SetupError) as error:

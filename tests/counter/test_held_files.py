@@ -15,7 +15,7 @@ from analysis.base import files
 from counter import InputError, count_video
 from counter.files import write_atomically
 from counter.progress import Progress
-from counter.review.open_survey import Desk
+from counter.review.open_survey import OpenSurvey
 from counter.survey.corrections import CORRECTIONS
 from tests.counter.archive.footage import LINE_TEXT, snapshot
 
@@ -139,12 +139,16 @@ def test_a_survey_whose_count_was_stopped_is_not_analysed(survey, short_clip, ru
 
 def test_a_correction_is_kept_while_a_table_is_open_and_reaches_it_later(survey, holding, run_count):
     counts = (survey / "counts.csv").read_bytes()
-    with holding(survey / "speeds.csv"), pytest.raises(InputError, match="Your work is saved"), Desk(survey) as desk:
-        desk.correct(desk.state().run.edition, lambda editor: editor.set_removed(0, True))
-    assert len(CORRECTIONS.read(desk.folder)) == 1 and (survey / "counts.csv").read_bytes() == counts
+    with (
+        holding(survey / "speeds.csv"),
+        pytest.raises(InputError, match="Your work is saved"),
+        OpenSurvey(survey) as opened,
+    ):
+        opened.correct(opened.state().run.edition, lambda editor: editor.set_removed(0, True))
+    assert len(CORRECTIONS.read(opened.folder)) == 1 and (survey / "counts.csv").read_bytes() == counts
     assert run_count("analyze", survey, "--min-coverage", 0.001)[0] == 2
     crossings = len(pd.read_csv(survey / "vehicles.csv"))
-    with Desk(survey):
+    with OpenSurvey(survey):
         pass
     assert len(pd.read_csv(survey / "vehicles.csv")) == crossings - 1
     assert run_count("analyze", survey, "--min-coverage", 0.001)[0] == 0

@@ -8,7 +8,7 @@ import pytest
 
 from counter import bundled, count_video
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
 from tests.released.interface import interface
 
@@ -28,7 +28,7 @@ def test_no_function_argument_or_flag_has_gone():
 def test_a_stored_survey_gives_its_tables_again(folder):
     for path in folder.results():
         path.unlink()
-    survey = publish(folder, Measured.load(folder))
+    survey = publish(folder, Measurements.load(folder))
     assert (survey.corrections, survey.warnings) == (3, ())
     assert set(survey.accuracy["source"]) == {"audit", "handcount"}
     for path in STORED.glob("*.csv"):

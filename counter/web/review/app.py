@@ -10,10 +10,10 @@ from pydantic import ValidationError
 from counter.errors import InputError
 from counter.review import audit, pictures
 from counter.review.editing import Editor
-from counter.review.footage import Footage
-from counter.review.open_survey import Desk, State
+from counter.review.open_survey import OpenSurvey, State
+from counter.review.video_finder import VideoFinder
 from counter.survey.anchors import VehicleClass, VehicleKind
-from counter.survey.saved import Entry
+from counter.survey.saved import Strict
 from counter.survey.tallies import Counts
 from counter.survey.tracks import read_boxes
 from counter.video.index import Index
@@ -21,28 +21,28 @@ from counter.web.review import views
 from counter.web.review.views import Json
 from counter.web.server import create_app
 
-Asked = TypeVar("Asked", bound=Entry)
+Asked = TypeVar("Asked", bound=Strict)
 
 
-class _Stream(Entry):
+class _Stream(Strict):
     line: str
     direction: str | None = None
     interval: int
 
 
-class _Span(Entry):
+class _Span(Strict):
     start_s: float
     end_s: float
 
 
-class _Place(Entry):
+class _Place(Strict):
     track: int
     time_s: float
     x: float
     y: float
 
 
-class _Naming(Entry):
+class _Naming(Strict):
     vehicle_class: VehicleClass
     kind: VehicleKind | None = None
 
@@ -51,12 +51,12 @@ class _Class(_Naming):
     id: int
 
 
-class _Removal(Entry):
+class _Removal(Strict):
     id: int
     removed: bool
 
 
-class _Draw(Entry):
+class _Draw(Strict):
     line: str
     direction: str
 
@@ -67,7 +67,7 @@ class _Addition(_Draw, _Naming):
     y: float
 
 
-class _Minute(Entry):
+class _Minute(Strict):
     number: int
 
 
@@ -75,113 +75,115 @@ class _Tallied(_Minute):
     counts: Counts
 
 
-def create_review_app(desk: Desk, moved_to: Path | None = None) -> Flask:
+def create_review_app(opened: OpenSurvey, moved_to: Path | None = None) -> Flask:
     """Routes under /api/<edition>/ refuse a page that was loaded before the survey was counted again."""
     app = create_app(Path(__file__).parent / "page")
 
     @app.get("/api/survey")
     def survey() -> Json:
-        return views.survey_view(desk, desk.state())
+        return views.survey_view(opened, opened.state())
 
     @app.get("/api/status")
     def status() -> Json:
-        return views.status_view(desk)
+        return views.status_view(opened)
 
     @app.get("/api/<edition>/stream")
     def stream(edition: str) -> Json:
         asked = _asked(_Stream)
-        return views.stream_view(desk, desk.state(edition), asked.line, asked.direction, asked.interval)
+        return views.stream_view(opened, opened.state(edition), asked.line, asked.direction, asked.interval)
 
-    _add_corrections(app, desk)
-    _add_audit(app, desk)
-    _add_footage(app, desk, Footage(desk.folder.path, moved_to))
+    _add_corrections(app, opened)
+    _add_audit(app, opened)
+    _add_footage(app, opened, VideoFinder(opened.folder.path, moved_to))
     return app
 
 
-def _add_corrections(app: Flask, desk: Desk) -> None:
+def _add_corrections(app: Flask, opened: OpenSurvey) -> None:
     @app.post("/api/<edition>/class")
     def set_class(edition: str) -> Json:
         asked = _asked(_Class)
-        desk.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class, asked.kind))
+        opened.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class, asked.kind))
         return {}
 
     @app.post("/api/<edition>/remove")
     def set_removed(edition: str) -> Json:
         asked = _asked(_Removal)
-        desk.correct(edition, lambda editor: editor.set_removed(asked.id, asked.removed))
+        opened.correct(edition, lambda editor: editor.set_removed(asked.id, asked.removed))
         return {}
 
     @app.post("/api/<edition>/add")
     def add(edition: str) -> Json:
         asked = _asked(_Addition)
         place, naming = (asked.time_s, asked.x, asked.y), (asked.vehicle_class, asked.kind)
-        desk.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, *naming))
-        return {"id": -desk.state().corrections[-1].number}
+        opened.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, *naming))
+        return {"id": -opened.state().corrections[-1].number}
 
     @app.post("/api/<edition>/forget")
     def forget(edition: str) -> Json:
-        desk.correct(edition, Editor.forget_stale)
+        opened.correct(edition, Editor.forget_stale)
         return {}
 
     @app.post("/api/<edition>/undo")
     def undo(edition: str) -> Json:
-        undone = desk.undo(edition)
-        return views.whereabouts_view(desk.state(edition), undone)
+        undone = opened.undo(edition)
+        return views.whereabouts_view(opened.state(edition), undone)
 
 
-def _add_audit(app: Flask, desk: Desk) -> None:
+def _add_audit(app: Flask, opened: OpenSurvey) -> None:
     lots = random.SystemRandom()
 
     @app.get("/api/<edition>/audit")
     def results(edition: str) -> Json:
-        return views.audit_view(desk.state(edition))
+        return views.audit_view(opened.state(edition))
 
     @app.post("/api/<edition>/audit/draw")
     def draw(edition: str) -> Json:
         asked = _asked(_Draw)
-        desk.change_audit(edition, lambda drawn, at: audit.with_drawn(drawn, at, asked.line, asked.direction, lots))
+        opened.change_audit(edition, lambda drawn, at: audit.with_drawn(drawn, at, asked.line, asked.direction, lots))
         return results(edition)
 
     @app.post("/api/<edition>/audit/tally")
     def tally(edition: str) -> Json:
         asked = _asked(_Tallied)
-        desk.change_audit(edition, lambda drawn, _: audit.with_counts(drawn, asked.number, asked.counts))
+        opened.change_audit(edition, lambda drawn, _: audit.with_counts(drawn, asked.number, asked.counts))
         return results(edition)
 
     @app.post("/api/<edition>/audit/discard")
     def discard(edition: str) -> Json:
         asked = _asked(_Minute)
-        desk.change_audit(edition, lambda drawn, _: audit.with_discarded(drawn, asked.number))
+        opened.change_audit(edition, lambda drawn, _: audit.with_discarded(drawn, asked.number))
         return results(edition)
 
 
-def _add_footage(app: Flask, desk: Desk, footage: Footage) -> None:
+def _add_footage(app: Flask, opened: OpenSurvey, footage: VideoFinder) -> None:
     def video_at(state: State, time_s: float) -> tuple[Index, float]:
         """The video, and the time of its first frame."""
-        moment = state.run.finder.anchors.moment(time_s)
+        moment = state.run.rematcher.anchors.moment(time_s)
         return footage.index(state.run.measured.record, moment.file), time_s - moment.video_s
 
     @app.get("/api/<edition>/reel")
     def reel(edition: str) -> Json:
         asked = _asked(_Span)
-        return {"clips": pictures.clip_spans(desk.state(edition).run.measured.timeline, asked.start_s, asked.end_s)}
+        return {"clips": pictures.clip_spans(opened.state(edition).run.measured.timeline, asked.start_s, asked.end_s)}
 
     @app.get("/api/<edition>/marks")
     def marks(edition: str) -> Json:
         asked = _asked_clip()
-        return views.marks_view(desk.state(edition), desk.folder.boxes_file, asked.start_s, asked.end_s)
+        return views.marks_view(opened.state(edition), opened.folder.boxes_file, asked.start_s, asked.end_s)
 
     @app.get("/api/<edition>/clip")
     def clip(edition: str) -> Response:
         asked = _asked_clip()
-        index, zero_s = video_at(desk.state(edition), (asked.start_s + asked.end_s) / 2)
+        index, zero_s = video_at(opened.state(edition), (asked.start_s + asked.end_s) / 2)
         return _kept(pictures.clip(index, asked.start_s - zero_s, asked.end_s - zero_s), "video/mp4")
 
     @app.get("/api/<edition>/thumbnail")
     def thumbnail(edition: str) -> Response:
-        asked, state = _asked(_Place), desk.state(edition)
+        asked, state = _asked(_Place), opened.state(edition)
         index, zero_s = video_at(state, asked.time_s)
-        boxes = read_boxes(desk.folder.boxes_file, asked.time_s - views.BOX_MARGIN_S, asked.time_s + views.BOX_MARGIN_S)
+        boxes = read_boxes(
+            opened.folder.boxes_file, asked.time_s - views.BOX_MARGIN_S, asked.time_s + views.BOX_MARGIN_S
+        )
         boxes = boxes.assign(video_s=boxes["time_s"] - zero_s)[boxes["track"] == asked.track]
         size = state.run.measured.site.picture_size
         return _kept(pictures.thumbnail(index, asked.time_s - zero_s, (asked.x, asked.y), boxes, size), "image/jpeg")

@@ -10,13 +10,13 @@ import pandas as pd
 from counter.detection.kinds import CLASSES
 from counter.detection.store import EDGES
 from counter.review.audit import waiting
-from counter.review.open_survey import Desk, State
+from counter.review.open_survey import OpenSurvey, State
 from counter.survey.accuracy import measure_accuracy
 from counter.survey.corrections import Correction
 from counter.survey.publish import REVIEW_CAUTIONS
-from counter.survey.rematch import Found
+from counter.survey.rematch import Match
 from counter.survey.statistics import MIN_SAMPLES
-from counter.survey.tallies import Stretch
+from counter.survey.tallies import LocatedTally
 from counter.survey.tracks import read_boxes
 
 Json = dict[str, Any]
@@ -28,12 +28,12 @@ BOX_MARGIN_S = 1.5  # a box is interpolated, so the ones just outside a clip are
 NEAR_S = 120  # how long before or after its crossing a vehicle may be in the picture
 
 
-def survey_view(desk: Desk, state: State) -> Json:
+def survey_view(opened: OpenSurvey, state: State) -> Json:
     """What no correction changes."""
     measured, intervals = state.run.measured, state.run.intervals
     return {
         "edition": state.run.edition,
-        "name": desk.folder.path.resolve().name,
+        "name": opened.folder.path.resolve().name,
         "picture_size": measured.site.picture_size,
         "first_day": measured.timeline.first_day and measured.timeline.first_day.isoformat(),
         "interval_s": measured.record["settings"]["interval_s"],
@@ -57,11 +57,11 @@ def survey_view(desk: Desk, state: State) -> Json:
     }
 
 
-def status_view(desk: Desk) -> Json:
-    return {"tables_behind": desk.publisher.is_behind, "error": desk.publisher.error}
+def status_view(opened: OpenSurvey) -> Json:
+    return {"tables_behind": opened.table_writer.is_behind, "error": opened.table_writer.error}
 
 
-def stream_view(desk: Desk, state: State, line: str, direction: str | None, interval: int) -> Json:
+def stream_view(opened: OpenSurvey, state: State, line: str, direction: str | None, interval: int) -> Json:
     """The flow of a line in every interval that has any, and its crossings in one."""
     crossings = state.corrected.crossings
     ours = (crossings["line"] == line) & (direction is None or crossings["direction"] == direction)
@@ -78,14 +78,14 @@ def stream_view(desk: Desk, state: State, line: str, direction: str | None, inte
             {"kind": c.kind, "file": c.at.file, "video_s": c.at.video_s, "line": c.line.name, "why": why}
             for c, why in state.corrected.stale.items()
         ],
-        "can_undo": desk.can_undo,
+        "can_undo": opened.can_undo,
     }
 
 
 def whereabouts_view(state: State, corrections: set[Correction]) -> Json:
     """Where to look to see one of these corrections, if any has a place in this run."""
     for correction in corrections:
-        if isinstance(found := state.run.finder.find(correction), Found):
+        if isinstance(found := state.run.rematcher.find(correction), Match):
             index = -correction.number if found.row is None else found.row
             return {"id": index, "time_s": found.time_s, "line": found.line.name, "direction": found.direction}
     return {}
@@ -104,10 +104,10 @@ def marks_view(state: State, boxes_file: Path, start_s: float, end_s: float) -> 
 
 def audit_view(state: State) -> Json:
     """Nothing here tells what the program counted in the minute that waits."""
-    placer = state.run.placer
+    locator = state.run.locator
     accuracy = measure_accuracy(state.run.measured, state.corrected.passages, state.audit, state.handcount)
-    next_minute = waiting(state.audit, placer)
-    done = [stretch for stretch in placer.placed(state.audit) if stretch.tally.counts and not stretch.tally.discarded]
+    next_minute = waiting(state.audit, locator)
+    done = [stretch for stretch in locator.placed(state.audit) if stretch.tally.counts and not stretch.tally.discarded]
     return {
         "waiting": next_minute and _minute(next_minute, state),
         "done": [_minute(stretch, state) for stretch in done],
@@ -117,7 +117,7 @@ def audit_view(state: State) -> Json:
     }
 
 
-def _minute(stretch: Stretch, state: State) -> Json:
+def _minute(stretch: LocatedTally, state: State) -> Json:
     return {
         "number": state.audit.index(stretch.tally),
         "start_s": stretch.start_s,

@@ -17,8 +17,8 @@ from counter.site.file import SiteFile
 from counter.site.layout import Site
 from counter.site.schema import FORMAT
 from counter.web.server import create_app
+from counter.web.setup.backdrop import Backdrop
 from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
-from counter.web.setup.footage import Footage
 from counter.web.setup.ground import describe_ground
 from counter.web.setup.sampler import Sampler
 from counter.web.setup.saved_site import SavedSite
@@ -28,7 +28,7 @@ Json = dict[str, Any]
 
 
 def create_setup_app(
-    footage: Footage,
+    footage: Backdrop,
     sampler: Sampler,
     saved: SavedSite,
     analysis_tables: Mapping[str, AnalysisTable],

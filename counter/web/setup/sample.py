@@ -41,13 +41,13 @@ class Sample:
 
     def closer_on(self, site: Site) -> "Sample":
         """With the enlarged views in which a survey of this site would detect."""
-        plan = plan_views(site.segments, site.passages, self.perspective, USUAL, self.picture_size)
+        plan = plan_views(site.segments, site.line_pairs, self.perspective, USUAL, self.picture_size)
         return replace(self, close_ups=plan.views)
 
     def is_too_coarse_for(self, site: Site) -> bool:
         """Whether a survey would see clearly more at the site's lines than this sample has."""
         plan = Plan(self.picture_size, USUAL, self.perspective, self.views)
-        return self.perspective.measured and not plan.serves(site.segments, site.passages)
+        return self.perspective.measured and not plan.serves(site.segments, site.line_pairs)
 
     def tracks(self, ignored: Sequence[np.ndarray] = ()) -> list[Track]:
         areas = tuple(polygon.tobytes() for polygon in ignored)

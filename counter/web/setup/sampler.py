@@ -22,7 +22,7 @@ from counter.system.error_log import report_error
 from counter.video.index import Index
 from counter.video.reader import read_frames
 from counter.video.spans import Span
-from counter.web.setup.footage import Footage
+from counter.web.setup.backdrop import Backdrop
 from counter.web.setup.sample import Sample
 
 PIECE_S = 4.0  # the page is given more paths after each piece
@@ -34,7 +34,7 @@ ENOUGH_VEHICLES = 40
 class Sampler:
     """`sample` is replaced, never changed, as it grows, so requests may read it at any time."""
 
-    def __init__(self, footage: Footage, detector: Detector) -> None:
+    def __init__(self, footage: Backdrop, detector: Detector) -> None:
         self.sample = Sample(footage.video.size)
         self._footage, self._detector, self._error = footage, detector, ""
         self._jobs: queue.Queue[Callable[[Index], None]] = queue.Queue()

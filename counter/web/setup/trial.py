@@ -11,7 +11,7 @@ from counter.measure.speeds import KMH_PER_MPS
 from counter.measure.traffic import passages_table
 from counter.measure.turning import turn_of
 from counter.measure.vehicle import Passage, passages_of
-from counter.measure.warnings import TrustTally, site_cautions
+from counter.measure.warnings import WarningSigns, site_cautions
 from counter.site.layout import Line, Site, Trap
 from counter.video.timeline import Shot, Timeline
 from counter.web.setup.sample import Sample, has_moved
@@ -23,7 +23,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
     """Paths are in shares of the picture's width and height."""
     shots = [Shot(start_s, end_s, "", 0) for start_s, end_s in sample.spans]
     timeline = Timeline(None, sample.spans, shots)
-    tally = TrustTally(site, timeline)
+    tally = WarningSigns(site, timeline)
     passages: list[Passage] = []
     paths = []
     tracks = sample.tracks(site.ignored)

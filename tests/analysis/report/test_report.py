@@ -133,7 +133,7 @@ def test_the_examples_in_public_docstrings_run():
 
 def test_imports_stay_light():
     script = (
-        "import sys, analysis.errors, counter.cli.analyze; assert 'pandas' not in sys.modules;"
+        "import sys, analysis.base.errors, counter.cli.analyze; assert 'pandas' not in sys.modules;"
         "del sys.modules['counter']; analysis.analyze; assert not {'counter', 'cv2', 'av'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -10,10 +10,10 @@ import pytest
 
 from counter import InputError
 from counter.archive import inventory, schedule, walk
+from counter.archive.archive_file import ArchiveFile
 from counter.archive.cameras import check_channels, split_cameras
 from counter.archive.catalogue import kept_index, read_header, read_index
-from counter.archive.entry import Entry
-from counter.archive.schedule import Clock
+from counter.archive.schedule import Dating
 from counter.archive.when import parse_zone
 from counter.workers.pool import LocalPool
 from tests.counter.archive.footage import blank, cut, record, traffic
@@ -23,14 +23,14 @@ def placed(folder, **clock):
     entries = walk.find_files(folder)
     for entry in entries:
         entry.header, entry.indexed = read_header(entry.path, None), read_index(entry.path, None, folder / ".indexes")
-    schedule.date_files(entries, Clock(**clock))
+    schedule.date_files(entries, Dating(**clock))
     with closing(LocalPool(1, 60)) as pool:
         inventory.arrange(entries, folder, None, pool)
     return {entry.name: str(entry.start.time()) if entry.status == "ok" else entry.status for entry in entries}
 
 
 def named(*names):
-    return [Entry(name, Path("/disk", name)) for name in names]
+    return [ArchiveFile(name, Path("/disk", name)) for name in names]
 
 
 def test_the_walk_passes_over_what_is_no_recording(tmp_path):

@@ -12,7 +12,7 @@ from counter.detection.kinds import KINDS, kind_of
 from counter.detection.network import load_network
 from counter.detection.plan import USUAL, View
 from counter.detection.search import STILL_REPEAT_S, Search, look_again
-from counter.detection.second_look import Rota
+from counter.detection.second_look import LookSchedule
 from counter.video.frame import Frame
 from counter.video.index import index_video
 from counter.video.probe import probe
@@ -48,8 +48,8 @@ def swaying(road, shift_px):
 
 def test_a_passing_vehicle_gets_a_few_second_looks_and_a_parked_or_plain_one_hardly_any():
     def looks_at(actor):
-        (found, times_s), rota = film([actor]), Rota()
-        return sum(len(rota.due(found[found.times_s == time_s], time_s)) for time_s in times_s)
+        (found, times_s), look_schedule = film([actor]), LookSchedule()
+        return sum(len(look_schedule.due(found[found.times_s == time_s], time_s)) for time_s in times_s)
 
     assert 3 <= looks_at(driving("MC", score=0.4)) <= 7
     assert looks_at(Actor("MC", [(0, 400, 200), (11, 400, 200)], score=0.4)) == 3

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from counter import InputError, count_video
-from counter.detection.detections import Detections
-from counter.health.evidence import Moment, Watch
+from counter.health.evidence import EvidenceRecorder, FrameSigns
 from counter.health.frozen import Freezes
 from counter.health.judge import Excerpt, judge
 from counter.health.matching import as_still
@@ -79,10 +78,10 @@ def with_bus(picture, number):
 def verdict(path, found_in, drawn_on=None, part_s=12):
     excerpts, index = [], index_video(probe(path), part_s)
     for part in index.parts:
-        watch = Watch(part.start_s, part.end_s, index.video.size)
+        recorder = EvidenceRecorder(part.start_s, part.end_s, index.video.size)
         for frame in PartReader(index.video, part, FPS):
-            watch.see(frame, found_in(frame))
-        excerpts.append(Excerpt(watch.evidence(), 0, part.start_s, part.end_s))
+            recorder.see(frame, found_in(frame))
+        excerpts.append(Excerpt(recorder.evidence(), 0, part.start_s, part.end_s))
     flagged = judge(excerpts, drawn_on).items()
     return {word: [(round(a), round(min(b, index.duration_s))) for a, b in spans] for word, spans in flagged if spans}
 
@@ -91,8 +90,7 @@ def verdict(path, found_in, drawn_on=None, part_s=12):
 def flags_of(tmp_path):
     def flags(shots, crf=23, drawn_on=None):
         def found_in(frame):
-            found = shots[round(frame.time_s * FPS)][1]
-            return Detections(np.zeros(len(found)), found, np.ones((len(found), 4)), found < 0, found, found)
+            return shots[round(frame.time_s * FPS)][1]
 
         path = record(
             tmp_path / "a.mp4", [picture for picture, _ in shots], keyframe_every=4 * FPS, params=f"crf={crf}"
@@ -143,7 +141,7 @@ def test_lost_noise_proves_nothing_of_a_camera_that_often_falls_still(flags_of):
 def test_no_real_road_is_without_any_change_for_an_hour(minutes, expected):
     freezes = Freezes()
     for second in range(minutes * 60):
-        freezes.see(Moment(second, 120, 90, 0, 0, 0, 0, 0))
+        freezes.see(FrameSigns(second, 120, 90, 0, 0, 0, 0, 0))
     assert len(freezes.found()) == expected
 
 

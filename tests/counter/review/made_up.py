@@ -10,9 +10,9 @@ import pandas as pd
 from counter.detection.kinds import CLASSES
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
 from counter.measure.vehicle import Passage
-from counter.review.open_survey import Desk
+from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
-from counter.survey.measurements import Measured
+from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
 from counter.survey.table_files import write_parquet
 from counter.survey.tracks import SCHEMA, TRACKS_PER_GROUP
@@ -52,7 +52,7 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     record = {"footage": video["digest"], "picture_size": options.get("size", (960, 540)), "warnings": []}
     record |= {"settings": {"interval_s": options.get("interval_s", 900), "fps": None}, "finished": True}
     folder.write_record(record | {"inputs": [video | {"start_s": start_s, "duration_s": footage[-1][1]}]})
-    return publish(folder, Measured.load(folder))
+    return publish(folder, Measurements.load(folder))
 
 
 def _boxes(passages):
@@ -79,9 +79,9 @@ def busy(count, duration_s, seed=0):
 
 def correct(path, *actions):
     """Each action takes an Editor. The tables are up to date on return."""
-    with Desk(path) as desk:
+    with OpenSurvey(path) as opened:
         for action in actions:
-            desk.correct(desk.state().run.edition, action)
+            opened.correct(opened.state().run.edition, action)
 
 
 def table(path, name):

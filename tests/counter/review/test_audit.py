@@ -5,7 +5,7 @@ import pytest
 
 from counter.errors import InputError
 from counter.review import audit
-from counter.review.open_survey import Desk
+from counter.review.open_survey import OpenSurvey
 from tests.counter.review.made_up import SITE, SIX, correct, crossing, record, survey, table
 
 FIVE_MINUTES = {"footage": [(0, 300)]}
@@ -13,19 +13,19 @@ NINE_A_MINUTE = [crossing(60 * minute + 5 * n) for minute in range(5) for n in r
 TEN_CARS = {"LV": 10, "HV": 0, "MC": 0, "UM": 0}
 
 
-def draw(tallies, placer, lots=random):
-    return audit.with_drawn(tallies, placer, "north", "in", lots)
+def draw(tallies, locator, lots=random):
+    return audit.with_drawn(tallies, locator, "north", "in", lots)
 
 
 def change(path, action):
-    with Desk(path) as desk:
-        desk.change_audit(desk.state().run.edition, action)
+    with OpenSurvey(path) as opened:
+        opened.change_audit(opened.state().run.edition, action)
 
 
 def audited(path, minutes):
-    def tally(tallies, placer):
+    def tally(tallies, locator):
         for _ in range(minutes):
-            tallies = audit.with_counts(draw(tallies, placer), len(tallies), TEN_CARS)
+            tallies = audit.with_counts(draw(tallies, locator), len(tallies), TEN_CARS)
         return tallies
 
     survey(path, NINE_A_MINUTE, **FIVE_MINUTES)
@@ -42,12 +42,12 @@ def test_minutes_follow_the_clock_and_hold_no_gap():
 
 def test_every_minute_has_the_same_chance_and_a_drawn_one_stays(tmp_path):
     survey(tmp_path, [], footage=[(0, 120), (600, 660)])
-    with Desk(tmp_path) as desk:
-        placer, lots = desk.state().run.placer, random.Random(0)
-    starts_s = Counter(draw((), placer, lots)[0].at.video_s for _ in range(600))
+    with OpenSurvey(tmp_path) as opened:
+        locator, lots = opened.state().run.locator, random.Random(0)
+    starts_s = Counter(draw((), locator, lots)[0].at.video_s for _ in range(600))
     assert starts_s.keys() == {0, 60, 600} and min(starts_s.values()) > 160
-    first = draw((), placer)
-    assert draw(first, placer) == first
+    first = draw((), locator)
+    assert draw(first, locator) == first
     with pytest.raises(InputError, match="already done"):
         audit.with_counts(audit.with_counts(first, 0, TEN_CARS), 0, TEN_CARS)
 

@@ -5,7 +5,7 @@ import pytest
 
 from counter.errors import InputError
 from counter.review.editing import Editor
-from counter.review.open_survey import Desk
+from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
 from tests.counter.review.made_up import SITE, SIX, TRAP, TWO_LINES, correct, crossing, record, survey, table, totals
 
@@ -195,33 +195,33 @@ def test_a_damaged_file_stops_the_work_and_is_left_alone(tmp_path, run_count, da
 
 def test_a_correction_is_on_disk_at_once_and_the_folder_is_free_afterwards(tmp_path):
     survey(tmp_path, TRAFFIC)
-    with Desk(tmp_path) as desk:
-        edition = desk.state().run.edition
+    with OpenSurvey(tmp_path) as opened:
+        edition = opened.state().run.edition
         with SurveyFolder(tmp_path).locked(), pytest.raises(InputError, match="another run"):
-            desk.correct(edition, remove_first)
-        desk.correct(edition, to_heavy)
+            opened.correct(edition, remove_first)
+        opened.correct(edition, to_heavy)
         assert [entry["kind"] for entry in json.loads((tmp_path / "corrections.json").read_text())["entries"]] == [
             "class"
         ]
-        while desk.publisher.is_behind:
+        while opened.table_writer.is_behind:
             time.sleep(0.02)
         with SurveyFolder(tmp_path).locked():
             survey(tmp_path, TRAFFIC[::-1])
         with pytest.raises(InputError, match="counted again"):
-            desk.correct(edition, remove_first)
+            opened.correct(edition, remove_first)
     assert totals(tmp_path) == {"LV": 1, "HV": 1, "MC": 1}
 
 
 def test_two_pages_lose_none_of_each_others_work(tmp_path):
     survey(tmp_path, TRAFFIC)
-    with Desk(tmp_path) as desk:
-        edition = desk.state().run.edition
-        desk.correct(edition, to_heavy)
-        while desk.publisher.is_behind:
+    with OpenSurvey(tmp_path) as opened:
+        edition = opened.state().run.edition
+        opened.correct(edition, to_heavy)
+        while opened.table_writer.is_behind:
             time.sleep(0.02)
         correct(tmp_path, add_at(100))
-        assert not desk.undo(edition)
-        desk.correct(edition, lambda editor: editor.set_removed(1, True))
+        assert not opened.undo(edition)
+        opened.correct(edition, lambda editor: editor.set_removed(1, True))
     assert totals(tmp_path) == {"LV": 1, "HV": 1, "UM": 1}
 
 

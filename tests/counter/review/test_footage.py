@@ -9,7 +9,7 @@ import pytest
 from counter.archive.catalogue import PART_S
 from counter.errors import InputError
 from counter.review import pictures
-from counter.review.footage import Footage
+from counter.review.video_finder import VideoFinder
 from counter.video.frame import Frame
 from counter.video.index import index_keyframes, index_video
 from counter.video.probe import probe
@@ -26,15 +26,15 @@ def record_of(video, part_s=None):
 def test_moved_footage_is_found_by_its_content(tmp_path, part_s):
     video = write_video(tmp_path / "a.mp4", numbered(60))
     record, disk = record_of(video, part_s), tmp_path / "disk"
-    assert Footage(tmp_path / "survey", None).index(record, "a.mp4").video.path == video
+    assert VideoFinder(tmp_path / "survey", None).index(record, "a.mp4").video.path == video
     (disk / "monday").mkdir(parents=True)
     moved = video.rename(disk / "monday" / "a.mp4")
     with pytest.raises(InputError, match=r"no longer there.*--footage"):
-        Footage(tmp_path / "survey", None).index(record, "a.mp4")
+        VideoFinder(tmp_path / "survey", None).index(record, "a.mp4")
     write_video(video, numbered(50))
     with pytest.raises(InputError, match="not the footage that was counted"):
-        Footage(tmp_path / "survey", None).index(record, "a.mp4")
-    assert Footage(tmp_path / "survey", disk).index(record, "a.mp4").video.path == moved
+        VideoFinder(tmp_path / "survey", None).index(record, "a.mp4")
+    assert VideoFinder(tmp_path / "survey", disk).index(record, "a.mp4").video.path == moved
 
 
 @pytest.mark.parametrize(("name", "codec"), [("a.ts", "libx265"), ("a.avi", "mpeg4")])

@@ -9,7 +9,7 @@ from counter.detection.boxes import overlaps
 from counter.detection.detector import Detector
 from counter.training.dataset import read_dataset
 from counter.training.labels import LABELS
-from counter.training.mosaics import Mosaics, Sample
+from counter.training.mosaics import Mosaic, Mosaics
 from videos import render
 from videos.scene import sample
 from videos.stills import write_stills
@@ -62,7 +62,7 @@ def test_a_box_that_names_only_its_class_teaches_neither_kind_against_the_other(
     from counter.training.losses import doubted_labels
 
     heavy, truck = [0, 0, 10, 10, LABELS.index("HV")], [20, 0, 30, 10, LABELS.index("truck")]
-    sample = Sample(np.zeros(0), np.array([heavy, truck]), np.zeros((0, 5)))
+    sample = Mosaic(np.zeros(0), np.array([heavy, truck]), np.zeros((0, 5)))
     doubted = doubted_labels(np.array([(5, 5), (25, 5), (50, 5)]), sample)
     taught = [{"HV", "truck", "bus"} - set(np.array(LABELS)[row]) for row in doubted]
     assert taught == [{"HV"}, {"truck", "bus"}, {"truck", "bus"}]

@@ -3,7 +3,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from counter.review.open_survey import Desk
+from counter.review.open_survey import OpenSurvey
 from counter.web.review.app import create_review_app
 from tests.counter.review.made_up import SIX, busy, crossing, survey, totals
 
@@ -12,8 +12,8 @@ ADDITION = {"line": "north", "direction": "in", "time_s": SIX + 5, "x": 1, "y": 
 
 @contextmanager
 def calling(folder):
-    with Desk(folder) as desk:
-        app = create_review_app(desk)
+    with OpenSurvey(folder) as opened:
+        app = create_review_app(opened)
         client = app.test_client()
         edition = client.get(f"/api/survey?token={app.config['TOKEN']}").json["edition"]
         yield lambda route, body=None: (client.post if body else client.get)(f"/api/{edition}/{route}", json=body)

@@ -15,9 +15,9 @@ from counter.system.programs import typed_as
 from counter.video.probe import Video, probe
 from counter.web import setup
 from counter.web.setup.app import create_setup_app
+from counter.web.setup.backdrop import Backdrop
 from counter.web.setup.checking import AnalysisTable
 from counter.web.setup.commands import next_commands
-from counter.web.setup.footage import Footage
 from counter.web.setup.sample import Sample
 from counter.web.setup.sampler import Sampler
 from counter.web.setup.saved_site import SavedSite
@@ -34,7 +34,7 @@ class Page:
     """Calls the routes as the page does."""
 
     def __init__(self, path):
-        footage = Footage(Video(Path("road.mp4"), *PICTURE, 25, 8, "mp4"))
+        footage = Backdrop(Video(Path("road.mp4"), *PICTURE, 25, 8, "mp4"))
         sampler = Sampler(footage, detector=None)
         sampler.sample = Sample(PICTURE, FLAT).with_piece((0, 8), TRAFFIC)
         road = AnalysisTable(ROAD_CHOICES, validate_road)
@@ -132,7 +132,7 @@ def test_a_request_that_makes_no_sense_is_refused(path, body):
 
 def test_frames_are_shown_before_and_after_the_video_is_read_through(tmp_path):
     pictures = list(numbered(50))
-    footage = Footage(probe(write_video(tmp_path / "road.mp4", pictures)))
+    footage = Backdrop(probe(write_video(tmp_path / "road.mp4", pictures)))
 
     def number_shown(time_s):
         shown = cv2.imdecode(np.frombuffer(footage.jpeg_at(time_s), np.uint8), cv2.IMREAD_COLOR)

@@ -15,7 +15,7 @@ from counter.video.probe import probe
 INDEXES_KEPT = 64
 
 
-class Footage:
+class VideoFinder:
     """A video is read through once, when it is first wanted, since a batch has thousands."""
 
     def __init__(self, survey_folder: Path, moved_to: Path | None) -> None:

@@ -19,7 +19,7 @@ OPENING = Part(0, math.inf, 0, PACKETS_TO_FIRST_FRAME, 0, 0, "")
 
 
 @dataclass
-class Footage:
+class Backdrop:
     """A night's recording takes minutes to index. Until then, its first frame stands for all."""
 
     video: Video

@@ -23,7 +23,7 @@ LOST = (Status.NO_TIME, Status.UNREADABLE, Status.FAILED)
 
 
 @dataclass(eq=False)
-class Entry:
+class ArchiveFile:
     """`name` is the path within the archive. `start` is by the site's own clock, without a zone."""
 
     name: str
