@@ -6,11 +6,11 @@
 ['greenshields', 'greenberg', 'underwood', 'bell']
 """
 
-import importlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from analysis.base.errors import AnalysisError
+from analysis.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from analysis.models.fit import fit_models
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from analysis.reading.tables import read_counts
     from analysis.report.folder import write_report
     from analysis.results import Analysis
-    from analysis.site import ROAD_CHOICES, validate_road
+    from analysis.site.keys import ROAD_CHOICES, validate_road
 
 EXAMPLE_TABLE = Path(__file__).parent / "example" / "counts.csv"
 EXAMPLE_SITE = EXAMPLE_TABLE.with_name("site.toml")
@@ -37,21 +37,17 @@ __all__ = [
 ]
 
 # Loaded on first use, so that catching AnalysisError or checking a road does not wait for pandas.
-_MODULES = {
-    "Analysis": "results",
-    "ROAD_CHOICES": "site",
-    "analyze": "pipeline",
-    "fit_models": "models.fit",
-    "read_counts": "reading.tables",
-    "validate_road": "site",
-    "write_report": "report.folder",
+_EXPORTS = {
+    "analysis.models.fit": "fit_models",
+    "analysis.pipeline": "analyze",
+    "analysis.reading.tables": "read_counts",
+    "analysis.report.folder": "write_report",
+    "analysis.results": "Analysis",
+    "analysis.site.keys": "ROAD_CHOICES validate_road",
 }
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+__getattr__ = lazy_exports(__name__, _EXPORTS)
 
 
 def __dir__() -> list[str]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.wording import Note, note
 from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, weaving
 from analysis.models.diagnostics import subject
+from analysis.reading.vocabulary import BOTH
 from analysis.results import Analysis
-from analysis.vocabulary import BOTH, MOTOR_CLASSES
 
 Row = Mapping[str, Any]
 

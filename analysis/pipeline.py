@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
+from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note, note
 from analysis.capacity.friction import event_rates
 from analysis.capacity.roundabout import RoundaboutAssessment, assess_roundabout
@@ -21,11 +23,11 @@ from analysis.models.diagnostics import fit_all
 from analysis.models.fit import MIN_POINTS
 from analysis.reading import survey
 from analysis.reading.intervals import refuse_overlaps
-from analysis.reading.site_file import SiteFacts, read_site
 from analysis.reading.tables import Source, Tables, read_tables
 from analysis.reading.time_labels import TimeLabels
+from analysis.reading.vocabulary import BOTH
 from analysis.results import COLUMNS, Analysis, Background, arranged
-from analysis.vocabulary import BOTH, CLASSES
+from analysis.site.facts import SiteFacts, read_site
 
 _NOTHING = pd.DataFrame()
 
@@ -34,7 +36,7 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     """Analyse one survey folder, or tables (CSV, xlsx or DataFrames) of counts, speeds, flows, turns and events.
 
     `site` is a site file or its content as a dict, by default the folder's site.toml. `options` are the keys of
-    its [analysis] table, and take precedence over it. Bad input raises AnalysisError.
+    its [analysis] table, and take precedence over it. Bad input raises InputError.
 
     >>> from analysis import EXAMPLE_SITE, EXAMPLE_TABLE, analyze
     >>> result = analyze(EXAMPLE_TABLE, site=EXAMPLE_SITE, growth_pct=5)
@@ -70,10 +72,11 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         intervals=stretch.flow if stretch else _NOTHING,
         fitted=fitted,
         speed_samples=_speed_samples(folder, tables, stretch) if stretch else _NOTHING,
-        record=survey.read_record(folder) if folder else None,
+        record=SurveyRecord.read(folder) if folder else None,
         accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
     )
-    quoted = [note("from-survey", text=text) for text in (background.record.warnings if background.record else ())]
+    of_the_count = background.record.warnings if background.record else ()
+    quoted = [note("from-survey", text=warning.text, warning=warning.note) for warning in of_the_count]
     result = Analysis(
         **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
         warnings=(*quoted, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
@@ -84,13 +87,13 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
 
 def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:
     if not sources:
-        raise AnalysisError("Give a survey folder, or one or more tables.")
+        raise InputError(note("nothing-to-analyse"))
     paths = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
     for path in paths:
         survey.check_finished(path)
     folders = [path for path in paths if path.is_dir()]
     if len(folders) > 1:
-        raise AnalysisError(f"{folders[1]}: only one survey folder can be analysed at a time. Name the tables instead.")
+        raise InputError(note("two-surveys"), at=folders[1])
     others = [source for source in sources if isinstance(source, pd.DataFrame) or Path(source) not in folders]
     return (folders[0], [*survey.table_files(folders[0]), *others]) if folders else (None, others)
 
@@ -111,16 +114,21 @@ def _segment(
     models, doubts = fit_all(fitted, tables.clock, options)
     if models.empty and "flow" in tables.frames and not site.road:
         rows = tables.frames["flow"]
-        raise AnalysisError(
-            f"{rows['source'].iloc[0]}, rows {rows['row'].min()} to {rows['row'].max()}: too few points. A model needs "
-            f"at least {MIN_POINTS} intervals of one direction with a flow and a speed, and densities that differ."
+        raise InputError(
+            note(
+                "too-few-rows",
+                source=rows["source"].iloc[0],
+                first=rows["row"].min(),
+                last=rows["row"].max(),
+                least=MIN_POINTS,
+            )
         )
     segment = SegmentAssessment()
     if site.road:
         try:
             segment = assess_segment(site.road, list(flow["direction"].unique()), hours, events, options)
-        except AnalysisError as error:
-            raise AnalysisError(f"{site.source}: {error}") from None
+        except InputError as error:
+            raise InputError(error.note, at=site.source) from None
     if segment.peaks and len(models):
         by_manual = {row["direction"]: row["capacity_pcu_h"] for row in segment.peaks}
         models["capacity_over_manual"] = models["capacity_pcu_h"] / models["direction"].map(by_manual)
@@ -141,10 +149,7 @@ def _roundabout(tables: Tables, site: SiteFacts) -> RoundaboutAssessment:
     if turning is None:
         return RoundaboutAssessment(warnings=[note("no-turning")] if site.roundabout else [])
     if not site.roundabout:
-        raise AnalysisError(
-            f"{turning['source'].iloc[0]}: turning movements need a site file whose [roundabout] table lists the arms "
-            'in the order that traffic circulates, such as arms = ["A", "B", "C", "D"].'
-        )
+        raise InputError(note("no-arms"), at=turning["source"].iloc[0])
     turning = with_arms(turning, site.roundabout.arms)
     refuse_overlaps(turning, MOVEMENT)
     return assess_roundabout(turning, site.roundabout, site.options)

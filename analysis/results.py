@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note
-from analysis.reading.site_file import SiteFacts
-from analysis.reading.survey import Record
 from analysis.reading.time_labels import TimeLabels
+from analysis.site.facts import SiteFacts
 
 _WHEN = "date start end period"
 _RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
@@ -56,7 +56,7 @@ class Background:
     intervals: pd.DataFrame
     fitted: pd.DataFrame
     speed_samples: pd.DataFrame
-    record: Record | None
+    record: SurveyRecord | None
     accuracy: pd.DataFrame
 
 

@@ -19,19 +19,23 @@ import psutil
 
 from benchmarks import footage
 from benchmarks.scoring import print_heading, print_row
+from counter.archive.archive_file import ArchiveFile
+from counter.archive.cameras import Camera
+from counter.archive.catalogue import Indexed
+from counter.archive.inventory import Footage
 from counter.detection.model import Model
 from counter.detection.plan import USUAL
-from counter.detection.run import choose_store
+from counter.detection.planning import choose_store
 from counter.detection.store import StoredPart
-from counter.progress import Progress
-from counter.run.measure import measure_into
+from counter.progress import Reporter
+from counter.run import context, measure
+from counter.run.request import Request
 from counter.site.file import SiteFile
 from counter.survey.folder import SurveyFolder
-from counter.survey.publish import publish
 from counter.video import spans
 from counter.video.index import Index, index_video
 from counter.video.probe import probe
-from counter.video.timeline import Recording, Timeline
+from counter.workers.pool import LocalPool
 from videos.render import write_video
 from videos.scene import Scene, sample, trap_100
 from videos.truth import site_text
@@ -122,14 +126,25 @@ def _later(stored: StoredPart, by_s: float) -> StoredPart:
     )
 
 
+def _run_of(index: Index, folder: SurveyFolder, site_file: SiteFile) -> context.Run:
+    """As if the index were that of a real file."""
+    entry = ArchiveFile(index.video.path.name, index.video.path, indexed=Indexed(index, ""))
+    request, site = (
+        Request(entry.path, folder.path, is_one_video=True, annotate=False),
+        site_file.fitted(index.video.size),
+    )
+    camera, timed = Camera("", None, [entry]), Footage(FIRST.date(), [(0, index.duration_s)], {entry: 0})
+    return context.Run(request, LocalPool(1, 0), Reporter(), camera, folder, [], timed, "day", site_file, site, False)
+
+
 def day(work: Path, scale: float) -> None:
     """What the real detector finds in one busy minute, stored again for every minute of the day."""
     clip, site_path = _rendered(BUSY, work / "busy.mp4")
     video, site_file, model = probe(clip), SiteFile.read(site_path), Model()
     (minute,) = index_video(video, part_s=BUSY.duration_s).parts
-    kept = choose_store(work / "detections", [(video, minute)], site_file.fitted(video.size), model, USUAL)
+    kept = choose_store([work / "detections"], [(video, minute)], site_file.fitted(video.size), model, USUAL)
     if not kept.has(minute):
-        kept.detect(video, minute, model.detector)
+        kept.save(minute, kept.search(video, minute, model.detector))
     stored = replace(kept.load(minute), evidence=kept.evidence(minute))
     print_heading("Footage", "Vehicles", "Detections", "Tracking and tables", f"For each {DAY_VEHICLES:,} vehicles")
     for share in (0.1, 1):
@@ -141,11 +156,10 @@ def day(work: Path, scale: float) -> None:
             for part in parts:
                 store.save(part, _later(stored, part.start_s))
             size_mb = sum(path.stat().st_size for path in store.folder.iterdir()) / MB
-            recordings = [Recording(clip.name, Index(video, tuple(parts)), 0)]
-            timeline, settings = Timeline(FIRST.date(), [(0, parts[-1].end_s)]), {"interval_s": 900}
-            began = time.perf_counter()
-            measured = measure_into(folder, "day", recordings, timeline, site_file, store, model, settings, Progress())
-            vehicles = publish(folder, measured).vehicles["vehicle_id"].nunique()
+            run, began = _run_of(Index(video, tuple(parts)), folder, site_file), time.perf_counter()
+            playback = measure.replay(run, store)
+            survey = measure.tabulate(run, measure.measure(run, playback, measure.track(run, playback)))
+            vehicles = survey.vehicles["vehicle_id"].nunique()
             seconds = time.perf_counter() - began
         scaled = f"{seconds * DAY_VEHICLES / vehicles:.0f} s, {size_mb * DAY_VEHICLES / vehicles:.0f} MB"
         print_row(f"{len(parts) / 60:.2f} h", f"{vehicles:,}", f"{size_mb:.1f} MB", f"{seconds:.1f} s", scaled)

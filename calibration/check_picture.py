@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from analysis.base.wording import note
 from calibration.ground import GroundPlane
 
 HEIGHT_PX = 720
@@ -10,16 +11,18 @@ PLAN_WIDTH_PX = 420
 GRID_COLOUR, POINT_COLOUR, TEXT_COLOUR, BACKGROUND = (255, 255, 80), (0, 80, 255), (255, 255, 255), (30, 30, 30)
 
 
-def draw_check_picture(frame: np.ndarray, plane: GroundPlane) -> np.ndarray:
+def draw_check_picture(frame: np.ndarray, plane: GroundPlane, lang: str = "en") -> np.ndarray:
     """The metre grid and the numbered points on a BGR frame, beside the same road seen from above."""
     size = (frame.shape[1], frame.shape[0])
     zoom = HEIGHT_PX / size[1]
     picture = cv2.resize(frame, (round(size[0] * zoom), HEIGHT_PX), interpolation=cv2.INTER_AREA)
     _mark(picture, [line * zoom for line in plane.grid_lines(size)], plane.image * zoom)
     xs, ys = plane.grid_m()
-    fit = "four points always fit" if plane.residual_m is None else f"residual {plane.residual_m:.2f} m"
-    _write(picture, f"grid of {xs[1] - xs[0]:g} m by {ys[1] - ys[0]:g} m; {fit}", (8, 22))
-    return np.hstack([picture, _from_above(frame, plane)])
+    fit = note("label-residual/none" if plane.residual_m is None else "label-residual", metres=plane.residual_m)
+    _write(picture, note("label-grid", across=xs[1] - xs[0], along=ys[1] - ys[0], fit=fit).text(lang), (8, 22))
+    plan = _from_above(frame, plane)
+    _write(plan, note("label-from-above").text(lang), (8, 22))
+    return np.hstack([picture, plan])
 
 
 def _from_above(frame: np.ndarray, plane: GroundPlane) -> np.ndarray:
@@ -39,7 +42,6 @@ def _from_above(frame: np.ndarray, plane: GroundPlane) -> np.ndarray:
     bar_m = max((m for m in (1, 2, 5, 10, 20, 50, 100) if m * px_per_m < PLAN_WIDTH_PX / 3), default=1)
     cv2.line(plan, (10, HEIGHT_PX - 12), (10 + round(bar_m * px_per_m), HEIGHT_PX - 12), TEXT_COLOUR, 3)
     _write(plan, f"{bar_m} m", (10, HEIGHT_PX - 24))
-    _write(plan, "from above", (8, 22))
     return plan
 
 

@@ -5,39 +5,41 @@ import itertools
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.base.errors import InputError
+from analysis.base.wording import Note, note
+
 MAX_POINTS = 200
 FLATTEST = 0.01  # the height of a triangle of points over its length
 
 
-class CalibrationError(ValueError):
+class CalibrationError(InputError):
     """The points cannot calibrate the road. The message says why."""
 
 
 def checked_points(image: ArrayLike, road: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    picture, ground = as_points(image, "the picture"), as_points(road, "the road")
+    picture, ground = as_points(image, note("in-the-picture")), as_points(road, note("on-the-road"))
     if len(picture) != len(ground):
-        raise CalibrationError(f"there are {len(picture)} points in the picture but {len(ground)} on the road.")
+        raise CalibrationError(note("points-unequal", picture=len(picture), road=len(ground)))
     if not 4 <= len(picture) <= MAX_POINTS:
-        raise CalibrationError(f"4 to {MAX_POINTS} points are needed, not {len(picture)}.")
-    for points, where, apart in ((picture, "in the picture", 1), (ground, "on the road", 0.01)):
+        raise CalibrationError(note("points-needed", most=MAX_POINTS, count=len(picture)))
+    for points, where, apart in ((picture, note("in-the-picture"), 1), (ground, note("on-the-road"), 0.01)):
         _check_spread(points, where, apart)
     _check_order(picture, ground)
     return picture, ground
 
 
-def as_points(values: ArrayLike, where: str) -> np.ndarray:
+def as_points(values: ArrayLike, where: Note) -> np.ndarray:
     try:
         points = np.array(values, float).reshape(len(values), 2)  # type: ignore[arg-type]
     except (TypeError, ValueError) as error:
-        raise CalibrationError(f"each point of {where} must be two numbers.") from error
+        raise CalibrationError(note("point-not-a-pair", where=where)) from error
     if len(bad := np.flatnonzero(~np.isfinite(points).all(axis=1))):
-        raise CalibrationError(f"point {bad[0] + 1} of {where} is not a number.")
+        raise CalibrationError(note("point-not-a-number", point=bad[0] + 1, where=where))
     return points
 
 
-def _listed(indices: ArrayLike) -> str:
-    *others, last = (str(index + 1) for index in np.ravel(indices))
-    return f"{', '.join(others)} and {last}"
+def _numbers(indices: ArrayLike) -> list[int]:
+    return (np.ravel(indices) + 1).tolist()
 
 
 def _cross(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -50,19 +52,17 @@ def _evened(points: np.ndarray) -> np.ndarray:
     return (points - points.mean(axis=0)) @ spread.Vh.T / np.maximum(spread.S, spread.S[0] / 30)
 
 
-def _check_spread(points: np.ndarray, where: str, apart: float) -> None:
+def _check_spread(points: np.ndarray, where: Note, apart: float) -> None:
     """Four points must be found of which no three are in line, so no line may hold all but one."""
     for pair in itertools.combinations(range(len(points)), 2):
         if np.linalg.norm(points[pair[0]] - points[pair[1]]) < apart:
-            raise CalibrationError(f"points {_listed(pair)} are at the same place {where}.")
+            raise CalibrationError(note("points-coincide", points=_numbers(pair), where=where))
     even = _evened(points)
     for spared in range(len(points)):
         others = np.delete(np.arange(len(points)), spared)
         length, width = np.linalg.svd(even[others] - even[others].mean(axis=0), compute_uv=False)
         if width < FLATTEST * length:
-            raise CalibrationError(
-                f"points {_listed(others)} are collinear {where}. Take points on both sides of the road."
-            )
+            raise CalibrationError(note("points-collinear", points=_numbers(others), where=where))
 
 
 def _turns(points: np.ndarray, triples: np.ndarray) -> np.ndarray:
@@ -90,10 +90,8 @@ def _check_order(picture: np.ndarray, ground: np.ndarray) -> None:
         swapped = picture.copy()
         swapped[list(pair)] = picture[list(pair[::-1])]
         if is_consistent(swapped):
-            fault = "the outline is crossed" if len(picture) == 4 else "the points are in the wrong order"
-            raise CalibrationError(f"{fault}: points {_listed(pair)} seem to be swapped between picture and road.")
+            fault = "points-swapped/outline" if len(picture) == 4 else "points-swapped"
+            raise CalibrationError(note(fault, points=_numbers(pair)))
     agreement = _turns(picture, triples) * turns
     odd = triples[agreement == (-1 if agreement.sum() >= 0 else 1)][0]
-    raise CalibrationError(
-        f"points {_listed(odd)} are in the wrong order: they turn differently in the picture and on the road."
-    )
+    raise CalibrationError(note("points-out-of-order", points=_numbers(odd)))

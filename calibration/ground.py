@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from analysis.base.wording import note
 from calibration.checks import CalibrationError, as_points, checked_points
 from calibration.geometry import Segment
 from calibration.lens import RADIAL_RANGE, Lens
@@ -44,16 +45,13 @@ class GroundPlane:
             outside = np.flatnonzero(((picture < 0) | (picture > picture_size)).any(axis=1))
             if len(outside):
                 raise CalibrationError(
-                    f"point {outside[0] + 1} is outside the picture, which is {picture_size[0]}x{picture_size[1]}."
+                    note("point-outside", point=outside[0] + 1, width=picture_size[0], height=picture_size[1])
                 )
         lens = _lens(picture, ground, picture_size, wide_lens, radial)
         plane = cls(picture, ground, lens, _homography(ground, lens.straightened(picture)))
         misses_px = np.nan_to_num(np.linalg.norm(plane.to_image(ground) - picture, axis=1), nan=np.inf)
         if misses_px.max() > WORST_MISFIT * np.linalg.norm(np.ptp(picture, axis=0)):
-            raise CalibrationError(
-                f"the points do not fit one flat road, and point {np.argmax(misses_px) + 1} fits worst. "
-                "Check their order and their measurements."
-            )
+            raise CalibrationError(note("points-not-flat", point=np.argmax(misses_px) + 1))
         return plane
 
     @classmethod
@@ -67,14 +65,12 @@ class GroundPlane:
         radial: float | None = None,
     ) -> "GroundPlane":
         """From degrees of latitude and longitude. The road's axes are then east and north of the first point."""
-        degrees = as_points(lat_lon, "lat_lon")
+        degrees = as_points(lat_lon, note("on-the-road"))
         if len(beyond := np.flatnonzero((abs(degrees) > (90, 180)).any(axis=1))):
-            raise CalibrationError(f"point {beyond[0] + 1} is not on the globe. Latitude comes first, then longitude.")
+            raise CalibrationError(note("point-off-the-globe", point=beyond[0] + 1))
         road_m = _east_north_m(degrees) if len(degrees) else degrees
         if len(far := np.flatnonzero(np.linalg.norm(road_m, axis=1) > LARGEST_SITE_M)):
-            raise CalibrationError(
-                f"point {far[0] + 1} is over {LARGEST_SITE_M} m from point 1. Check its digits and signs."
-            )
+            raise CalibrationError(note("point-too-far", point=far[0] + 1, metres=LARGEST_SITE_M))
         return cls.from_points(image, road_m, picture_size=picture_size, wide_lens=wide_lens, radial=radial)
 
     @classmethod
@@ -90,7 +86,7 @@ class GroundPlane:
     ) -> "GroundPlane":
         """From four corners taken in turn: 1 to 2 runs across the road, and 2 to 3 along it."""
         if not (width_m > 0 and length_m > 0):
-            raise CalibrationError("the rectangle's width and length must be above zero.")
+            raise CalibrationError(note("rectangle-empty"))
         corners_m = [(0, 0), (width_m, 0), (width_m, length_m), (0, length_m)]
         return cls.from_points(image, corners_m, picture_size=picture_size, wide_lens=wide_lens, radial=radial)
 
@@ -124,7 +120,7 @@ class GroundPlane:
         """The length of a trap: from the middle of each line straight across to the other, on the road."""
         ends = [self.to_road([line.start, line.end]) for line in (first, second)]
         if not np.isfinite(ends).all():
-            raise CalibrationError("a line reaches beyond the horizon of the calibration.")
+            raise CalibrationError(note("beyond-horizon"))
         on_road = [Segment(tuple(start), tuple(end)) for start, end in ends]
         return float(
             np.mean([abs(line.offset_px(np.array(other.middle))) for line, other in itertools.permutations(on_road)])
@@ -162,7 +158,7 @@ def _homography(ground: np.ndarray, picture: np.ndarray) -> np.ndarray:
     middle = ground.mean(axis=0)
     matrix, _ = cv2.findHomography(ground - middle, picture)
     if matrix is None:
-        raise CalibrationError("the points are collinear, or too close together.")
+        raise CalibrationError(note("points-degenerate"))
     return matrix / matrix[2, 2] @ np.array([[1, 0, -middle[0]], [0, 1, -middle[1]], [0, 0, 1]])
 
 
@@ -172,15 +168,15 @@ def _lens(
     if not fit and radial is None:
         return Lens()
     if size is None:
-        raise CalibrationError("a wide lens needs the size of the picture.")
+        raise CalibrationError(note("lens-needs-size"))
     if radial is not None:
         if not RADIAL_RANGE[0] <= radial <= RADIAL_RANGE[1]:
-            raise CalibrationError(f"radial must be from {RADIAL_RANGE[0]} to {RADIAL_RANGE[1]}, not {radial:g}.")
+            raise CalibrationError(
+                note("radial-out-of-range", low=RADIAL_RANGE[0], high=RADIAL_RANGE[1], radial=radial)
+            )
         return Lens(size, radial)
     if len(picture) < POINTS_TO_FIT_A_LENS:
-        raise CalibrationError(
-            f"wide_lens needs at least {POINTS_TO_FIT_A_LENS} points, some near the picture's edges."
-        )
+        raise CalibrationError(note("lens-needs-points", least=POINTS_TO_FIT_A_LENS))
     from scipy.optimize import minimize_scalar
 
     def misfit(radial: float) -> float:

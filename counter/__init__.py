@@ -1,32 +1,42 @@
-"""Classified counts and speeds from video.
+"""Classified counts and speeds from video. `count_video` counts one file, and `count_archive` a folder of them."""
 
->>> from counter import count_video
->>> count_video("road.mp4", "survey", lines=[(280, 530, 880, 530)]).counts
-"""
+from typing import TYPE_CHECKING
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from analysis.base.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from counter.errors import InputError
-    from counter.run.count import Batch, count_archive
-    from counter.run.forecast import plan_archive
-    from counter.run.one_video import count_video
+    from analysis.base.errors import InputError
+    from analysis.base.record import SurveyWarning
+    from counter.bundled import SAMPLE_SITE, SAMPLE_VIDEO
+    from counter.progress import Progress
+    from counter.run.api import count_archive, count_video, plan_archive
+    from counter.run.count import Batch
+    from counter.run.forecast import Forecast
     from counter.survey.publish import Survey
 
-__all__ = ["Batch", "InputError", "Survey", "count_archive", "count_video", "plan_archive"]
-_HOMES = {
-    "InputError": "errors",
-    "Survey": "survey.publish",
-    "count_video": "run.one_video",
-    "Batch": "run.count",
-    "count_archive": "run.count",
-    "plan_archive": "run.forecast",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use, so that `count --help` need not load the video and table libraries."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+__all__ = [
+    "SAMPLE_SITE",
+    "SAMPLE_VIDEO",
+    "Batch",
+    "Forecast",
+    "InputError",
+    "Progress",
+    "Survey",
+    "SurveyWarning",
+    "count_archive",
+    "count_video",
+    "plan_archive",
+]
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "analysis.base.errors": "InputError",
+        "analysis.base.record": "SurveyWarning",
+        "counter.bundled": "SAMPLE_SITE SAMPLE_VIDEO",
+        "counter.progress": "Progress",
+        "counter.run.api": "count_archive count_video plan_archive",
+        "counter.run.count": "Batch",
+        "counter.run.forecast": "Forecast",
+        "counter.survey.publish": "Survey",
+    },
+)

@@ -1,7 +1,21 @@
-"""How a long run tells of its progress. This one says nothing; the command line has its own."""
+"""How a long run tells of its progress."""
+
+from analysis.base.wording import Note
 
 
 class Progress:
+    """Hears how far a run has got. This one says nothing: override what you want to hear.
+
+    Stages and news come in the run's language.
+
+    >>> from analysis.base.wording import note
+    >>> class Printed(Progress):
+    ...     def begin(self, stage, total_s):
+    ...         print(stage)
+    >>> Reporter(Printed(), "id").begin(note("stage-detecting"))
+    Mendeteksi
+    """
+
     def begin(self, stage: str, total_s: float) -> None:
         """A stage that will go through this many seconds of footage, or steps of training; 0 if that is not known."""
 
@@ -13,3 +27,22 @@ class Progress:
 
     def tell(self, news: str) -> None:
         """Something that the user should know, which is no warning."""
+
+
+class Reporter:
+    """Puts a run's stages and news into words for a Progress."""
+
+    def __init__(self, progress: Progress | None = None, lang: str = "en") -> None:
+        self._progress, self._lang = progress or Progress(), lang
+
+    def begin(self, stage: Note, total_s: float = 0) -> None:
+        self._progress.begin(stage.text(self._lang), total_s)
+
+    def advance(self, footage_s: float) -> None:
+        self._progress.advance(footage_s)
+
+    def file(self, name: str, done_s: float, total_s: float) -> None:
+        self._progress.file(name, done_s, total_s)
+
+    def tell(self, news: Note) -> None:
+        self._progress.tell(news.text(self._lang))

@@ -8,6 +8,7 @@ import pytest
 
 for library in ("OPENBLAS_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):  # the tests themselves run side by side
     os.environ.setdefault(library, "1")
+os.environ["LANGUAGE"] = "en"  # whatever this computer speaks
 os.environ.setdefault("OMP_WAIT_POLICY", "passive")
 
 ROOT = Path(__file__).parents[1]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis.base.classes import kind_named
 from benchmarks.scoring import shared_tool
 from counter import bundled, count_video
-from counter.detection.kinds import kind_of
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import read_frames
@@ -43,7 +43,7 @@ def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_an
     line_y = float(scene.camera.to_image([(0, 24)])[0, 1])
     survey = count_video(tmp_path / "market.mp4", tmp_path / "survey", lines=[(0, line_y, 960, line_y)])
     true, shapes = crossings(scene, 24), {each.vehicle_id: each.shape for each in vehicles(scene)}
-    kinds = Counter(kind_of(LABEL_OF_SHAPE[shapes[number]]) for number in true["vehicle_id"])
+    kinds = Counter(kind_named(LABEL_OF_SHAPE[shapes[number]]) for number in true["vehicle_id"])
     walks_m = [each.y_m for each in vehicles(scene) if each.shape == "pedestrian"]
     assert sum(min(walk_m) < 24 < max(walk_m) for walk_m in walks_m) >= 3
     assert Counter(survey.vehicles["vehicle_class"]) == Counter(true["vehicle_class"])

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from analysis.base.units import KMH_PER_MPS
 from videos.render import picture_box
 from videos.scene import Scene
-from videos.traffic import KMH_PER_MPS, STEP_S, Vehicle, vehicles
+from videos.traffic import STEP_S, Vehicle, vehicles
 
 COLUMNS = ["vehicle_id", "vehicle_class", "direction", "video_s", "x", "y", "spot_kmh"]
 ROAD = """

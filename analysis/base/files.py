@@ -1,17 +1,23 @@
-"""Files that another program holds open, which Windows will neither replace nor delete."""
+"""Reading files within limits, and writing them whole or not at all, even while Windows holds them open."""
 
 import errno
 import os
 import time
-from collections.abc import Callable, Iterable
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, TypeVar
+
+from analysis.base.errors import InputError, WriteError, os_cause
+from analysis.base.wording import note
 
 Result = TypeVar("Result")
 
 # A virus scanner, a backup or one of our own readers lets go within this. Elsewhere a refusal is final.
 PATIENCE_S = 5.0 if os.name == "nt" else 0.0
 PAUSE_S = 0.02
+PARTIAL_SUFFIX = ".partial"
 
 
 def patiently(action: Callable[..., Result], *arguments: object) -> Result:
@@ -39,8 +45,44 @@ def check_replaceable(paths: Iterable[Path]) -> None:
         patiently(path.replace, path)  # this takes the same right as replacing it
 
 
-def unwritable(path: Path | str, error: OSError) -> str:
-    """The message for a file that could not be written."""
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    try:
+        with open_patiently(path) as file:
+            content = file.read(limit_bytes + 1)
+    except OSError as error:
+        raise unreadable(path, error) from error
+    if len(content) > limit_bytes:
+        raise InputError(note("file-too-large", megabytes=limit_bytes // 10**6), at=path)
+    return content
+
+
+def unreadable(path: Path, error: Exception) -> InputError:
+    return InputError(note("cannot-read", cause=os_cause(error)), at=path)
+
+
+def unwritable(path: Path | str, error: OSError) -> WriteError:
     may_be_open = isinstance(error, PermissionError) and error.errno != errno.EROFS
-    advice = " If it is open in another program, such as Excel, close it." if may_be_open else ""
-    return f"{path}: cannot be written: {str(error.strerror or error).rstrip('.')}.{advice}"
+    return WriteError(note("cannot-write/held" if may_be_open else "cannot-write", cause=os_cause(error)), at=path)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a temporary path, whose file becomes `path` once the block has ended well."""
+    partial = path.with_name(f".{uuid.uuid4().hex[:12]}{PARTIAL_SUFFIX}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield partial
+            with patiently(partial.open, "rb+") as written:
+                os.fsync(written.fileno())
+            patiently(partial.replace, path)
+        finally:
+            with suppress(OSError):  # the next run clears it away
+                partial.unlink()
+    except OSError as error:
+        raise unwritable(path, error) from error
+
+
+def write_atomically(path: Path, content: bytes | str) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)

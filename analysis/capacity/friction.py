@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from analysis.base.clock import HOUR_S
 from analysis.manuals import urban
 from analysis.manuals.editions import FRICTION_CLASSES
-from analysis.vocabulary import EVENTS, HOUR_S, SPAN
+from analysis.reading.vocabulary import EVENTS, SPAN
 
 
 def weighted_events(events: Mapping) -> float:

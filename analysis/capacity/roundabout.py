@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S
 from analysis.base.wording import Note, note
 from analysis.capacity.saturation import growth
 from analysis.flow.movements import movement_hours, section_flows
@@ -15,8 +17,7 @@ from analysis.manuals import weaving
 from analysis.manuals.editions import city_size_column
 from analysis.manuals.service import level_by_delay, level_by_saturation
 from analysis.reading.time_labels import date_of
-from analysis.site import Options, Roundabout
-from analysis.vocabulary import CLASSES, HOUR_S, MOTOR_CLASSES
+from analysis.site.keys import Options, Roundabout
 
 RELIABLE_UP_TO_DS = 0.9
 Row = dict[str, Any]

@@ -7,15 +7,16 @@ from typing import Any
 
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.capacity.friction import events_during, friction_class, weighted_events
 from analysis.capacity.segment import Worksheet, friction_name, type_name, worksheet
 from analysis.manuals.editions import ADVISED_DS
 from analysis.manuals.service import level_by_saturation, level_by_speed
 from analysis.reading.time_labels import date_of
-from analysis.site import Options, Road
-from analysis.vocabulary import BOTH, CLASSES, SPAN, UNNAMED
+from analysis.reading.vocabulary import BOTH, SPAN, UNNAMED
+from analysis.site.keys import Options, Road
 
 _NO_HOUR = dict.fromkeys([*SPAN, "flow_pcu_h", "speed_kmh", "split_pct"], math.nan)
 
@@ -35,7 +36,7 @@ def assess_segment(
 ) -> SegmentAssessment:
     result = SegmentAssessment()
     for name in road.directions.keys() - set(directions):
-        raise AnalysisError(f"road.directions.{name} is not one of the counted directions: {', '.join(directions)}.")
+        raise InputError(note("direction-not-counted", name=name, directions=", ".join(directions)))
     analysed, result.warnings = _analysed_directions(road, directions, hours)
     for direction, counted in analysed.items():
         carriageway, own = road.towards(direction), hours[hours["direction"] == counted]
@@ -139,6 +140,6 @@ def _side_friction(road: Road, hour: Mapping[str, Any], events: pd.DataFrame | N
     if road.side_friction:
         return road.side_friction, math.nan, []
     if events is None or events.empty:
-        raise AnalysisError("road.side_friction is missing. Give a class (VL, L, M, H, VH), or counts of events.")
+        raise InputError(note("no-side-friction"))
     worst = events["weighted_events"].max()
     return friction_class(worst), worst, [note("friction-assumed", weighted=worst)]

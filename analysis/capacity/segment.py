@@ -9,7 +9,7 @@ import numpy as np
 from analysis.base.wording import Note, note
 from analysis.manuals import urban
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, city_size_column
-from analysis.site import Road
+from analysis.site.keys import Road
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from analysis.base.classes import CLASSES, MOTOR_CLASSES
 from analysis.manuals import urban
-from analysis.site import Equivalents, Road
-from analysis.vocabulary import BOTH, CLASSES, MOTOR_CLASSES, SPAN
+from analysis.reading.vocabulary import BOTH, SPAN
+from analysis.site.keys import Equivalents, Road
 
 # What the manuals give for busy roads wider than 6 m, of every type.
 WITHOUT_A_ROAD = Equivalents(HV=1.2, MC=0.25)

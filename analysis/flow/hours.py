@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S
 from analysis.flow.equivalents import with_pcu
 from analysis.flow.rates import with_summed_total
 from analysis.reading.time_labels import date_of
-from analysis.site import Equivalents, Road
-from analysis.vocabulary import BOTH, CLASSES, HOUR_S, MOTOR_CLASSES, SPAN
+from analysis.reading.vocabulary import BOTH, SPAN
+from analysis.site.keys import Equivalents, Road
 
 QUARTER_S = 900
 

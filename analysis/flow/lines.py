@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.vocabulary import BOTH, CLASSES, SPAN
+from analysis.reading.vocabulary import BOTH, SPAN
 
 STREAM = ["line", "direction"]
 
@@ -13,8 +14,8 @@ def choose_lines(rows: pd.DataFrame, speeds: pd.DataFrame | None, wanted: list[s
     """The rows of the lines asked for; else of each direction's speed trap; else of the first line."""
     lines = list(dict.fromkeys(rows["line"]))
     if unknown := [line for line in wanted if line not in lines]:
-        known = f"Its lines are {', '.join(lines)}." if any(lines) else "It names no lines."
-        raise AnalysisError(f"{rows['source'].iloc[0]}: there is no line '{unknown[0]}'. {known}")
+        fault = note("unknown-line" if any(lines) else "unknown-line/none", line=unknown[0], lines=lines)
+        raise InputError(fault, at=rows["source"].iloc[0])
     if wanted:
         added = [note("lines-added", lines=tuple(wanted))] if len(set(wanted)) > 1 else []
         return rows[rows["line"].isin(wanted)], added

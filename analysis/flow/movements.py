@@ -5,10 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from analysis.flow.hours import windows
 from analysis.flow.rates import hourly_rates
-from analysis.vocabulary import CLASSES, HOUR_S, MOTOR_CLASSES, SPAN
+from analysis.reading.vocabulary import SPAN
 
 MOVEMENT = ["from_arm", "to_arm"]
 # Arms passed on a four-arm ring where traffic keeps left.
@@ -24,9 +27,15 @@ def with_arms(turning: pd.DataFrame, arms: list[str]) -> pd.DataFrame:
         if origin and not row.to_arm and len(arms) == 4 and row.movement.upper() in _TURNS:
             destination = arms[(arms.index(origin) + _TURNS[row.movement.upper()]) % 4]
         if not origin or not destination:
-            raise AnalysisError(
-                f"{row.source}, row {row.row}: from_arm '{row.from_arm}' and to_arm '{row.to_arm}' must both be "
-                f"among roundabout.arms: {', '.join(arms)}."
+            raise InputError(
+                note(
+                    "unknown-arm",
+                    source=row.source,
+                    row=row.row,
+                    from_arm=row.from_arm,
+                    to_arm=row.to_arm,
+                    arms=", ".join(arms),
+                )
             )
         movements.append((origin, destination))
     return turning.assign(from_arm=[pair[0] for pair in movements], to_arm=[pair[1] for pair in movements])
@@ -44,7 +53,7 @@ def movement_hours(turning: pd.DataFrame, min_coverage: float) -> Iterator[tuple
     from_s, to_s = spans["from_s"].to_numpy(), spans["to_s"].to_numpy()
     if len(clash := np.flatnonzero(from_s[1:] < to_s[:-1])):
         row = rates.loc[spans.index[clash[0] + 1]]
-        raise AnalysisError(f"{row['source']}, row {row['row']}: all movements must be counted in the same intervals.")
+        raise InputError(note("movements-apart", source=row["source"], row=row["row"]))
     movements = pd.MultiIndex.from_frame(rates[MOVEMENT].drop_duplicates().sort_values(MOVEMENT))
     table = np.zeros((len(spans), len(movements), len(CLASSES)))
     which = movements.get_indexer(pd.MultiIndex.from_frame(rates[MOVEMENT]))

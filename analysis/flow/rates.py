@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES
+from analysis.base.clock import HOUR_S
+from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.flow.equivalents import with_pcu
 from analysis.flow.lines import merged_flags, one_row_per_direction, with_both_directions
 from analysis.flow.speeds import interval_speeds, two_way_speeds
 from analysis.reading.time_labels import TimeLabels
-from analysis.site import Options, Road
-from analysis.vocabulary import BOTH, CLASSES, HOUR_S, SPAN
+from analysis.reading.vocabulary import BOTH, SPAN
+from analysis.site.keys import Options, Road
 
 # A printed density is kept while it agrees this well with flow over speed, as it does after rounding.
 DENSITY_TOLERANCE = 0.02
@@ -28,9 +30,7 @@ def grouped(rates: pd.DataFrame, columns: list[str], minutes: int) -> pd.DataFra
     from_s = rates["from_s"] // length_s * length_s
     if len(straddling := rates[rates["to_s"] > from_s + length_s]):
         row = straddling.iloc[0]
-        raise AnalysisError(
-            f"{row['source']}, row {row['row']}: it does not lie within one group of {minutes} minutes."
-        )
+        raise InputError(note("straddles-groups", source=row["source"], row=row["row"], minutes=minutes))
     keys = [rates["line"], rates["direction"], from_s]
     observed_s = ((rates["to_s"] - rates["from_s"]) * rates["coverage"]).where(
         rates[columns[:3]].notna().all(axis=1), 0

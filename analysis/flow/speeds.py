@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analysis.vocabulary import ALL_CLASSES, BOTH, MOTOR_CLASSES, SPAN, UNNAMED
+from analysis.base.classes import ALL_CLASSES, MOTOR_CLASSES
+from analysis.reading.vocabulary import BOTH, SPAN, UNNAMED
 
 _INTERVAL = ["direction", *SPAN]
 

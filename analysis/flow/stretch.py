@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_directions
 from analysis.flow.rates import flow_as_given, flow_from_counts, flow_warnings, with_speeds
-from analysis.reading.site_file import SiteFacts
 from analysis.reading.tables import Tables
-from analysis.vocabulary import BOTH
+from analysis.reading.vocabulary import BOTH
+from analysis.site.facts import SiteFacts
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
     rows = tables.frames.get("counts", tables.frames.get("flow"))
     if rows is None and "turning" not in tables.frames:
         source = next(iter(tables.frames.values()))["source"].iloc[0]
-        raise AnalysisError(f"{source}: there are no counts or flows. Give their table as well.")
+        raise InputError(note("no-counts"), at=source)
     if rows is None or ("turning" in tables.frames and rows["line"].nunique() > 1 and not (site.road or options.lines)):
         return None
     if counted and "flow" in tables.frames:
         sources = rows["source"].iloc[0], tables.frames["flow"]["source"].iloc[0]
-        raise AnalysisError(f"{sources[0]} holds counts and {sources[1]} holds flows. Give one or the other.")
+        raise InputError(note("counts-and-flows", counts=sources[0], flows=sources[1]))
 
     rows, warnings = choose_lines(rows, speeds, options.lines)
     if counted:
@@ -60,9 +60,7 @@ def directions_to_fit(flow: pd.DataFrame, site: SiteFacts) -> list[str]:
     each = [direction for direction in present if direction != BOTH]
     if site.options.directions == "both":
         if BOTH not in present:
-            raise AnalysisError(
-                f"A two-way total needs two directions counted at the same times, not: {', '.join(each)}."
-            )
+            raise InputError(note("no-two-way-total", directions=", ".join(each)))
         return [BOTH]
     if site.options.directions == "each" or not each:
         return each or present
@@ -75,6 +73,6 @@ def _about_equivalents(site: SiteFacts, counts: pd.DataFrame) -> list[Note]:
     emp = site.options.emp
     if emp and emp.UM:
         if counts["UM"].isna().all():
-            raise AnalysisError(f"{counts['source'].iloc[0]}: UM was not counted, so it cannot have an equivalent.")
+            raise InputError(note("um-not-counted"), at=counts["source"].iloc[0])
         return [note("um-in-flow")]
     return [] if emp or site.road else [note("emp-assumed")]

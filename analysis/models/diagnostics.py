@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from analysis.base.errors import AnalysisError
+from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.models.fit import ALPHA, MIN_POINTS, can_be_fitted, fit_models, two_sided_p
 from analysis.models.laws import LAWS
 from analysis.reading.time_labels import TimeLabels, date_of
-from analysis.site import Options
+from analysis.site.keys import Options
 
 MAX_FITS = 100
 FEW_POINTS = 10
@@ -36,9 +36,7 @@ def fit_all(flow: pd.DataFrame, clock: TimeLabels, options: Options) -> tuple[pd
         return pd.DataFrame(), []
     groups = list(fit_groups(flow, options.per_day))
     if len(groups) > MAX_FITS:
-        raise AnalysisError(
-            f"That makes {len(groups)} fits, and the limit is {MAX_FITS}. Pool the days, or take fewer."
-        )
+        raise InputError(note("too-many-fits", count=len(groups), most=MAX_FITS))
     tables, notes = [], []
     for direction, date, points in groups:
         who = subject(direction, date)

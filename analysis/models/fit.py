@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from analysis.base.errors import AnalysisError
-from analysis.base.wording import Wording
+from analysis.base.errors import InputError
+from analysis.base.wording import Wording, note
 from analysis.models.laws import EQUATION_COLUMNS, LAWS, Law
 
 MIN_POINTS = 3
@@ -29,13 +29,13 @@ def fit_models(density_pcu_km: ArrayLike, speed_kmh: ArrayLike, fit: str = "line
     """
     density, speed = np.asarray(density_pcu_km, float), np.asarray(speed_kmh, float)
     if fit not in ("linear", "nonlinear"):
-        raise AnalysisError(f"fit must be 'linear' or 'nonlinear', not {fit!r}.")
+        raise InputError(note("unknown-fit", fit=fit))
     if density.shape != speed.shape or not all(
         np.isfinite(values).all() and (values > 0).all() for values in (density, speed)
     ):
-        raise AnalysisError("Densities and speeds must be equally many, and all greater than 0.")
+        raise InputError(note("bad-points"))
     if not can_be_fitted(density):
-        raise AnalysisError(f"A fit needs at least {MIN_POINTS} points, and densities that differ.")
+        raise InputError(note("cannot-fit", least=MIN_POINTS))
     with np.errstate(all="ignore"):
         rows = [{"model": name, "fit": fit} | _fitted(law, density, speed, fit) for name, law in LAWS.items()]
     models = pd.DataFrame([row | equations(row, Wording("en")) for row in rows]).replace([np.inf, -np.inf], np.nan)

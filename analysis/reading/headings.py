@@ -3,28 +3,17 @@
 import re
 from dataclasses import dataclass
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import CLASSES, MOTOR_CLASSES, class_named, is_whole_class
+from analysis.base.errors import InputError
+from analysis.base.text import squeezed
+from analysis.base.wording import Note, note
 from analysis.reading.grid import Cell, Grid
-from analysis.vocabulary import CLASSES, EVENTS, MOTOR_CLASSES
+from analysis.reading.vocabulary import EVENTS
 
 MAX_TITLE_ROWS = 40
 
 # Headings are compared in lower case, without spaces and punctuation.
-_CLASS_NAMES = {
-    "LV": "lv kr mp light lightvehicle lightvehicles kendaraanringan mobilpenumpang",
-    "HV": "hv kb heavy heavyvehicle heavyvehicles kendaraanberat",
-    "MC": "mc sm km motorcycle motorcycles sepedamotor motor",
-    "UM": "um ktb unmotorised unmotorized kendaraantakbermotor kendaraantidakbermotor takbermotor tidakbermotor",
-}
-# Kinds of vehicle that are added up to make a class.
-_CLASS_PARTS = {
-    "LV": "car cars mobil sedan pickup pikup angkot angkutankota opelet minibus mikrobis trukkecil publictransport",
-    "HV": "ks bb tb kendaraansedang busbesar trukbesar trukberat bus bussedang truk truck truk2as truk3as "
-    "truck2axle truck3axle",
-    "MC": "bajaj bentor becakmotor becakmesin",
-    "UM": "sepeda bicycle becakkayuh delman andong gerobak",
-}
-_OTHER_NAMES = {
+_SPELLINGS = {
     "date": "date tanggal tgl haritanggal",
     "start": "start starttime mulai jammulai waktumulai awal dari from",
     "end": "end endtime selesai jamselesai waktuselesai akhir sampai to",
@@ -60,13 +49,7 @@ _OTHER_NAMES = {
 } | {f"{name}_travel_s": f"{name.lower()}times {name.lower()}travels" for name in MOTOR_CLASSES}
 
 
-def _by_spelling(names: dict[str, str]) -> dict[str, str]:
-    return {spelling: name for name, spellings in names.items() for spelling in spellings.split()}
-
-
-_PARTS = _by_spelling(_CLASS_PARTS)
-_CLASSES = _by_spelling(_CLASS_NAMES) | _PARTS
-_NAMES = _by_spelling(_OTHER_NAMES) | _CLASSES
+_NAMES = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
 SPEED_COLUMNS = ["space_mean_kmh", "speed_kmh", "mean_speed_kmh", "time_mean_kmh"]
 TRAVEL_COLUMNS = ["travel_s", "total_travel_s", "mean_travel_s"]
@@ -86,12 +69,10 @@ class HeadingRow:
     columns: dict[str, list[int]]
 
 
-def squeezed(text: Cell) -> str:
-    return re.sub(r"[\W_]+", "", str(text).lower())
-
-
-def class_named(text: Cell) -> str | None:
-    return _CLASSES.get(squeezed(text))
+def counted_class(text: Cell) -> str | None:
+    """The class that a heading or a cell names. A becak may be pedalled or motorised, so it names none."""
+    name = class_named(text)
+    return name if name in CLASSES and squeezed(text) != "becak" else None
 
 
 def find_header(grid: Grid, speed_column: str | None) -> HeadingRow | None:
@@ -109,11 +90,9 @@ def find_header(grid: Grid, speed_column: str | None) -> HeadingRow | None:
     for position, name in enumerate(names):
         if name:
             columns.setdefault(name, []).append(position)
-    where = f"{grid.name}, row {index + 1}"
+    where = note("in-row", source=grid.name, row=index + 1)
     if "becak" in map(squeezed, texts):
-        raise AnalysisError(
-            f"{where}: 'becak' may be pedalled (UM) or motorised (MC). Write 'becak kayuh' or 'bentor'."
-        )
+        raise InputError(note("which-becak"), at=where)
     return HeadingRow(index, texts, {name: _distinct(where, name, found, texts) for name, found in columns.items()})
 
 
@@ -140,9 +119,14 @@ def _named(row: list[Cell], above: list[Cell], speed_column: str | None) -> tupl
 
 
 def _meaning(text: str) -> str | None:
-    if name := _NAMES.get(squeezed(text)) or _CLASSES.get(_VEHICLE_UNIT.sub("", squeezed(text))):
+    if (
+        name := _NAMES.get(squeezed(text))
+        or counted_class(text)
+        or counted_class(_VEHICLE_UNIT.sub("", squeezed(text)))
+    ):
         return name
-    name = _NAMES.get(squeezed(re.sub(r"[(\[].*", "", text)))
+    without_unit = squeezed(re.sub(r"[(\[].*", "", text))
+    name = _NAMES.get(without_unit) or counted_class(without_unit)
     if name in (*SPEED_COLUMNS, *TRAVEL_COLUMNS, "distance_m") and _FOREIGN_UNIT.search(text):
         return None
     if name == "density_pcu_km" and not _PCU_UNIT.search(text):
@@ -150,16 +134,16 @@ def _meaning(text: str) -> str | None:
     return name
 
 
-def _distinct(where: str, name: str, positions: list[int], texts: list[str]) -> list[int]:
+def _distinct(where: Note, name: str, positions: list[int], texts: list[str]) -> list[int]:
     spellings = {position: squeezed(re.sub(r"\(.*", "", texts[position])) for position in positions}
     if "ks" in spellings.values():  # beside KS, PKJI 2023 means all motor vehicles by KB
         positions = [position for position in positions if spellings[position] != "kb"]
     words = [spellings[position] for position in positions]
-    # A class beside its own parts would be counted twice; 'light' and 'public transport' are both parts.
-    parts_only = all(word in _PARTS or word in ("light", "motor", "sepedamotor") for word in words)
+    # A class beside its own parts would be counted twice.
+    parts_only = all(counted_class(word) and not is_whole_class(word) for word in words)
     if len(words) > 1 and (len(set(words)) < len(words) or not parts_only):
-        raise AnalysisError(
-            f"{where}: the columns {', '.join(repr(texts[position]) for position in positions)} all hold {name}. "
-            "Keep one. Directions go one below the other, with a 'direction' column."
+        raise InputError(
+            note("same-column-twice", columns=", ".join(repr(texts[position]) for position in positions), name=name),
+            at=where,
         )
     return positions

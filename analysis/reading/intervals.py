@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.clock import DAY_S, HOUR_S
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from analysis.reading import cells
 from analysis.reading.sheet import Sheet
-from analysis.vocabulary import DAY_S, HOUR_S
 
 _LONGEST_OVERNIGHT_S = 6 * HOUR_S
 
@@ -30,7 +31,7 @@ def day_starts_s(sheet: Sheet) -> list[int]:
         if cell != "":
             day = sheet.parse(index, "date", cell, read)
         elif not day and any(written):
-            raise sheet.refuse(index, "it has no date, though later rows have")
+            raise sheet.refuse(index, note("row-undated"))
         days.append(day)
     return days
 
@@ -49,13 +50,13 @@ def read_spans(sheet: Sheet, streams: list[tuple], period_s: int) -> tuple[np.nd
     for index, (day, stream, date) in enumerate(zip(days, streams, written_dates(sheet), strict=True)):
         start, end = (*times[index], times[index][0] + usual_step_s)[:2]
         if day and start >= DAY_S:
-            raise sheet.refuse(index, "it starts after 23:59")
+            raise sheet.refuse(index, note("row-after-midnight"))
         if start % 300 == 0 and end % 300 == 240 and usual_step_s == end - start + 60:  # written as 06:00-06:14
             end += 60
         if end <= start:
             end += DAY_S
             if not 0 < end - start <= _LONGEST_OVERNIGHT_S and (start, end) != (0, DAY_S):
-                raise sheet.refuse(index, "the interval does not end after it starts")
+                raise sheet.refuse(index, note("row-backward"))
         last = previous_end.get((day, stream))
         if date == "" and last is not None and (last - day - start) % DAY_S == 0:
             day = last - start  # an undated row that follows on from the one before has passed midnight
@@ -71,12 +72,11 @@ def refuse_overlaps(frame: pd.DataFrame, keys: list[str]) -> None:
     clashes = ordered.index[(ordered[keys] == before[keys]).all(axis=1) & (ordered["from_s"] < before["to_s"])]
     if len(clashes):
         row, other = ordered.loc[clashes[0]], ordered.loc[clashes[0] - 1]
-        verb = "duplicates" if (row["from_s"], row["to_s"]) == (other["from_s"], other["to_s"]) else "overlaps"
-        place = "" if other["source"] == row["source"] else f" of {other['source']}"
-        raise AnalysisError(
-            f"{row['source']}, row {row['row']}: this interval {verb} the one in row {other['row']}{place}. "
-            "Remove one, or tell them apart with a 'date' or 'direction' column."
-        )
+        is_same = (row["from_s"], row["to_s"]) == (other["from_s"], other["to_s"])
+        place = "other-row" if other["source"] == row["source"] else "other-row/elsewhere"
+        earlier = note(place, row=other["row"], source=other["source"])
+        clash = note("row-clash/same" if is_same else "row-clash", other=earlier)
+        raise InputError(clash, at=note("in-row", source=row["source"], row=row["row"]))
 
 
 def written_dates(sheet: Sheet) -> list:
@@ -93,7 +93,7 @@ def _times(sheet: Sheet, column: str) -> list[tuple[int, ...]]:
             times.append(times[-1])
             continue
         if start == "":
-            raise sheet.refuse(index, "it has no time. If it is a total, write 'Total' in its first cell")
+            raise sheet.refuse(index, note("row-untimed"))
         written = [cells.split_date(cell)[1] for cell in (start, end) if cell != ""]
         times.append(sum((sheet.parse(index, "time", cell, cells.times_s) for cell in written), ())[:2])
     return times
@@ -103,7 +103,7 @@ def _period_indices(sheet: Sheet, streams: list[tuple]) -> np.ndarray:
     if sheet.has("period"):
         numbers = sheet.numbers("period", whole=True, most=100_000)
         if len(missing := np.flatnonzero(~(numbers >= 1))):
-            raise sheet.refuse(missing[0], "it needs a period number of 1 or more")
+            raise sheet.refuse(missing[0], note("row-unnumbered"))
         return numbers.astype(int) - 1
     seen: Counter[tuple] = Counter()
     indices = []

@@ -7,10 +7,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from analysis.base.errors import AnalysisError
+from analysis.base.errors import InputError
+from analysis.base.text import squeezed
+from analysis.base.wording import Note, note
 from analysis.reading import cells
 from analysis.reading.grid import Cell, Grid
-from analysis.reading.headings import MEASURES, HeadingRow, squeezed
+from analysis.reading.headings import MEASURES, HeadingRow
 
 T = TypeVar("T")
 _SUMMARY = re.compile(
@@ -37,10 +39,7 @@ class Sheet:
             if not self._is_data(padded, grid.rows[header.row_index]):
                 continue
             if grid.delimiter and any(row[width:]):
-                raise AnalysisError(
-                    f"{self.name}, row {number}: it has more cells than the heading has columns. "
-                    "A number with a decimal comma needs quotes, or semicolons between the cells."
-                )
+                raise InputError(note("too-many-cells", source=self.name, row=number))
             self.row_numbers.append(number)
             self._rows.append(padded)
 
@@ -51,8 +50,8 @@ class Sheet:
         """Whether any of these columns is there with something in it."""
         return any(row[position] != "" for position in self._positions(*names) for row in self._rows)
 
-    def refuse(self, index: int, cause: str) -> AnalysisError:
-        return AnalysisError(f"{self.name}, row {self.row_numbers[index]}: {cause}.")
+    def refuse(self, index: int, cause: Note) -> InputError:
+        return InputError(cause, at=note("in-row", source=self.name, row=self.row_numbers[index]))
 
     def column(self, name: str) -> list[Cell]:
         positions = self._positions(name)
@@ -64,9 +63,9 @@ class Sheet:
     def parse(self, index: int, name: str, cell: Cell, read: Callable[[Cell], T]) -> T:
         try:
             return read(cell)
-        except ValueError as error:
+        except InputError as error:
             shown = f"{cell:g}" if isinstance(cell, float) else cell[:40]
-            raise self.refuse(index, f"{name} '{shown}' {error}") from None
+            raise self.refuse(index, note("bad-cell", column=name, cell=shown, fault=error.cause)) from None
 
     def numbers(self, name: str, whole: bool = False, most: float = cells.LARGEST_NUMBER) -> np.ndarray:
         """The column's values from 0 to `most`, or the sum of the columns that make it up. Empty cells give NaN."""
@@ -96,11 +95,11 @@ class Sheet:
         def read(cell: Cell) -> float:
             value = cells.number(cell, mark, whole)
             if value < 0:
-                raise ValueError("is negative")
+                raise InputError(note("negative"))
             if value > most:
-                raise ValueError(f"is more than {most:g}")
+                raise InputError(note("more-than", most=most))
             if whole and value % 1 > 0:
-                raise ValueError("is not a whole number. Give what was counted, not pcu or averages")
+                raise InputError(note("not-whole"))
             return value
 
         heading = self.header.texts[position]

@@ -1,31 +1,18 @@
 """A survey folder: its tables, and what it records about its own quality."""
 
-import json
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
-from analysis.base.files import patiently
+from analysis.base.errors import InputError
+from analysis.base.record import SurveyRecord
+from analysis.base.wording import note
 from analysis.reading import cells
-from analysis.reading.grid import MAX_FILE_BYTES, decode, delimiter_of, read_bytes, read_grids
+from analysis.reading.grid import delimiter_of, read_grids
 
-FORMAT = 1
 _COUNTED_TABLES = ("counts.csv", "speeds.csv", "turning.csv")
 _ACCURACY_TEXTS = ["source", "line", "direction", "vehicle_class"]
 _ACCURACY_NUMBERS = ["minutes", "hand", "counted", "error_pct", "ci_low_pct", "ci_high_pct", "geh_under_5_share"]
-
-
-@dataclass(frozen=True)
-class Record:
-    """What survey.json says about how the counts were made."""
-
-    version: str
-    model: str
-    model_sha256: str
-    corrections: int
-    warnings: tuple[str, ...]
 
 
 def check_finished(source: Path) -> None:
@@ -34,16 +21,15 @@ def check_finished(source: Path) -> None:
         return
     folder = source if source.is_dir() else source.parent
     try:
-        record = dict(json.loads(patiently((folder / "survey.json").read_bytes)))
-    except (OSError, ValueError, TypeError):
-        return  # no survey, or one of which `read_record` will tell
-    if record.get("finished") is False:
-        raise AnalysisError(f"{folder}: the last count into it did not finish. Run that command again.")
-    if record.get("tables_written") is False:
-        raise AnalysisError(
-            f"{folder}: its tables were not all brought up to date. Close any that is open in Excel, and then run "
-            "`count review` on it, or the count again."
-        )
+        record = SurveyRecord.read(folder)
+    except InputError:
+        if source.is_dir():
+            raise
+        return  # a table that is named stands without its record
+    if record and not record.finished:
+        raise InputError(note("survey-unfinished"), at=folder)
+    if record and not record.tables_written:
+        raise InputError(note("tables-behind"), at=folder)
 
 
 def table_files(folder: Path) -> list[Path]:
@@ -52,30 +38,8 @@ def table_files(folder: Path) -> list[Path]:
     candidates = ([folder / f"{name}.{ending}" for name in kind for ending in ("csv", "xlsx")] for kind in kinds)
     files = [path for paths in candidates if (path := next(filter(Path.is_file, paths), None))]
     if not files:
-        raise AnalysisError(f"{folder}: it holds no counts.csv, flow.csv or turning.csv. Name the table itself.")
+        raise InputError(note("no-tables"), at=folder)
     return [path for path in files if path == files[0] or sum(map(any, read_grids(path)[0].rows)) > 1]
-
-
-def read_record(folder: Path) -> Record | None:
-    path = folder / "survey.json"
-    if not path.is_file():
-        return None
-    text = decode(path, read_bytes(path, MAX_FILE_BYTES))
-    try:
-        record = json.loads(text)
-        found, model = record["format"], record.get("model") or {}
-        read = Record(
-            str(record.get("version", "")),
-            str(model.get("name", "")),
-            str(model.get("sha256", "")),
-            int(record.get("corrections") or 0),
-            tuple(str(warning["text"]) for warning in record.get("warnings", [])),
-        )
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise AnalysisError(f"{path}: this is not the record of a survey, or it is damaged.") from error
-    if found != FORMAT:
-        raise AnalysisError(f"{path}: format is {found}, but this version reads format {FORMAT}.")
-    return read
 
 
 def read_accuracy(folder: Path) -> pd.DataFrame:
@@ -88,7 +52,7 @@ def read_accuracy(folder: Path) -> pd.DataFrame:
         mark = cells.decimal_mark(table[_ACCURACY_NUMBERS].to_numpy().ravel()) or "."
         table[_ACCURACY_NUMBERS] = table[_ACCURACY_NUMBERS].map(lambda cell: cells.number(cell, mark))
     except (ValueError, KeyError) as error:
-        raise AnalysisError(f"{path}: it is not as `count check` writes it. Run that again, or remove it.") from error
+        raise InputError(note("accuracy-damaged"), at=path) from error
     return table
 
 
@@ -106,5 +70,5 @@ def read_vehicle_speeds(folder: Path) -> pd.DataFrame:
             timed = pd.concat(piece[piece["speed_kmh"] != ""] for piece in pieces)
         timed["speed_kmh"] = timed["speed_kmh"].str.replace(",", ".").astype(float)
     except (OSError, ValueError) as error:
-        raise AnalysisError(f"{path}: its speeds cannot be read: {error}.") from error
+        raise InputError(note("speeds-unreadable", english=error), at=path) from error
     return timed.replace({"line": r"^'(?=[-=+@])", "direction": r"^'(?=[-=+@])"}, "", regex=True)

@@ -3,30 +3,27 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from analysis.base.errors import AnalysisError
+from analysis.base.classes import ALL_CLASSES, CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S
+from analysis.base.errors import InputError
+from analysis.base.text import squeezed
+from analysis.base.units import KMH_PER_MPS
 from analysis.base.wording import Note, note
 from analysis.reading import cells
 from analysis.reading.grid import read_grids
-from analysis.reading.headings import (
-    CLASS_TRAVEL_COLUMNS,
-    SPEED_COLUMNS,
-    TRAVEL_COLUMNS,
-    class_named,
-    find_header,
-    squeezed,
-)
+from analysis.reading.headings import CLASS_TRAVEL_COLUMNS, SPEED_COLUMNS, TRAVEL_COLUMNS, counted_class, find_header
 from analysis.reading.intervals import day_starts_s, read_spans, refuse_overlaps, time_column, written_dates
 from analysis.reading.sheet import Sheet
 from analysis.reading.time_labels import TimeLabels, date_of
-from analysis.site import Options
-from analysis.vocabulary import ALL_CLASSES, BOTH, CLASSES, EVENTS, HOUR_S, KMH_PER_MPS, MOTOR_CLASSES, UNNAMED
+from analysis.reading.vocabulary import BOTH, EVENTS, UNNAMED
+from analysis.site.keys import Options
 
 Source: TypeAlias = str | Path | pd.DataFrame
 FASTEST_KMH = 300
@@ -78,9 +75,7 @@ def read_tables(sources: Iterable[Source], options: Options, only_counts: bool =
             if time_column(sheet) is None and found.keys() & {"counts", "flow", "turning"}:
                 tables.clock = TimeLabels(options.interval_s)
     if options.speed_column and squeezed(options.speed_column) not in map(squeezed, headings):
-        raise AnalysisError(
-            f"No table has the speed column '{options.speed_column}'. They have: {', '.join(headings)}."
-        )
+        raise InputError(note("no-speed-column", column=options.speed_column, headings=", ".join(headings)))
     spellings = _usual_spellings([name for frames in parts.values() for frame in frames for name in frame["direction"]])
     for kind, frames in parts.items():
         frame = tables.frames[kind] = pd.concat(frames, ignore_index=True)
@@ -99,12 +94,9 @@ def _sheets(source: Source, options: Options, warnings: list[Note]) -> list[Shee
         elif any(map(any, grid.rows)):
             warnings.append(note("sheet-skipped", source=_short(grid.name)))
     if not sheets:
-        raise AnalysisError(
-            f"{name}: no row of headings was found. A table needs vehicle classes "
-            "(LV, HV, MC; KR, KB, SM; MP, KS, SM), or flow_pcu_h, speed_kmh, travel_time_s, or PED, PSV, EEV, SMV."
-        )
+        raise InputError(note("no-headings"), at=name)
     if not any(sheets):
-        raise AnalysisError(f"{name}: there are no rows of data below the headings.")
+        raise InputError(note("no-data"), at=name)
     return [sheet for sheet in sheets if sheet]
 
 
@@ -131,10 +123,8 @@ def _frames(sheet: Sheet, options: Options) -> dict[str, pd.DataFrame]:
 
 def _require(sheet: Sheet, names: list[str]) -> None:
     if missing := [name for name in names if name not in sheet.header.columns]:
-        raise AnalysisError(
-            f"{sheet.name}, row {sheet.header.row_index + 1}: there is no column for {' or '.join(missing)} among "
-            f"{', '.join(filter(None, sheet.header.texts))[:200]}. If none was seen, add a column of zeros."
-        )
+        fault = note("column-missing", missing=missing, headings=", ".join(filter(None, sheet.header.texts))[:200])
+        raise InputError(fault, at=note("in-row", source=sheet.name, row=sheet.header.row_index + 1))
 
 
 def _rows(sheet: Sheet, options: Options, *names: str) -> pd.DataFrame:
@@ -147,7 +137,7 @@ def _rows(sheet: Sheet, options: Options, *names: str) -> pd.DataFrame:
     frame["direction"] = frame["direction"].map(renamed)
     streams = list(frame.itertuples(index=False, name=None))
     frame["from_s"], frame["to_s"] = read_spans(sheet, streams, options.interval_s)
-    return frame.assign(source=sheet.name, row=sheet.row_numbers)
+    return frame.assign(source=[sheet.name] * len(sheet), row=sheet.row_numbers)
 
 
 def _usual_spellings(names: list[str]) -> dict[str, str]:
@@ -200,7 +190,7 @@ def _speed_source(sheet: Sheet, options: Options) -> str:
     if timed and (sheet.has("distance_m") or options.trap_length_m):
         return timed
     if timed and not given:
-        raise AnalysisError(f"{sheet.name}: travel times need a distance_m column, or --trap-length METRES.")
+        raise InputError(note("no-distance"), at=sheet.name)
     return given or "speed_kmh"
 
 
@@ -224,21 +214,23 @@ def _speeds(sheet: Sheet, options: Options) -> pd.DataFrame:
             for name, column in zip(MOTOR_CLASSES, CLASS_TRAVEL_COLUMNS, strict=True)
         )
     if len(too_fast := speeds.index[speeds["speed_kmh"] > FASTEST_KMH]):
-        raise sheet.refuse(too_fast[0], f"the travel time means over {FASTEST_KMH} km/h. Give seconds and metres")
+        raise sheet.refuse(too_fast[0], note("row-too-fast", most=FASTEST_KMH))
     return speeds
 
 
 def _vehicle_class(sheet: Sheet, index: int, text: str) -> str:
     if text.lower() in ("", ALL_CLASSES, "semua", "total"):
         return ALL_CLASSES
-    if name := class_named(text):
+    if name := counted_class(text):
         return name
-    raise sheet.refuse(index, f"'{text[:40]}' is not a vehicle class such as LV, HV, MC, UM or all")
+    raise sheet.refuse(index, note("row-class", text=text[:40]))
 
 
-def _short(source_name: str) -> str:
+def _short(name: Note | str) -> Note | str:
     """Reports are handed on, so they name a file without its folders."""
-    return re.split(r"[/\\]", source_name)[-1]
+    if isinstance(name, Note):
+        return replace(name, values={**name.values, "source": _short(name.values["source"])})
+    return re.split(r"[/\\]", name)[-1]
 
 
 def _remarks(sheet: Sheet, found: dict[str, pd.DataFrame], options: Options) -> list[Note]:
@@ -255,7 +247,7 @@ def _remarks(sheet: Sheet, found: dict[str, pd.DataFrame], options: Options) -> 
         holes = frame.loc[frame[MOTOR_CLASSES].isna().any(axis=1) & (frame["coverage"] > 0), "row"]
         if len(holes):
             remarks.append(note("empty-cells", source=source, count=len(holes), row=holes.iloc[0]))
-        class_headings = " ".join(text for text in sheet.header.texts if class_named(re.split(r"[ (]", text)[0]))
+        class_headings = " ".join(text for text in sheet.header.texts if counted_class(re.split(r"[ (]", text)[0]))
         if re.search(r"/\s*(jam|h)", class_headings) and (frame["to_s"] - frame["from_s"] != HOUR_S).any():
             remarks.append(note("per-hour-heading", source=source))
     return remarks

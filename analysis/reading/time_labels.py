@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analysis.base.clock import DAY_S, time_text
 from analysis.base.wording import Note, note
-from analysis.vocabulary import DAY_S, HOUR_S, SPAN
+from analysis.reading.vocabulary import SPAN
 
 _FIRST_DATED_S = datetime.date(1000, 1, 1).toordinal() * DAY_S
 
@@ -18,11 +19,6 @@ def date_of(moment_s: float) -> str:
 def midnight_s(moment_s: float) -> int:
     """Undated times count on past 24:00, so they all share one midnight."""
     return int(moment_s // DAY_S) * DAY_S if moment_s >= _FIRST_DATED_S else 0
-
-
-def time_text(seconds: float) -> str:
-    hours, rest = divmod(int(seconds), HOUR_S)
-    return f"{hours:02d}:{rest // 60:02d}" + (f":{rest % 60:02d}" if rest % 60 else "")
 
 
 @dataclass(frozen=True)

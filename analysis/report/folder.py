@@ -3,12 +3,13 @@
 import hashlib
 import itertools
 import json
-import os
 import re
 from pathlib import Path
 
-from analysis.base.errors import AnalysisError
-from analysis.base.files import check_replaceable, patiently, unwritable
+from analysis.base.errors import InputError
+from analysis.base.files import check_replaceable, patiently, unwritable, write_atomically
+from analysis.base.language import checked_language
+from analysis.base.wording import note
 from analysis.report.canvas import report_style
 from analysis.report.model_plots import model_plots
 from analysis.report.page import page_html
@@ -26,14 +27,14 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
     """Write the CSV files, analysis.xlsx, plots/ and report.html into `out`, and return the report's path.
 
     `lang` is "en" or "id". `indonesian_excel` writes CSV with semicolons and decimal commas. An earlier result that
-    was edited since is kept under another name; any other file in the way raises AnalysisError.
+    was edited since is kept under another name; any other file in the way raises InputError.
 
     >>> import tempfile, analysis
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     analysis.write_report(analysis.analyze(analysis.EXAMPLE_TABLE), folder, lang="id").name
     'report.html'
     """
-    out, wording = Path(out), ManualWording(lang, result)
+    out, wording = Path(out), ManualWording(checked_language(lang), result)
     files = {
         f"{name}.csv": csv_bytes(table, wording, indonesian_excel) for name, table in tables(result, wording).items()
     }
@@ -47,7 +48,7 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
     try:
         _store(out, files, result._background.inputs)
     except OSError as error:
-        raise AnalysisError(unwritable(error.filename2 or error.filename or out, error)) from error
+        raise unwritable(error.filename2 or error.filename or out, error) from error
     return out / "report.html"
 
 
@@ -60,8 +61,7 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
         present += ["flow_analysed.csv"] * (out / "flow_analysed.csv").exists()
     for name in present:
         if name in files and (name in sources or name not in earlier):
-            what = "is an input" if name in sources else "was not written by an earlier analysis"
-            raise AnalysisError(f"{out / name}: this file {what}, and would be overwritten. Choose another --out.")
+            raise InputError(note("in-the-way/input" if name in sources else "in-the-way"), at=out / name)
     check_replaceable(out / name for name in present if name not in sources)
     out.mkdir(parents=True, exist_ok=True)
     digests = {name: _digest(content) for name, content in files.items()}
@@ -73,10 +73,10 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
         elif name not in files:
             patiently((out / name).unlink)
     # Claimed first, so that a run which is cut short can be repeated.
-    _replace(out / MANIFEST, json.dumps(digests | earlier).encode())
+    write_atomically(out / MANIFEST, json.dumps(digests | earlier).encode())
     for name, content in files.items():
-        _replace(out / name, content)
-    _replace(out / MANIFEST, json.dumps(digests, indent=1).encode())
+        write_atomically(out / name, content)
+    write_atomically(out / MANIFEST, json.dumps(digests, indent=1).encode())
 
 
 def _manifest(out: Path) -> dict[str, str]:
@@ -94,13 +94,3 @@ def _digest(content: bytes) -> str:
 def _keep_aside(path: Path) -> None:
     names = (path.with_stem(f"{path.stem}-edited-{number}") for number in itertools.count(1))
     patiently(path.rename, next(name for name in names if not name.exists()))
-
-
-def _replace(path: Path, content: bytes) -> None:
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        draft.write_bytes(content)
-        patiently(draft.replace, path)
-    finally:
-        patiently(draft.unlink, True)

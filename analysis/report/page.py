@@ -1,10 +1,9 @@
 """report.html: one file, with its figures inside it."""
 
-import base64
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
-import jinja2
 import pandas as pd
 
 from analysis.base.wording import UNKNOWN, Wording
@@ -13,6 +12,7 @@ from analysis.models.diagnostics import subject
 from analysis.report.canvas import Plot
 from analysis.report.model_plots import MAX_DIAGRAMS
 from analysis.report.spreadsheets import tables
+from analysis.report.templating import templates
 from analysis.results import Analysis
 
 MAX_PRINTED_ROWS = 200
@@ -27,15 +27,6 @@ class PrintedTable:
 
 
 def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("analysis.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters["text"] = lambda value, spec="": wording.format_field(value, spec)
-    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     models, site = tables(result, wording)["models"], result._background.site
     fits = (
         [(subject(*key), rows) for key, rows in models.groupby(["direction", "date"], sort=False)]
@@ -44,29 +35,31 @@ def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
     )
     segments = segment_rows(result)
     factors = result.factors
-    return environment.get_template("report.html").render(
-        result=result,
-        background=result._background,
-        name=site.name,
-        wording=wording,
-        say=wording.say,
-        printed=partial(_printed, wording),
-        findings=result.findings,
-        method=list(method(result)),
-        plots={plot.name: plot for plot in plots},
-        input_names=tuple(path.name for path in result._background.inputs),
-        fits=fits,
-        max_diagrams=MAX_DIAGRAMS,
-        segments=[
-            (
-                row,
-                pd.DataFrame([row]),
-                factors[(factors["direction"] == row["direction"]) & ~factors["factor"].isin(["Fcs", "Frsu"])],
-            )
-            for row in segments
-        ],
-        sections=result.capacity.iloc[len(segments) :].rename(columns={"direction": "section"}),
-        ring_factors=factors.tail(2),
+    return (
+        templates(Path(__file__).with_name("templates"), wording)
+        .get_template("report.html")
+        .render(
+            result=result,
+            background=result._background,
+            name=site.name,
+            printed=partial(_printed, wording),
+            findings=result.findings,
+            method=list(method(result)),
+            plots={plot.name: plot for plot in plots},
+            input_names=tuple(path.name for path in result._background.inputs),
+            fits=fits,
+            max_diagrams=MAX_DIAGRAMS,
+            segments=[
+                (
+                    row,
+                    pd.DataFrame([row]),
+                    factors[(factors["direction"] == row["direction"]) & ~factors["factor"].isin(["Fcs", "Frsu"])],
+                )
+                for row in segments
+            ],
+            sections=result.capacity.iloc[len(segments) :].rename(columns={"direction": "section"}),
+            ring_factors=factors.tail(2),
+        )
     )
 
 

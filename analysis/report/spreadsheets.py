@@ -13,6 +13,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from analysis.base.text import spreadsheet_safe
 from analysis.base.wording import Note, Wording, catalogue
 from analysis.models.fit import equations
 from analysis.models.laws import EQUATION_COLUMNS
@@ -36,7 +37,7 @@ def csv_bytes(table: pd.DataFrame, wording: Wording, indonesian_excel: bool) -> 
 
     def as_text(value: Any) -> Any:
         value = value.text(wording.lang) if isinstance(value, Note) else value
-        return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+        return spreadsheet_safe(value) if isinstance(value, str) else value
 
     safe = table.assign(**{name: table[name].map(as_text) for name in table.select_dtypes(exclude=["number", "bool"])})
     delimiter, decimal, encoding = (";", ",", "utf-8-sig") if indonesian_excel else (",", ".", "utf-8")

@@ -1,17 +1,20 @@
 """Figures of what was observed: flow through the day, composition and speeds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
+from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S, time_text
 from analysis.base.wording import Wording, note
 from analysis.models.diagnostics import subject
-from analysis.reading.time_labels import TimeLabels, date_of, midnight_s, time_text
+from analysis.reading.time_labels import TimeLabels, date_of, midnight_s
+from analysis.reading.vocabulary import BOTH
 from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels, short
 from analysis.results import Analysis
-from analysis.vocabulary import BOTH, CLASSES, HOUR_S, MOTOR_CLASSES
 
 MAX_DIRECTIONS = 4
 _TICKS = 8
@@ -19,30 +22,37 @@ _LONGEST_GAP_S = HOUR_S
 
 
 def flow_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
-    intervals = result._background.intervals
+    intervals, labels = result._background.intervals, result._background.clock
     for number, direction in enumerate(result.flow["direction"].unique()[:MAX_DIRECTIONS], 1):
         rows = intervals[intervals["direction"] == direction]
-        figure, (axes,) = panels(2.2)
-        edges = _time_axis(axes, rows, result._background.clock, wording)
-        known = rows["flow_pcu_h"].notna()
         layers = {"flow_pcu_h": rows["flow_pcu_h"]}
         if "LV" in rows:
             layers = {name: rows[name] * rows[f"emp_{name}"] for name in CLASSES if (rows[f"emp_{name}"] > 0).any()}
             # The total's equivalents are nominal where the two carriageways differ in theirs.
             layers = {name: layer * rows["flow_pcu_h"] / sum(layers.values()) for name, layer in layers.items()}
-        top = np.zeros(len(edges))
-        for (name, layer), colour in zip(layers.items(), COLOURS, strict=False):
-            base, top = top, top + _steps(layer)
-            axes.fill_between(edges, base, top, color=colour, linewidth=0, label=wording.heading(name))
-        highest = max(top.max(), 1) * 1.05
-        axes.fill_between(
-            edges, 0, top * _steps(rows["scaled"]), facecolor="none", edgecolor="white", hatch="////", linewidth=0
-        )
-        axes.fill_between(edges, 0, highest * (1 - _steps(known)), color="#dddddd", linewidth=0, zorder=0)
-        axes.set_ylim(0, highest)
-        axes.set_title(short(wording.term("direction", direction)), loc="left", weight="bold", pad=9)
-        number_axes(axes, wording, y=wording.heading("flow_pcu_h"))
+        figure = flow_figure(rows, "flow_pcu_h", layers, short(wording.term("direction", direction)), labels, wording)
         yield finished(figure, f"flow-{number}", note("flow-figure", who=subject(direction)))
+
+
+def flow_figure(
+    rows: pd.DataFrame, total: str, layers: Mapping[str, pd.Series], title: str, labels: TimeLabels, wording: Wording
+) -> Figure:
+    """The column `total` through time, stacked from `layers`. It is grey where unknown, and hatched where `scaled`."""
+    figure, (axes,) = panels(2.2)
+    edges = _time_axis(axes, rows, labels, wording)
+    top = np.zeros(len(edges))
+    for (name, layer), colour in zip(layers.items(), COLOURS, strict=False):
+        base, top = top, top + _steps(layer)
+        axes.fill_between(edges, base, top, color=colour, linewidth=0, label=wording.heading(name))
+    highest = max(top.max(), 1) * 1.05
+    axes.fill_between(
+        edges, 0, top * _steps(rows["scaled"]), facecolor="none", edgecolor="white", hatch="////", linewidth=0
+    )
+    axes.fill_between(edges, 0, highest * (1 - _steps(rows[total].notna())), color="#dddddd", linewidth=0, zorder=0)
+    axes.set_ylim(0, highest)
+    axes.set_title(title, loc="left", weight="bold", pad=9)
+    number_axes(axes, wording, y=wording.heading(total))
+    return figure
 
 
 def composition_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
 
+from analysis.base.wording import Note
 from counter.archive.catalogue import Header, Indexed
 from counter.archive.names import Start
+from counter.workers.jobs import Failure
 
 
 class Status(StrEnum):
@@ -16,7 +18,7 @@ class Status(StrEnum):
     SKIPPED = "skipped"  # of other hours or another camera
     NO_TIME = "no-time"
     UNREADABLE = "unreadable"
-    FAILED = "failed"  # some of it crashed or hung a worker, or it changed under our hands
+    FAILED = "failed"  # some of it crashed or hung a worker, or it changed while it was counted
 
 
 LOST = (Status.NO_TIME, Status.UNREADABLE, Status.FAILED)
@@ -29,7 +31,7 @@ class ArchiveFile:
     name: str
     path: Path
     status: Status = Status.OK
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     header: Header | None = None
     indexed: Indexed | None = None
     stated: Start | None = None
@@ -44,8 +46,10 @@ class ArchiveFile:
             return self.indexed.index.duration_s
         return self.header.duration_s if self.header else None
 
-    def mark(self, status: Status, note: str) -> None:
+    def mark(self, status: Status, remark: Note) -> None:
         self.status = status
-        note = note.removeprefix(f"{self.path}: ")
-        if note not in self.notes:
-            self.notes.append(note)
+        if remark not in self.notes:
+            self.notes.append(remark)
+
+    def mark_lost(self, failure: Failure) -> None:
+        self.mark(Status.FAILED if failure.killed_worker else Status.UNREADABLE, failure.about(self.path))

@@ -7,13 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import channel_in
 from counter.archive.schedule import in_order
-from counter.errors import InputError
 
 SIMULTANEOUS_SHARE = 0.5  # of the shorter file
-_ADVICE = "Give each its own site, as in --camera {0}=a.toml --camera {1}=b.toml, or choose one with --camera {0}."
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Camera:
 def sites_in(folder: Path) -> dict[str, Path]:
     """A folder of site files, each named after its camera."""
     if not (sites := {path.stem: path for path in sorted(folder.glob("[!.]*.toml"))}):
-        raise InputError(f"{folder}: there is no site file (CAMERA.toml) in this folder.")
+        raise InputError(note("no-site-files"), at=folder)
     return sites
 
 
@@ -45,21 +45,19 @@ def split_cameras(entries: Sequence[ArchiveFile], sites: Mapping[str, Path | Non
         names = _names_of(entry)
         chosen = [selector for selector in sites if _is_selected(entry, names, selector)]
         if len(chosen) > 1:
-            raise InputError(f"{entry.path}: it fits both --camera {chosen[0]} and --camera {chosen[1]}.")
+            raise InputError(note("two-cameras-fit", first=chosen[0], second=chosen[1]), at=entry.path)
         if chosen:
             members[chosen[0]].append(entry)
         else:
-            entry.mark(Status.SKIPPED, "it is of no camera that was asked for.")
+            entry.mark(Status.SKIPPED, note("file-of-other-camera"))
     if empty := [selector for selector in sites if not members[selector]]:
         known = ", ".join(sorted({label for entry in entries if (label := _label(entry))})[:12])
-        raise InputError(
-            f"--camera {empty[0]}: no file is of this camera. The archive has: {known or 'no camera names'}."
-        )
+        raise InputError(note("no-such-camera", camera=empty[0], known=known or note("no-camera-names")))
     if list(sites.values()) == [None]:
         return [Camera("", site, *members.values())]
     folders = [re.sub(r"[^\w. -]+", "-", selector).strip("-_. ") or "camera" for selector in sites]
     if len({folder.casefold() for folder in folders}) < len(folders):
-        raise InputError(f"The cameras {', '.join(sites)} need names that differ in more than case and punctuation.")
+        raise InputError(note("camera-names-alike", cameras=", ".join(sites)))
     return [Camera(folder, sites[key] or site, members[key]) for folder, key in zip(folders, sites, strict=True)]
 
 
@@ -102,7 +100,8 @@ def check_channels(entries: Sequence[ArchiveFile], archive: Path) -> None:
             channels.setdefault(way, {})[_plain(channel[1])] = channel[1]
     for named in channels.values():
         if len(names := sorted(named.values())) > 1:
-            raise InputError(f"{archive}: it holds several cameras: {', '.join(names)}. {_ADVICE.format(*names)}")
+            advice = note("name-the-cameras", first=names[0], second=names[1])
+            raise InputError(note("several-cameras", names=names, advice=advice), at=archive)
 
 
 def check_not_simultaneous(
@@ -121,7 +120,8 @@ def check_not_simultaneous(
             if len(labels) == 1 or labels in alike or shared_s <= SIMULTANEOUS_SHARE * shorter_s:
                 continue
             if not same_view(entry, other):
-                cause = f"{other.name} and {entry.name} show different views at the same time, so are of two cameras"
-                raise InputError(f"{archive}: {cause}. {_ADVICE.format(other_label or 'NAME', label or 'NAME')}")
+                advice = note("name-the-cameras", first=other_label or "NAME", second=label or "NAME")
+                views = note("several-cameras/views", first=other.name, second=entry.name, advice=advice)
+                raise InputError(views, at=archive)
             alike.add(labels)
         running[label] = entry, end

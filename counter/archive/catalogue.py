@@ -3,24 +3,26 @@
 import hashlib
 import json
 import math
+from collections.abc import Callable
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
 
 import av
 import numpy as np
 
-from analysis.base.files import open_patiently
-from counter.errors import InputError
-from counter.files import write_atomically
+from analysis.base.errors import InputError, os_cause
+from analysis.base.files import open_patiently, write_atomically
+from analysis.base.wording import note
 from counter.health.evidence import STILL_SIZE
 from counter.health.matching import Edges, Relation, relation
-from counter.video.index import Index, Part, index_video
+from counter.video.index import Index, Part, index_keyframes, joined_parts
 from counter.video.probe import NOT_RECORDINGS, RAW_FORMATS, Video, check_size, open_container, picture_stream, probe
 from counter.video.reader import PartReader
-from counter.workers.worker import beat
+from counter.workers.jobs import beat
 
 FORMAT = 2  # raise it when the same file would get another index
-PART_S = 60.0  # the most footage that a worker loses when it is stopped
+LONG_PART_S = 60.0  # the most footage that a worker loses when it is stopped
+INDEXES = "indexes"  # their folder, among the detections
 SAMPLE_BYTES = 16_384
 WITHOUT_DECODING = {"probesize": "32", "codec_whitelist": "none"}
 
@@ -77,13 +79,13 @@ def signature(path: Path) -> str:
                 file.seek(max(0, facts.st_size - SAMPLE_BYTES) * quarter // 4)
                 digest.update(file.read(SAMPLE_BYTES))
     except OSError as error:
-        raise InputError(f"{path}: it can no longer be read: {error.strerror}.") from error
+        raise InputError(note("no-longer-readable", cause=os_cause(error)), at=path) from error
     return digest.hexdigest()
 
 
 def check_unchanged(path: Path, earlier_signature: str) -> None:
     if signature(path) != earlier_signature:
-        raise InputError(f"{path}: it changed while it was being counted. Run again once it is complete.")
+        raise InputError(note("changed-while-counted"), at=path)
 
 
 def kept_index(path: Path, fps: float | None, index_folder: Path) -> Indexed | None:
@@ -97,17 +99,27 @@ def kept_index(path: Path, fps: float | None, index_folder: Path) -> Indexed | N
         return None
 
 
-def read_index(path: Path, fps: float | None, index_folder: Path) -> Indexed:
+def read_index(path: Path, fps: float | None, is_alone: bool, is_detected: Callable[[Part], bool]) -> Indexed:
+    """A video that is counted alone is cut finely enough to keep every core busy. An archive needs no such care.
+
+    A video is cut the other way if it has been detected so, since detections are stored by part.
+    """
+    signed, keyframes = signature(path), index_keyframes(probe(path, fps), beat)
+    check_unchanged(path, signed)
+    cuts = [joined_parts(keyframes, part_s) for part_s in ((None, LONG_PART_S) if is_alone else (LONG_PART_S, None))]
+    return Indexed(next((cut for cut in cuts if any(map(is_detected, cut.parts))), cuts[0]), signed)
+
+
+def read_index_once(path: Path, fps: float | None, index_folder: Path, is_detected: Callable[[Part], bool]) -> Indexed:
+    """For an archive, whose files would take hours to read through again."""
     if kept := kept_index(path, fps, index_folder):
         return kept
-    signed, key = signature(path), _key(path, fps)
-    index = index_video(probe(path, fps), PART_S, beat)
-    check_unchanged(path, signed)
-    video, parts = {**asdict(index.video), "path": str(path)}, [astuple(part) for part in index.parts]
-    write_atomically(
-        _place(path, index_folder), json.dumps({"key": key, "signature": signed, "video": video, "parts": parts})
-    )
-    return Indexed(index, signed)
+    signature(path)  # names the cause if the file has gone
+    key, indexed = _key(path, fps), read_index(path, fps, False, is_detected)
+    video, parts = {**asdict(indexed.index.video), "path": str(path)}, [astuple(part) for part in indexed.index.parts]
+    saved = {"key": key, "signature": indexed.signature, "video": video, "parts": parts}
+    write_atomically(_place(path, index_folder), json.dumps(saved))
+    return indexed
 
 
 def _place(path: Path, index_folder: Path) -> Path:
@@ -117,4 +129,4 @@ def _place(path: Path, index_folder: Path) -> Path:
 def _key(path: Path, fps: float | None) -> list[object]:
     """The change time betrays an edit after which the modification time was set back."""
     facts = path.stat()
-    return [FORMAT, av.__version__, PART_S, fps, facts.st_mtime_ns, facts.st_ctime_ns]
+    return [FORMAT, av.__version__, fps, facts.st_mtime_ns, facts.st_ctime_ns]

@@ -2,38 +2,69 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.archive import schedule
 from counter.archive.archive_file import LOST, ArchiveFile, Status
 from counter.archive.cameras import check_not_simultaneous
-from counter.archive.catalogue import read_header, read_index, show_one_view
+from counter.archive.catalogue import Indexed, read_header, show_one_view
 from counter.archive.names import start_in
 from counter.archive.schedule import Dating
 from counter.archive.walk import is_named_as_video
 from counter.archive.when import Window
-from counter.errors import InputError
-from counter.progress import Progress
-from counter.video.timeline import Timeline
-from counter.workers.pool import Pool
-from counter.workers.worker import Failure
+from counter.progress import Reporter
+from counter.video import spans
+from counter.video.index import Part
+from counter.video.spans import Span
+from counter.video.timeline import Recording
+from counter.workers.jobs import Failure
+from counter.workers.pool import Pool, do_one
 
 SMALLEST_RECORDING_BYTES = 1_000_000
 MAX_INTERVALS = 500_000
 FILES_NAMED = 5
 
 
-def read_headers(entries: list[ArchiveFile], fps: float | None, pool: Pool, progress: Progress) -> None:
+class NothingToCount(InputError):
+    """A camera has no footage that can be counted. Other cameras may have."""
+
+
+@dataclass(frozen=True)
+class Footage:
+    """A camera's usable files on one time axis, which runs from the midnight of `first_day` if that is known."""
+
+    first_day: dt.date | None
+    periods: list[Span]  # what the tables cover, with or without footage
+    starts_s: dict[ArchiveFile, float]  # in order of time
+
+    def recording(self, entry: ArchiveFile) -> Recording:
+        assert entry.indexed
+        return Recording(entry.name, entry.indexed.index, self.starts_s[entry], entry.unsearched)
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return [self.recording(entry) for entry in self.starts_s]
+
+    @property
+    def parts(self) -> list[tuple[ArchiveFile, Part]]:
+        """Those that are needed to count the periods."""
+        return [(entry, part) for entry in self.starts_s for part in self.recording(entry).parts_in(self.periods)]
+
+
+def read_headers(entries: list[ArchiveFile], fps: float | None, pool: Pool, reporter: Reporter) -> None:
     """Files that prove to be no videos, and never claimed to be, are taken off the list."""
-    progress.begin(f"Opening {len(entries):,} files", 0)
+    reporter.begin(note("stage-opening", count=len(entries)))
     strangers = set()
     for entry, header in pool.run((e, partial(read_header, e.path, fps)) for e in entries if e.status == Status.OK):
         if not isinstance(header, Failure):
             entry.header = header
         elif header.killed_worker or _looks_like_a_recording(entry.path):
-            entry.mark(Status.FAILED if header.killed_worker else Status.UNREADABLE, header.cause)
+            entry.mark_lost(header)
         else:
             strangers.add(entry)
     entries[:] = [entry for entry in entries if entry not in strangers]
@@ -46,28 +77,30 @@ def _looks_like_a_recording(path: Path) -> bool:
 
 
 def read_indexes(
-    entries: Sequence[ArchiveFile], fps: float | None, index_folder: Path, pool: Pool, progress: Progress
+    entries: Sequence[ArchiveFile], read: Callable[[Path], Indexed], pool: Pool, reporter: Reporter
 ) -> None:
     wanted = [entry for entry in entries if entry.status in (Status.OK, Status.NO_TIME) and not entry.indexed]
     if not wanted:
         return
-    progress.begin("Reading", sum(entry.duration_s or 0 for entry in wanted))
-    for entry, indexed in pool.run((entry, partial(read_index, entry.path, fps, index_folder)) for entry in wanted):
-        progress.advance(entry.duration_s or 0)
+    is_stepwise = len(wanted) > 1  # progress shows file by file
+    reporter.begin(note("stage-reading"), sum(entry.duration_s or 0 for entry in wanted) * is_stepwise)
+    for entry, indexed in pool.run((entry, partial(read, entry.path)) for entry in wanted):
+        if is_stepwise:
+            reporter.advance(entry.duration_s or 0)
         if isinstance(indexed, Failure):
-            entry.mark(Status.FAILED if indexed.killed_worker else Status.UNREADABLE, indexed.cause)
+            entry.mark_lost(indexed)
         else:
             entry.indexed = indexed
 
 
-def needs_length_first(entry: ArchiveFile, clock: Dating) -> bool:
+def needs_length_first(entry: ArchiveFile, dating: Dating) -> bool:
     """Whether the file's time, or that of others, hangs on its exact length."""
-    return bool(clock.start or clock.use_mtime) and start_in(entry.path, clock.pattern) is None
+    return bool(dating.start or dating.use_mtime) and start_in(entry.path, dating.pattern) is None
 
 
 def arrange(entries: Sequence[ArchiveFile], archive: Path, fps: float | None, pool: Pool) -> None:
     def same_view(first: ArchiveFile, second: ArchiveFile) -> bool:
-        ((_, answer),) = pool.run([(None, partial(show_one_view, first.path, second.path, fps))])
+        answer = do_one(pool, partial(show_one_view, first.path, second.path, fps))
         return isinstance(answer, Failure) or answer  # a broken file must not stop the run
 
     schedule.mark_copies(entries)
@@ -75,37 +108,34 @@ def arrange(entries: Sequence[ArchiveFile], archive: Path, fps: float | None, po
     schedule.close_seams(entries)
 
 
-def empty_timeline(entries: Sequence[ArchiveFile], window: Window, interval_s: int, archive: Path) -> Timeline | None:
-    """The time that the tables will cover; None if no footage falls in it."""
+def placed_in_time(entries: Sequence[ArchiveFile], window: Window, interval_s: int, archive: Path) -> Footage:
+    """The files to be counted, and the time that the tables will cover."""
     usable = schedule.in_order(entries)
     if not usable or not usable[0].start:
-        return None
-    day, placed = (
+        raise nothing_to_count(entries, archive)
+    day, dated = (
         usable[0].start.date(),
         [*usable, *(entry for entry in entries if entry.status in LOST and entry.start)],
     )
     if not any(window.within(day, schedule.span_of(entry, day)) for entry in usable):
-        return None
-    day += dt.timedelta(seconds=window.periods(day, [schedule.span_of(entry, day) for entry in placed])[0][0])
-    periods = window.periods(day, [schedule.span_of(entry, day) for entry in placed])
-    if sum(end_s - start_s for start_s, end_s in periods) > MAX_INTERVALS * interval_s:
-        limit = f"more than the limit of {MAX_INTERVALS:,} intervals"
-        raise InputError(f"{archive}: it spans {limit}. Give a longer --interval, or --from and --to.")
-    return Timeline(day, periods)
+        raise nothing_to_count(entries, archive)
+    day += dt.timedelta(seconds=window.periods(day, [schedule.span_of(entry, day) for entry in dated])[0][0])
+    periods = window.periods(day, [schedule.span_of(entry, day) for entry in dated])
+    if spans.total_s(periods) > MAX_INTERVALS * interval_s:
+        raise InputError(note("too-many-intervals", most=MAX_INTERVALS), at=archive)
+    return Footage(day, periods, {entry: schedule.span_of(entry, day)[0] for entry in usable})
 
 
-def nothing_to_count(entries: Sequence[ArchiveFile], archive: Path) -> InputError:
-    if lost := [entry for entry in entries if entry.status in LOST]:
-        lines = [f"  {entry.name}: {entry.notes[0]}" for entry in lost[:FILES_NAMED]]
-        lines += [f"  and {len(lost) - FILES_NAMED:,} more"] * (len(lost) > FILES_NAMED)
-        return InputError("\n".join([f"{archive}: none of its videos can be counted.", *lines]))
-    if starts := [entry.start for entry in entries if entry.start]:
-        held = f"Its files begin from {min(starts):%Y-%m-%d %H:%M} to {max(starts):%Y-%m-%d %H:%M}"
-        return InputError(f"{archive}: no footage falls in the days and hours asked for. {held}.")
-    return InputError(f"{archive}: there are no videos in this folder.")
+def nothing_to_count(entries: Sequence[ArchiveFile], archive: Path) -> NothingToCount:
+    if lost := [note("at", place=entry.name, cause=entry.notes[0]) for entry in entries if entry.status in LOST]:
+        more = [note("more-files", count=len(lost) - FILES_NAMED)] if len(lost) > FILES_NAMED else []
+        return NothingToCount(note("all-files-lost", files=lost[:FILES_NAMED] + more), at=archive)
+    if starts := sorted(f"{entry.start:%Y-%m-%d %H:%M}" for entry in entries if entry.start):
+        return NothingToCount(note("nothing-in-hours", first=starts[0], last=starts[-1]), at=archive)
+    return NothingToCount(note("no-videos"), at=archive)
 
 
-def usual_size(entries: Sequence[ArchiveFile], earlier: Sequence[int] = ()) -> tuple[int, int]:
+def usual_size(entries: Iterable[ArchiveFile], earlier: Sequence[int] = ()) -> tuple[int, int]:
     """The resolution that most of the footage has, unless the survey was begun in another that some still has."""
     seconds: Counter[tuple[int, int]] = Counter()
     for entry in entries:

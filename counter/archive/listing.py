@@ -1,73 +1,68 @@
-"""files.csv: what became of each file, and the warnings that follow from it."""
+"""files.csv: what became of each file."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from counter.archive.archive_file import LOST, ArchiveFile, Status
-from counter.archive.schedule import Dating, span_of
-from counter.clock import clock_text
+from analysis.base.clock import clock_text
+from analysis.base.wording import Note, note
+from counter.archive.archive_file import ArchiveFile, Status
 from counter.health.judge import FAULTS
-from counter.measure.warnings import Caution
 from counter.video import spans
 from counter.video.spans import Span
 from counter.video.timeline import Timeline
 
 COLUMNS = ["file", "start", "duration_s", "status", "note", "counted_s", "start_from"]
 NOTED_S = 0.2
-FILES_NAMED = 10
 
 
-def note_outcomes(entries: Sequence[ArchiveFile], timeline: Timeline, picture_size: tuple[int, int]) -> None:
+def note_outcomes(starts_s: Mapping[ArchiveFile, float], timeline: Timeline, picture_size: tuple[int, int]) -> None:
     """Say of each file that was played what became of its footage."""
-    assert timeline.first_day
     shots: dict[str, list[Span]] = {}
     for shot in timeline.shots:
         shots.setdefault(shot.file, []).append((shot.start_s, shot.end_s))
     footage = timeline.footage
-    for entry in entries:
-        if not (entry.indexed and entry.start and entry.status in (Status.OK, Status.FAILED)):
-            continue
+    for entry, start_s in starts_s.items():
+        assert entry.indexed
         index, own = entry.indexed.index, shots.get(entry.name, [])
         entry.counted_s = spans.total_s(own)
-        wanted = spans.clipped(timeline.periods, span_of(entry, timeline.first_day))
+        wanted = spans.clipped(timeline.periods, (start_s, start_s + index.duration_s))
         unused = spans.subtract(wanted, own)
         elsewhere_s = _overlap_s(footage, unused)
         faults_s = {word: _overlap_s(timeline.flags.get(word, []), unused) for word in FAULTS}
         if not wanted and entry.status == Status.OK:
-            entry.mark(Status.SKIPPED, "it is outside the days and hours asked for.")
+            entry.mark(Status.SKIPPED, note("file-outside-hours"))
         elif entry.status == Status.OK and not own and elsewhere_s > spans.total_s(wanted) - NOTED_S:
-            entry.mark(Status.DUPLICATE, "all of its time is counted from other files.")
+            entry.mark(Status.DUPLICATE, note("file-covered"))
         elif elsewhere_s > NOTED_S:
-            entry.notes.append(f"{_length(elsewhere_s)} of it overlaps other files, and is counted once.")
-        entry.notes += [f"for {_length(s)} {FAULTS[word]}." for word, s in faults_s.items() if s > NOTED_S]
+            entry.notes.append(note("file-overlaps", length=_length(elsewhere_s)))
+        entry.notes += [note("file-fault", length=_length(s), flag=word) for word, s in faults_s.items() if s > NOTED_S]
         lost_s = spans.total_s(unused) - elsewhere_s - sum(faults_s.values())
         if entry.status == Status.OK and lost_s > NOTED_S:
-            entry.mark(Status.PARTIAL, f"{_length(lost_s)} of it is damaged or missing.")
+            entry.mark(Status.PARTIAL, note("file-damaged", length=_length(lost_s)))
         if index.is_cut_short and entry.status in (Status.OK, Status.PARTIAL):
-            entry.mark(Status.PARTIAL, f"it is cut short: its header promises {_length(index.video.duration_s or 0)}.")
+            entry.mark(Status.PARTIAL, note("file-cut-short", length=_length(index.video.duration_s or 0)))
         if index.video.size != picture_size:
-            entry.notes.append("its picture is {}x{}, and the lines were scaled to fit.".format(*index.video.size))
+            entry.notes.append(note("file-rescaled", width=index.video.width, height=index.video.height))
 
 
 def _overlap_s(ordered: Sequence[Span], others: Sequence[Span]) -> float:
     return sum(spans.total_s(spans.clipped(ordered, other)) for other in others)
 
 
-def _length(seconds: float) -> str:
-    return f"{seconds:.1f} s" if seconds < 120 else clock_text(seconds)
+def _length(seconds: float) -> Note | str:
+    return note("in-seconds", seconds=seconds) if seconds < 120 else clock_text(seconds)
 
 
-def files_table(entries: Sequence[ArchiveFile]) -> pd.DataFrame:
-    """In order of time; files without one come last."""
+def files_table(entries: Sequence[ArchiveFile], lang: str) -> pd.DataFrame:
+    """In order of time; files without one come last. Only the notes are in the language `lang`."""
     rows = [
         (
             entry.name,
             entry.start and entry.start.isoformat(" ", "milliseconds").removesuffix(".000"),
             entry.duration_s,
             entry.status.value,
-            " ".join(note[0].upper() + note[1:] for note in entry.notes),
+            " ".join(text[0].upper() + text[1:] for text in (remark.text(lang) for remark in entry.notes)),
             entry.counted_s,
             entry.stated.source if entry.stated else None,
         )
@@ -76,29 +71,7 @@ def files_table(entries: Sequence[ArchiveFile]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=COLUMNS).astype({"duration_s": float, "counted_s": float}).round(3)
 
 
-def is_listing(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.readline(200).startswith(",".join(COLUMNS).encode())
-
-
-def file_cautions(entries: Sequence[ArchiveFile], clock: Dating) -> Iterator[Caution]:
-    causes = {Status.NO_TIME: "have no known start time", Status.UNREADABLE: "cannot be read"}
-    for status in LOST:
-        if lost := [entry for entry in entries if entry.status == status]:
-            cause = causes.get(status, "could not be counted to the end")
-            advice = "Give --pattern, --start or --use-mtime." if status == Status.NO_TIME else "See files.csv."
-            yield Caution(status.value, f"These files {cause}: {_named(lost)}. {advice}")
-    dated = [(entry, entry.stated) for entry in entries if entry.stated and entry.status in (Status.OK, Status.PARTIAL)]
-    if by_header := [entry for entry, stated in dated if stated.source == "header"]:
-        doubt = "Some recorders write the end there, or local time as UTC: check against the clock in the picture."
-        yield Caution("time-from-header", f"The start times of {_named(by_header)} come from their headers. {doubt}")
-    if not clock.zone and (in_utc := [entry for entry, stated in dated if stated.moment.tzname() == "UTC"]):
-        yield Caution("time-in-utc", f"The times of {_named(in_utc)} are UTC, and so are the tables. Give --timezone.")
-    if repeats := [entry for entry in entries if entry.repeats]:
-        text = f"{_named(repeats)}: the very same pictures as an earlier file, under another time. Both are counted."
-        yield Caution("repeated-footage", text)
-
-
-def _named(entries: Sequence[ArchiveFile]) -> str:
-    more = f" and {len(entries) - FILES_NAMED:,} more" if len(entries) > FILES_NAMED else ""
-    return ", ".join(entry.name for entry in entries[:FILES_NAMED]) + more
+def statuses(files: pd.DataFrame) -> list[Note]:
+    """How many files have each status, the commonest first."""
+    counts = files["status"].value_counts()
+    return [note("status-count", count=count, status=status) for status, count in counts.items()] or [note("none")]

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import PurePath
 
-from counter.clock import DAY_S
-from counter.errors import InputError
+from analysis.base.clock import DAY_S
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 
 YEARS = range(1990, 2100)
 _DATE = r"(?P<Y>(?:19|20)\d\d)[-_.]?(?P<m>\d\d)[-_.]?(?P<d>\d\d)"
@@ -77,11 +78,10 @@ def pattern_regex(pattern: str) -> str:
     """A pattern such as `%d-%m-%Y/%H%M%S*`, which may match anywhere in the file's name and folders."""
     fields = re.findall("%(.)", pattern)
     if unknown := sorted(set(fields) - _FIELDS.keys()):
-        raise InputError(f"--pattern {pattern!r}: %{unknown[0]} is unknown. Use %{', %'.join(_FIELDS)} and *.")
+        raise InputError(note("pattern-field", pattern=pattern, field=unknown[0], fields=", %".join(_FIELDS)))
     whole = "s" in fields or (set("mdHM") <= set(fields) and set("Yy") & set(fields))
     if not whole or len(set(fields)) < len(fields) or pattern.count("*") > 4:
-        needed = "each of %Y, %m, %d, %H and %M once, and at most four *"
-        raise InputError(f'--pattern {pattern!r} must hold {needed}, as in "%d-%m-%Y_%H%M%S".')
+        raise InputError(note("pattern-incomplete", pattern=pattern))
     steps = re.findall(r"%.|.", pattern.replace("\\", "/"))
     regex = "".join(
         f"(?P<{step[1]}>{_FIELDS[step[1]]})" if len(step) == 2 else "[^/]*?" if step == "*" else re.escape(step)

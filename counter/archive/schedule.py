@@ -4,16 +4,16 @@ import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from analysis.base.clock import DAY_S, seconds_after
+from analysis.base.wording import note
 from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import Start, start_in
-from counter.archive.when import Window, seconds_after
-from counter.clock import DAY_S
+from counter.archive.when import Window
 from counter.video.spans import Span
 from counter.video.timeline import LEAD_S
 
 FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
 FRAME_SLACK_S = 0.03
-NO_TIME = "its start time is in neither its name nor its header. Give --pattern, --start or --use-mtime."
 
 
 @dataclass(frozen=True)
@@ -32,20 +32,20 @@ class Dating:
         return moment.replace(tzinfo=None) + dt.timedelta(seconds=self.offset_s)
 
 
-def date_files(entries: Sequence[ArchiveFile], clock: Dating) -> None:
+def date_files(entries: Sequence[ArchiveFile], dating: Dating) -> None:
     """Set each file's start from what it states. A file that states none is marked so."""
-    follows = clock.start
+    follows = dating.start
     for entry in entries:
-        entry.stated = start_in(entry.path, clock.pattern)
-        if not entry.stated and clock.start:
+        entry.stated = start_in(entry.path, dating.pattern)
+        if not entry.stated and dating.start:
             entry.stated = Start(follows, 1, "--start") if follows else None
             follows = follows + dt.timedelta(seconds=entry.duration_s) if follows and entry.duration_s else None
         elif not entry.stated:
-            entry.stated = _start_in_header(entry) or (_start_by_mtime(entry, clock) if clock.use_mtime else None)
+            entry.stated = _start_in_header(entry) or (_start_by_mtime(entry, dating) if dating.use_mtime else None)
         if entry.stated:
-            entry.start = clock.local(entry.stated.moment)
+            entry.start = dating.local(entry.stated.moment)
         elif entry.status == Status.OK:
-            entry.mark(Status.NO_TIME, "it follows a file of unknown length." if clock.start else NO_TIME)
+            entry.mark(Status.NO_TIME, note("file-without-time/after" if dating.start else "file-without-time"))
 
 
 def _start_in_header(entry: ArchiveFile) -> Start | None:
@@ -56,11 +56,11 @@ def _start_in_header(entry: ArchiveFile) -> Start | None:
     return Start(moment, 1, "header") if FIRST_SET_CLOCK_YEAR <= moment.year < 2100 else None
 
 
-def _start_by_mtime(entry: ArchiveFile, clock: Dating) -> Start | None:
+def _start_by_mtime(entry: ArchiveFile, dating: Dating) -> Start | None:
     """A file is last written when its recording ends."""
     if entry.header is None or entry.duration_s is None:
         return None
-    moment = dt.datetime.fromtimestamp(round(entry.header.modified_s - entry.duration_s, 3), clock.zone)
+    moment = dt.datetime.fromtimestamp(round(entry.header.modified_s - entry.duration_s, 3), dating.zone)
     return Start(moment, 2, "mtime")  # FAT keeps times to two seconds
 
 
@@ -78,7 +78,7 @@ def skip_outside(entries: Sequence[ArchiveFile], window: Window) -> None:
             end_s = start_s + (entry.duration_s or (DAY_S if entry.status == Status.OK else 3600))
             lead_s = LEAD_S if entry.status == Status.OK else 0
             if not window.within(entry.start.date(), (start_s - lead_s, end_s + lead_s)):
-                entry.mark(Status.SKIPPED, "it is outside the days and hours asked for.")
+                entry.mark(Status.SKIPPED, note("file-outside-hours"))
 
 
 def in_order(entries: Sequence[ArchiveFile]) -> list[ArchiveFile]:
@@ -97,12 +97,12 @@ def mark_copies(entries: Sequence[ArchiveFile]) -> None:
         original = latest.get(digest := entry.indexed.index.digest)
         if original and (entry.start in (None, original.start) or _is_renamed(entry, original)):
             entry.notes.clear()
-            entry.mark(Status.DUPLICATE, f"it is a copy of {original.name}.")
+            entry.mark(Status.DUPLICATE, note("file-is-a-copy", original=original.name))
         elif entry.start:
             latest[digest] = entry
             if original:
                 entry.repeats = True
-                entry.notes.append(f"it has the very same pictures as {original.name}, but another time.")
+                entry.notes.append(note("file-repeats", original=original.name))
 
 
 def _is_dated_by_header(entry: ArchiveFile) -> bool:

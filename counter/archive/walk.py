@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from analysis.base.errors import InputError, os_cause
+from analysis.base.wording import Note, note
 from counter.archive.archive_file import ArchiveFile, Status
-from counter.errors import InputError
 
 MAX_FILES = 100_000
 VIDEO_SUFFIX = re.compile(
@@ -23,19 +24,18 @@ SYSTEM_FOLDERS = ("$recycle.bin", "system volume information", "lost+found", "__
 def find_files(folder: Path, out: Path | None = None) -> list[ArchiveFile]:
     """In the order in which a person would sort them. Hidden files and survey folders are passed over."""
     if not folder.is_dir():
-        cause = "this is a file. Use `count VIDEO` for one video" if folder.exists() else "there is no such folder"
-        raise InputError(f"{folder}: {cause}.")
+        raise InputError(note("archive-is-a-file" if folder.exists() else "no-such-folder"), at=folder)
     root, entries = folder.resolve(), []
     if out and out.resolve() == root:
-        raise InputError(f"{out}: the archive is only ever read. Give another folder as --out.")
+        raise InputError(note("out-is-the-archive"), at=out)
     for path, fault in _walk(root, {out.resolve()} if out else set()):
         entries.append(ArchiveFile(path.relative_to(root).as_posix().encode(errors="replace").decode(), path))
         if fault:
             entries[-1].mark(Status.UNREADABLE, fault)
         if len(entries) > MAX_FILES:
-            raise InputError(f"{folder}: it holds more than the limit of {MAX_FILES:,} files. Count it in portions.")
+            raise InputError(note("too-many-files", most=MAX_FILES), at=folder)
     if not entries:
-        raise InputError(f"{folder}: there are no videos in this folder.")
+        raise InputError(note("no-videos"), at=folder)
     return sorted(
         entries, key=lambda entry: (re.sub(r"\d+", lambda n: n[0].zfill(20), entry.name.casefold()), entry.name)
     )
@@ -45,7 +45,7 @@ def is_named_as_video(path: Path) -> bool:
     return bool(VIDEO_SUFFIX.fullmatch(path.suffix.lower()))
 
 
-def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
+def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, Note | None]]:
     if folder.resolve() in seen:  # a link may lead back up
         return
     seen.add(folder.resolve())
@@ -53,7 +53,7 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
         with os.scandir(folder) as listing:
             items = sorted((item.is_symlink(), item.name, item.is_dir()) for item in listing)
     except OSError as error:
-        yield folder, f"this folder cannot be read: {error.strerror}."
+        yield folder, note("folder-unreadable", cause=os_cause(error))
         return
     if {(False, "survey.json", False), (False, "detections", True)} <= set(items):
         return
@@ -63,4 +63,4 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, str]]:
         if is_folder:
             yield from _walk(folder / name, seen)
         elif not OTHER_SUFFIX.fullmatch(Path(name).suffix.lower()):
-            yield folder / name, ""
+            yield folder / name, None

@@ -6,9 +6,10 @@ import zoneinfo
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from analysis.base.clock import DAY_S, midnight, parse_moment, parse_time_s, seconds_after, unclear_moment
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.archive.names import YEARS
-from counter.clock import DAY_S, parse_start
-from counter.errors import InputError
 from counter.video import spans
 from counter.video.spans import Span
 
@@ -24,7 +25,7 @@ def parse_zone(text: str) -> dt.tzinfo:
     try:
         return zoneinfo.ZoneInfo(ZONES.get(text.strip().upper(), text.strip()))
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError) as error:
-        raise InputError(f"--timezone {text!r} is unknown. Give WIB, WITA, WIT, +07:00 or Asia/Jakarta.") from error
+        raise InputError(note("unknown-zone", text=text)) from error
 
 
 def parse_offset_s(text: str) -> float:
@@ -34,38 +35,25 @@ def parse_offset_s(text: str) -> float:
     if found := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", amount):
         amount = "{}h{}m{}s".format(*found.groups())
     if len(amount) > 30 or not re.fullmatch(f"(?:{term})+", amount):
-        raise InputError(f"--clock-offset {text!r} is not a length of time. Write it as +90s, -2m30s or -00:02:30.")
+        raise InputError(note("bad-offset", text=text))
     offset_s = sum(float(number) * _UNITS_S[unit or "s"] for number, unit in re.findall(term, amount))
     if offset_s > MAX_OFFSET_S:
-        raise InputError(f"--clock-offset {text!r} is more than the limit of 60 years.")
+        raise InputError(note("offset-too-large", text=text))
     return -offset_s if text.strip().startswith("-") else offset_s
 
 
-def seconds_after(day: dt.date, moment: dt.datetime) -> float:
-    return (moment - midnight(day)).total_seconds()
-
-
-def midnight(day: dt.date) -> dt.datetime:
-    return dt.datetime.combine(day, dt.time())
-
-
-def parse_moment(text: str, option: str, whole_day_s: float = 0) -> dt.datetime:
+def parse_dated(text: str, option: str, whole_day_s: float = 0) -> dt.datetime:
     """A date and time, or a date alone, which stands for `whole_day_s` after its midnight."""
-    clock = re.search(r"[ T_,]+(\d\d?[:.]\d\d.*)$", text.strip())
-    day_text = text.strip()[: clock.start() if clock else None]
-    try:
-        day, _ = parse_start(f"{day_text} 00:00")
-    except InputError:
-        day = None
+    day, time_s = parse_moment(text, option)
     if day is None or day.year not in YEARS:
-        raise InputError(f'{option} {text!r} is not a clear date. Write it as 2026-03-02 or "2026-03-02 06:00".')
-    return midnight(day) + dt.timedelta(seconds=_time_of_day_s(clock[1], option) if clock else whole_day_s)
+        raise unclear_moment(text, option, note("not-a-clear-date"))
+    return midnight(day) + dt.timedelta(seconds=whole_day_s if time_s is None else time_s)
 
 
 def _time_of_day_s(text: str, option: str) -> float:
-    found = re.fullmatch(r"(\d\d?)(?:[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))?)?", text.strip())
-    if not found or (seconds := int(found[1]) * 3600 + int(found[2] or 0) * 60 + float(found[3] or 0)) > DAY_S:
-        raise InputError(f"{option}: {text!r} is not a time of day, such as 06:00.")
+    seconds = parse_time_s(f"{text}:00" if re.fullmatch(r"\d\d?", text) else text)
+    if seconds is None or seconds > DAY_S:
+        raise InputError(note("not-a-time-of-day", text=text), at=option)
     return seconds
 
 
@@ -83,15 +71,15 @@ class Window:
         daily = [
             text if text and re.fullmatch(r"\d\d?([:.]\d\d){1,2}", text.strip()) else None for text in (since, until)
         ]
-        first = parse_moment(since, "--from") if since and not daily[0] else None
-        last = parse_moment(until, "--to", DAY_S) if until and not daily[1] else None
+        first = parse_dated(since, "--from") if since and not daily[0] else None
+        last = parse_dated(until, "--to", DAY_S) if until and not daily[1] else None
         if first and last and first >= last:
-            raise InputError(f"--from {since} is not before --to {until}.")
+            raise InputError(note("from-after-to", since=since, until=until))
         if any(daily) and hours:
-            raise InputError("Give the hours of the day either with --hours or with --from and --to, not both.")
+            raise InputError(note("hours-twice"))
         stretches = [stretch for text in hours for stretch in text.split(",")]
         if any(daily):
-            return cls(first, last, (_stretch(f"{daily[0] or 0}-{daily[1] or 24}", "--from and --to"),))
+            return cls(first, last, (_stretch(f"{daily[0] or 0}-{daily[1] or 24}", "--from, --to"),))
         return cls(first, last, tuple(_stretch(stretch, "--hours") for stretch in stretches))
 
     def within(self, day: dt.date, span: Span) -> list[Span]:
@@ -121,8 +109,8 @@ class Window:
 def _stretch(text: str, option: str) -> Span:
     ends = re.split(r"\s*(?:-|–|to)\s*", text.strip())
     if len(ends) != 2:
-        raise InputError(f"{option} {text!r}: write the hours as 06:00-21:00.")
+        raise InputError(note("bad-hours", option=option, text=text))
     start_s, end_s = (_time_of_day_s(end, option) for end in ends)
     if start_s == end_s:
-        raise InputError(f"{option}: from {ends[0]} to {ends[1]} is no time at all.")
+        raise InputError(note("empty-hours", first=ends[0], last=ends[1]), at=option)
     return start_s, end_s + DAY_S * (end_s < start_s)

@@ -4,18 +4,19 @@ import atexit
 import gc
 import importlib
 import io
+import itertools
 import os
 import re
 import sys
 
 import click
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.language import system_language
+from analysis.base.wording import LANGUAGES, Note, note
+from counter.cli.command import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_UNFORESEEN, Language, usage_fault, write_help
 
 COMMANDS = ("video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
-EXIT_UNFORESEEN = 1
-EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 130
 
 
 class _Commands(click.Group):
@@ -28,26 +29,27 @@ class _Commands(click.Group):
         return importlib.import_module(f"{__name__}.{cmd_name}").command if cmd_name in COMMANDS else None
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        lang_words = 2 if args[:1] == ["--lang"] else sum(word.startswith("--lang=") for word in args[:1])
+        lang, args = args[:lang_words], args[lang_words:]  # it may come before the command's name
         if args and args[0] not in (*COMMANDS, "-h", "--help", "--version"):
             args = ["video", *args]
+        if args and args[0] in COMMANDS:
+            args = [args[0], *lang, *args[1:]]
         # A line that starts left of the picture would be taken for an option, and get a message beside the point.
         args = [f" {word}" if re.match(r"-\d+(\.\d+)?,", word) else word for word in args]
         return super().parse_args(ctx, args)
 
+    def format_help(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_help(self, ctx, formatter)
+        with formatter.section(ctx.obj.wording.say("commands")):
+            formatter.write_dl([(name, ctx.obj.wording.say(f"short:{name}")) for name in COMMANDS])
+
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="traffic-survey")
+@click.option("--lang", type=click.Choice(LANGUAGES), expose_value=False)
 def count() -> None:
-    """Classified traffic counts and speeds from video, and the analysis that follows.
-
-    \b
-      count VIDEO --line                            place a line across the traffic and count
-      count VIDEO --line X1,Y1,X2,Y2 --out DIR      count at your own line
-      count VIDEO --line A --line B --trap METRES   time vehicles between two lines
-      count VIDEO --site site.toml                  use a site drawn with `count setup`
-
-    `count video --help` lists the options of these, such as --start, --interval and --annotate.
-    """
+    pass
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -55,23 +57,37 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.setdefault(library, "1")
     atexit.register(gc.freeze)  # spares a last search of every library's objects for garbage
     _print_any_letter()
+    arguments = sys.argv[1:] if arguments is None else arguments
+    language = _language(arguments)
+
+    def stop(message: Note, exit_code: int) -> None:
+        click.echo(message.text(language.code), err=True)
+        sys.exit(exit_code)
+
     try:
         # On Windows, click would expand every argument as a file pattern, --camera "*cam2*" too.
-        sys.exit(count.main(arguments, prog_name="count", standalone_mode=False, windows_expand_args=False) or 0)
+        sys.exit(count.main(arguments, "count", standalone_mode=False, windows_expand_args=False, obj=language) or 0)
     except InputError as error:
-        click.echo(f"Error: {error}", err=True)
-        sys.exit(EXIT_BAD_INPUT)
-    except click.ClickException as error:
+        stop(note("error", cause=error.note), EXIT_BAD_INPUT)
+    except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         sys.exit(EXIT_BAD_INPUT)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "count"
+        stop(note("error/usage", cause=usage_fault(error), command=command), EXIT_BAD_INPUT)
     except click.Abort:
-        click.echo("Stopped. The same command goes on from here.", err=True)
-        sys.exit(EXIT_INTERRUPTED)
+        stop(note("stopped"), EXIT_INTERRUPTED)
     except Exception as error:
         from counter.system.error_log import report_error
 
-        click.echo(f"Error: {report_error(error)}", err=True)
-        sys.exit(EXIT_UNFORESEEN)
+        stop(note("error", cause=report_error(error)), EXIT_UNFORESEEN)
+
+
+def _language(arguments: list[str]) -> Language:
+    """Read ahead of click, whose own complaints must be in it too."""
+    words = [part for word in arguments for part in (word.split("=", 1) if word.startswith("--lang=") else [word])]
+    chosen = [value for flag, value in itertools.pairwise(words) if flag == "--lang" and value in LANGUAGES]
+    return Language(chosen[-1], True) if chosen else Language(system_language(), False)
 
 
 def _print_any_letter() -> None:

@@ -4,21 +4,21 @@ from pathlib import Path
 
 import click
 
-from counter.cli.options import ANY_PATH, footage_option
-from counter.cli.page_options import page_options
+from counter.cli.command import Command, Language
+from counter.cli.options import ANY_PATH, footage_option, page_options
 
 
-@click.command("review", short_help="Check and correct a survey against its footage, in the browser.")
+@click.command("review", cls=Command)
 @click.argument("folder", metavar="DIR", type=ANY_PATH)
 @footage_option
 @page_options
-def command(folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
-    """Watch the crossings of the survey in DIR, correct them, and measure its accuracy on random minutes."""
+@click.pass_obj
+def command(language: Language, folder: Path, footage: Path | None, no_browser: bool, port: int) -> None:
     from counter.review.open_survey import OpenSurvey
     from counter.web.review.app import create_review_app
     from counter.web.server import serve
 
     with OpenSurvey(folder) as opened:
-        serve(create_review_app(opened, footage), port, not no_browser)
+        serve(create_review_app(opened, footage), port, not no_browser, language.code, language.is_chosen)
         if opened.table_writer.is_behind:
-            click.echo("Bringing the tables up to date.")
+            click.echo(language.wording.say("updating-tables"))

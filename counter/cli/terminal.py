@@ -4,12 +4,19 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
+from rich import box
 from rich import progress as bars
 from rich.console import Console
+from rich.table import Table
 
-from counter.clock import clock_text
+from analysis.base.clock import clock_text
+from analysis.base.wording import UNKNOWN, Note, Wording
 from counter.progress import Progress
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LOG_EVERY_S = 30
 NAME_WIDTH = 44
@@ -20,10 +27,14 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 
+def warn(warning: Note, wording: Wording) -> None:
+    console(stderr=True).print(wording.say("warning", cause=warning), style="yellow")
+
+
 class _Bar(Progress):
-    def __init__(self, display: bars.Progress) -> None:
+    def __init__(self, display: bars.Progress, wording: Wording) -> None:
         self._display = display
-        self._task = display.add_task("Starting", total=None)
+        self._task = display.add_task(wording.say("stage-starting"), total=None)
         self._files: dict[str, bars.TaskID] = {}
         self._lock = threading.Lock()
 
@@ -51,8 +62,8 @@ class _Bar(Progress):
 class _Log(Progress):
     """Plain lines, for a log file."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, wording: Wording) -> None:
+        self._wording, self._lock = wording, threading.Lock()
         self.begin("", 0)
 
     def begin(self, stage: str, total_s: float) -> None:
@@ -74,26 +85,37 @@ class _Log(Progress):
             self._files[name] = done_s / total_s
             if done_s >= total_s:
                 del self._files[name]
-                self._log(f"; {name} done")
+                self._log("; " + self._wording.say("file-done", file=name))
 
     def _log(self, files: str) -> None:
         share = min(1, self._done_s / self._total_s)
         left = clock_text((time.monotonic() - self._began) * (1 - share) / share)
-        console(stderr=True).print(f"{self._stage}: {share:.0%}, {left} left{files}")
+        console(stderr=True).print(self._wording.say("progress", stage=self._stage, share=share, left=left) + files)
 
     def tell(self, news: str) -> None:
         console().print(news)
 
 
 @contextmanager
-def shown_progress() -> Iterator[Progress]:
+def shown_progress(wording: Wording) -> Iterator[Progress]:
     screen = console(stderr=True)
     if not screen.is_terminal:
-        yield _Log()
+        yield _Log(wording)
         return
     columns = (bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn())
-    left = (bars.TimeRemainingColumn(), bars.TextColumn("left"))
+    left = (bars.TimeRemainingColumn(), bars.TextColumn(wording.say("time-left")))
     with bars.Progress(
         *columns, *left, console=screen, transient=True, redirect_stdout=console().is_terminal
     ) as display:
-        yield _Bar(display)
+        yield _Bar(display, wording)
+
+
+def figures_table(figures: "pd.DataFrame", wording: Wording) -> Table:
+    """Under the catalogue's headings, and with its number of decimals. What is unknown stays empty."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for column in figures:
+        table.add_column(wording.heading(column), justify="right" if figures[column].dtype.kind in "if" else "left")
+    for row in figures.to_dict("records"):
+        cells = (wording.cell(str(column), value) for column, value in row.items())
+        table.add_row(*("" if cell == UNKNOWN else cell for cell in cells))
+    return table

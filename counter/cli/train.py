@@ -4,40 +4,35 @@ from pathlib import Path
 
 import click
 
+from analysis.base.classes import CLASSES
+from counter.cli.command import Command, Language
 from counter.cli.options import ANY_PATH, device_option
+from counter.progress import Reporter
 
 
-@click.command("train")
+@click.command("train", cls=Command)
 @click.argument("dataset", type=ANY_PATH)
-@click.option("--out", type=ANY_PATH, required=True, metavar="MODEL.onnx", help="The new model, for --model.")
-@click.option("--steps", type=click.IntRange(1, 10**6), help="Two for each picture, from 100 to 600, unless given.")
-@click.option("--from", "start", type=ANY_PATH, help="A .pt checkpoint to go on from, in place of ours.")
+@click.option("--out", type=ANY_PATH, required=True, metavar="MODEL.onnx")
+@click.option("--steps", type=click.IntRange(1, 10**6))
+@click.option("--from", "start", type=ANY_PATH)
 @device_option
-def command(dataset: Path, out: Path, steps: int | None, start: Path | None, device: str) -> None:
-    """Fine-tune the detector on your own labelled frames.
-
-    DATASET is a folder in YOLO's format. This needs the extra `train`.
-    """
-    import pandas as pd
-
-    from counter.cli.terminal import shown_progress
-    from counter.detection.kinds import CLASSES
+@click.pass_obj
+def command(language: Language, dataset: Path, out: Path, steps: int | None, start: Path | None, device: str) -> None:
+    from counter.cli.terminal import console, figures_table, shown_progress
     from counter.training.finetune import finetune
 
-    with shown_progress() as progress:
-        tuning = finetune(dataset, out, steps, start, device, progress)
-    labelled = tuning.before["labels"] > 0
-    tables = {"before": tuning.before[labelled], "after": tuning.after[labelled]}
-    columns = {
-        f"{figure} {when}": table[figure] for figure in ("precision", "recall") for when, table in tables.items()
-    }
-    click.echo(f"Trained on {tuning.trained_on} pictures. Accuracy on the {tuning.held_back} held back:")
-    click.echo(
-        pd.DataFrame({"labels": tables["before"]["labels"], **columns}).to_string(
-            float_format="{:.2f}".format, na_rep=""
-        )
+    wording = language.wording
+    with shown_progress(wording) as progress:
+        tuning = finetune(dataset, out, steps, start, device, Reporter(progress, language.code))
+    tables = {"before": tuning.before, "after": tuning.after}
+    figures = tuning.before[["labels"]].assign(
+        **{f"{figure}_{when}": tables[when][figure] for figure in ("precision", "recall") for when in tables}
     )
-    totals = (table.loc[list(CLASSES)].sum() for table in (tuning.before, tuning.after))
+    figures = figures[figures["labels"] > 0].reset_index(names="kind")
+    click.echo(wording.say("trained", count=tuning.trained_on, held_back=tuning.held_back))
+    console().print(figures_table(figures, wording))
+    totals = (table.loc[CLASSES].sum() for table in tables.values())
     before, after = (2 * total["right"] / max(total["labels"] + total["found"], 1) for total in totals)
-    verdict = f"Count with --model {out}" if after > before else f"{out} is no better here: label more frames."
-    click.echo(f"F1 went from {before:.3f} to {after:.3f}. {verdict}")
+    click.echo(
+        wording.say("trained-f1" if after > before else "trained-f1/no-better", before=before, after=after, model=out)
+    )

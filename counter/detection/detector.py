@@ -5,23 +5,14 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from analysis.base.classes import CLASSES, kind_named
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter import bundled
 from counter.detection.boxes import anchors, areas, extents, overlaps, shares_inside
-from counter.detection.kinds import (
-    CLASS_OF_KIND,
-    CLASSES,
-    KINDS,
-    MC,
-    PEDESTRIAN,
-    PERSON,
-    UM,
-    class_of,
-    class_scores,
-    kind_of,
-)
+from counter.detection.kinds import CLASS_OF_KIND, KINDS, MC, PEDESTRIAN, PERSON, UM, class_of, class_scores
 from counter.detection.network import Network, load_network
 from counter.detection.second_look import as_input
-from counter.errors import InputError
 
 PADDING_GREY = 114
 MIN_SCORE = 0.1
@@ -41,19 +32,19 @@ class Detector:
     def __init__(self, network: Network) -> None:
         self._network = network
         ours = [class_of(name) for name in network.class_names]
-        named = list(enumerate(zip(ours, map(kind_of, network.class_names), strict=True)))
+        named = list(enumerate(zip(ours, map(kind_named, network.class_names), strict=True)))
         self._columns = [
             [column for column, name in named if name in ((in_class, kind), (in_class, None))]
             for kind, in_class in CLASS_OF_KIND.items()
         ]
-        self._knows_pedestrians = "pedestrian" in map(kind_of, network.class_names)
+        self._knows_pedestrians = "pedestrian" in map(kind_named, network.class_names)
         self._from_photographs = PERSON in ours and None in ours
 
     @classmethod
     def load(cls, path: Path = bundled.MODEL, device: str = "auto") -> "Detector":
         detector = cls(load_network(path, device))
         if not any(detector._columns[:PEDESTRIAN]):
-            raise InputError(f"{path}: the model has no vehicle class ({', '.join(CLASSES)}, or COCO's names).")
+            raise InputError(note("model-without-vehicles", classes=", ".join(CLASSES)), at=path)
         return detector
 
     @property

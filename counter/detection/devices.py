@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.system.error_log import report_error
 
 CPU, DIRECTML, CORE_ML = "CPUExecutionProvider", "DmlExecutionProvider", "CoreMLExecutionProvider"
@@ -26,7 +27,7 @@ def torch_device(device: str) -> str:
     if device in ("auto", "cpu"):
         return present if device == "auto" else "cpu"
     if present == "cpu":
-        raise InputError(f"--device {device}: torch finds no GPU on this machine.")
+        raise InputError(note("no-gpu/torch", device=device))
     return f"cuda:{_gpu_number(device)}" if present == "cuda" else present
 
 
@@ -36,7 +37,7 @@ def onnx_session(path: Path, device: str, read_model: Callable[[], bytes]) -> tu
     try:
         import onnxruntime
     except ImportError as error:
-        raise InputError(f"onnxruntime: {report_error(error)}") from error
+        raise InputError(report_error(error), at="onnxruntime") from error
 
     onnxruntime.disable_telemetry_events()
     onnxruntime.set_default_logger_severity(4)
@@ -52,13 +53,10 @@ def onnx_session(path: Path, device: str, read_model: Callable[[], bytes]) -> tu
         with warnings.catch_warnings(action="ignore"):
             session = onnxruntime.InferenceSession(read_model(), options, providers=providers)
     except Exception as error:  # ONNX Runtime's errors share no base class
-        raise InputError(f"{path}: this is not an ONNX model that can be loaded.") from error
+        raise InputError(note("not-onnx"), at=path) from error
     if gpu and device != "auto":
         if gpu not in session.get_providers():  # it falls back on the CPU without an error
-            raise InputError(
-                f"--device {device}: ONNX Runtime has {gpu} but cannot start it, so the work would run on the CPU. "
-                "Check the GPU and its driver (for NVIDIA, CUDA and cuDNN too), or leave --device out."
-            )
+            raise InputError(note("gpu-fails", device=device, provider=gpu))
         session.disable_fallback()
     name = next((picture.name for picture in session.get_inputs()), "")
 
@@ -79,8 +77,5 @@ def _gpu_provider(device: str, available: list[str]) -> str | None:
     wanted = {"cpu": (), "auto": GPU_PROVIDERS[:-1]}.get(device, GPU_PROVIDERS)
     gpu = next((name for name in wanted if name in available), None)
     if gpu is None and device not in ("auto", "cpu"):
-        raise InputError(
-            f"--device {device}: ONNX Runtime finds no GPU. Install onnxruntime-gpu (NVIDIA) or "
-            "onnxruntime-directml (Windows) in place of onnxruntime, or leave --device out."
-        )
+        raise InputError(note("no-gpu", device=device))
     return gpu

@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note, sentences_of
 from counter.detection.devices import Run, onnx_session, torch_device
-from counter.errors import InputError
 from counter.system.programs import install_advice
 
 STRIDE_PX = 32
 SECOND_LOOK = "second_look"  # its name in a model file
 TRIED_SIDES_PX = (32, 64, 128, 256, 512, 1024)
-OTHER_TASKS = {"obb": "oriented boxes", "segment": "outlines", "pose": "poses", "classify": "one class for a picture"}
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Network:
 
 def load_network(path: Path, device: str = "auto") -> Network:
     if not path.is_file():
-        raise InputError(f"{path}: there is no such model file.")
+        raise InputError(note("no-such-model"), at=path)
     return _tried(path, _torch_network(path, device) if path.suffix.lower() == ".pt" else _onnx_network(path, device))
 
 
@@ -44,23 +44,25 @@ def load_checkpoint(path: Path) -> Any:
     try:
         from ultralytics import YOLO
     except ImportError as error:
-        raise InputError(f"{path}: .pt models and training need {install_advice('train')}") from error
+        raise InputError(note("needs-torch", advice=install_advice("train")), at=path) from error
     if not path.is_file():
-        raise InputError(f"{path}: there is no such model file.")
+        raise InputError(note("no-such-model"), at=path)
     try:
         model: Any = YOLO(path.resolve())
     except Exception as error:  # unpickling a foreign file can raise anything
-        raise InputError(f"{path}: this is not an Ultralytics checkpoint.") from error
+        raise InputError(note("not-a-checkpoint"), at=path) from error
     _check_design(path, model.task, type(model.model.model[-1]).__name__)
     return model.model.float().eval()
 
 
 def _check_design(path: Path, task: str, description: str) -> None:
     if task != "detect":
-        gives = f", which gives {OTHER_TASKS[task]}" if task in OTHER_TASKS else ""
-        raise InputError(f"{path}: this is a model for the task {task!r}{gives}. A detection model is needed.")
+        raise InputError(
+            note("model-of-other-task/known" if sentences_of(f"task:{task}") else "model-of-other-task", task=task),
+            at=path,
+        )
     if "rtdetr" in description.lower().replace("-", ""):  # its output looks like YOLO's, in other units
-        raise InputError(f"{path}: this is an RT-DETR model. A YOLO detection model is needed.")
+        raise InputError(note("model-is-rtdetr"), at=path)
 
 
 def _torch_network(path: Path, device: str) -> Network:
@@ -91,9 +93,9 @@ def _onnx_network(path: Path, device: str) -> Network:
         names = ast.literal_eval(facts["names"])
         class_names = [str(names[index]) for index in range(len(names))]
     except (KeyError, ValueError, SyntaxError, TypeError) as error:
-        raise InputError(f"{path}: the model lists no class names. Export it with Ultralytics.") from error
+        raise InputError(note("model-without-names"), at=path) from error
     if len(inputs) != 1 or len(inputs[0].shape) != 4 or len(session.get_outputs()) != 1:
-        raise InputError(f"{path}: this is not a YOLO detection model.")
+        raise InputError(note("not-yolo"), at=path)
     batch, _, height, width = (side if isinstance(side, int) else 0 for side in inputs[0].shape)
     number_type = np.float16 if "float16" in inputs[0].type else np.float32
 
@@ -120,9 +122,9 @@ def _tried(path: Path, network: Network) -> Network:
         if (output := output_for(width, height)) is not None:
             break
     else:
-        raise InputError(f"{path}: the model fails on a colour picture. Export it again with Ultralytics.")
+        raise InputError(note("model-fails"), at=path)
     if output.ndim != 3 or (output.shape[1] != 4 + len(network.class_names) and output.shape[2] != 6):
-        raise InputError(f"{path}: its output, of shape {output.shape}, is not that of a YOLO detection model.")
+        raise InputError(note("not-yolo/output", shape=str(output.shape)), at=path)
     if network.fixed_size:
         return network
     strides_px = (px for px in TRIED_SIDES_PX if px >= width or output_for(width + px, height) is not None)

@@ -1,53 +1,73 @@
-"""Reading the stored detections back in order of time."""
+"""Reading the stored detections back in order of time, each moment once."""
 
-import heapq
+import datetime as dt
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from counter.detection.detections import Searched
-from counter.detection.store import Store, StoredPart
+from counter.detection.store import Store
 from counter.health.judge import FAULTS, Excerpt, judge
 from counter.video import spans
 from counter.video.index import Part
 from counter.video.spans import Span
 from counter.video.timeline import SEAM_S, Recording, Shot, Timeline, with_lead
 
+RecordedPart = tuple[Recording, Part]
+Cut = tuple[Recording, Part, Span]  # the span of the timeline that is taken from this part
+
+
+@dataclass(frozen=True)
+class Playback:
+    """Iterate for the detections, of which one part at a time is in memory."""
+
+    timeline: Timeline
+    store: Store
+    cuts: list[Cut]
+
+    def __iter__(self) -> Iterator[Searched]:
+        for (offset_s, part), cuts in itertools.groupby(self.cuts, lambda cut: (cut[0].start_s, cut[1])):
+            stored = self.store.load(part)
+            found, frame_times_s = stored.detections.shifted(offset_s), stored.frame_times_s + offset_s
+            for _, _, (start_s, end_s) in cuts:
+                edges_s = (start_s - 1e-4, end_s - 1e-4)
+                rows, frames = (slice(*np.searchsorted(times_s, edges_s)) for times_s in (found.times_s, frame_times_s))
+                yield found[rows], frame_times_s[frames]
+
 
 def play(
-    recordings: Sequence[Recording], store: Store, timeline: Timeline, drawn_on: np.ndarray | None = None
-) -> Iterator[Searched]:
-    """The stored detections in the timeline's order, each moment once. Fills in the timeline as it goes.
-
-    Footage with a fault is flagged and left out. `drawn_on` is a still of the view that the site was drawn on.
-    """
-    pieces = [(recording, part) for recording in recordings for part in recording.parts_in(timeline.periods)]
-    pieces.sort(key=lambda piece: piece[0].span_of(piece[1])[0])
-    damage = [recording.span_of(part) for recording, part in pieces if part.digest in recording.unsearched]
-    pieces = [(recording, part) for recording, part in pieces if part.digest not in recording.unsearched]
-    verdict = judge(_excerpts(pieces, store), drawn_on)
-    faulty, recorded = spans.union(span for word in FAULTS for span in verdict[word]), []
-    followed = spans.union(map(with_lead, timeline.periods))
-    for recording, stored, footage in _each_moment_once(pieces, store, damage):
-        offset_s = recording.start_s
-        recorded.append(footage)
-        found, frame_times_s = stored.detections.shifted(offset_s), stored.frame_times_s + offset_s
-        for start_s, end_s in spans.subtract(spans.clipped(followed, footage), spans.clipped(faulty, footage)):
-            for counted in spans.clipped(timeline.periods, (start_s, end_s)):
-                timeline.add_shot(Shot(*counted, recording.name, offset_s))
-            edges_s = (start_s - 1e-4, end_s - 1e-4)
-            rows, frames = (slice(*np.searchsorted(times_s, edges_s)) for times_s in (found.times_s, frame_times_s))
-            yield found[rows], frame_times_s[frames]
-    recorded = spans.intersection(spans.union(recorded, SEAM_S), timeline.periods)
-    timeline.flag("damaged", spans.intersection(damage, spans.subtract(timeline.periods, recorded)))
-    for word, flagged in verdict.items():
-        timeline.flag(word, spans.intersection(flagged, recorded))
+    recordings: Sequence[Recording],
+    store: Store,
+    first_day: dt.date | None,
+    periods: list[Span],
+    drawn_on: np.ndarray | None = None,
+) -> Playback:
+    """Footage with a fault is flagged and left out. `drawn_on` is a still of the view that the site was drawn on."""
+    parts = [(recording, part) for recording in recordings for part in recording.parts_in(periods)]
+    parts.sort(key=lambda piece: piece[0].span_of(piece[1])[0])
+    failed = [recording.span_of(part) for recording, part in parts if part.digest in recording.unsearched]
+    parts = [(recording, part) for recording, part in parts if part.digest not in recording.unsearched]
+    verdict = judge(_excerpts(parts, store), drawn_on)
+    footage, damage = _each_moment_once(parts, store)
+    faulty = spans.union(span for word in FAULTS for span in verdict[word])
+    followed = spans.union(map(with_lead, periods))
+    cuts = [
+        (recording, part, usable)
+        for recording, part, span in footage
+        for usable in spans.subtract(spans.clipped(followed, span), spans.clipped(faulty, span))
+    ]
+    recorded = spans.intersection(spans.union((span for _, _, span in footage), SEAM_S), periods)
+    flags = {"damaged": spans.intersection(failed + damage, spans.subtract(periods, recorded))}
+    flags |= {word: spans.intersection(flagged, recorded) for word, flagged in verdict.items()}
+    flags = {word: spans.union(flagged, SEAM_S) for word, flagged in flags.items() if flagged}
+    return Playback(Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts)
 
 
-def _excerpts(pieces: Sequence[tuple[Recording, Part]], store: Store) -> Iterator[Excerpt]:
+def _excerpts(parts: Sequence[RecordedPart], store: Store) -> Iterator[Excerpt]:
     reached_s = -np.inf
-    for recording, part in pieces:
+    for recording, part in parts:
         start_s, end_s = recording.span_of(part)
         if end_s > reached_s:
             evidence = store.evidence(part)
@@ -56,20 +76,25 @@ def _excerpts(pieces: Sequence[tuple[Recording, Part]], store: Store) -> Iterato
                 reached_s = max(reached_s, recording.start_s + evidence.moments["time_s"][-1] + 1e-3)
 
 
-def _each_moment_once(
-    pieces: Sequence[tuple[Recording, Part]], store: Store, damage: list[Span]
-) -> Iterator[tuple[Recording, StoredPart, Span]]:
-    """Stretches of footage in order. Where files overlap, one fills the other's holes. Adds to `damage` as it goes."""
-    waiting: list[tuple[Span, int, Recording, StoredPart]] = []
-    reached_s, numbers = -np.inf, itertools.count()
-    next_starts_s = [*(recording.span_of(part)[0] for recording, part in pieces[1:]), np.inf]
-    for (recording, part), next_start_s in zip(pieces, next_starts_s, strict=False):
-        stored = store.load(part)
-        damage += spans.shifted(stored.damage, recording.start_s)
-        for start_s, end_s in spans.shifted(stored.footage, recording.start_s):
-            heapq.heappush(waiting, ((start_s, -end_s), next(numbers), recording, stored))
-        while waiting and waiting[0][0][0] <= next_start_s:
-            (start_s, minus_end_s), _, source, held = heapq.heappop(waiting)
-            if -minus_end_s > reached_s + 1e-4:
-                yield source, held, (max(start_s, reached_s), -minus_end_s)
-                reached_s = -minus_end_s
+def _each_moment_once(parts: Sequence[RecordedPart], store: Store) -> tuple[list[Cut], list[Span]]:
+    """The footage in order, and the damage. Where files overlap, one fills the other's holes."""
+    recorded, damage = [], []
+    for recording, part in parts:
+        own_footage, own_damage = store.footage_and_damage(part)
+        recorded += [(recording, part, span) for span in spans.shifted(own_footage, recording.start_s)]
+        damage += spans.shifted(own_damage, recording.start_s)
+    footage, reached_s = [], -np.inf
+    for recording, part, (start_s, end_s) in sorted(recorded, key=lambda cut: (cut[2][0], -cut[2][1])):
+        if end_s > reached_s + 1e-4:
+            footage.append((recording, part, (max(start_s, reached_s), end_s)))
+            reached_s = end_s
+    return footage, damage
+
+
+def _shots(cuts: Sequence[Cut], periods: list[Span]) -> list[Shot]:
+    shots: list[Shot] = []
+    for recording, _, span in cuts:
+        for start_s, end_s in spans.clipped(periods, span):
+            goes_on = shots and shots[-1].file == recording.name and start_s - shots[-1].end_s < SEAM_S
+            shots.append(Shot(shots.pop().start_s if goes_on else start_s, end_s, recording.name, recording.start_s))
+    return shots

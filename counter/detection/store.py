@@ -8,23 +8,23 @@ import json
 import math
 import zipfile
 import zlib
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analysis.base.files import open_patiently
+from analysis.base.files import open_patiently, replacing, write_atomically
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.kinds import KINDS
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, View
 from counter.detection.search import Search
-from counter.files import replacing, write_atomically
 from counter.health.evidence import SURE_SCORE, Evidence, EvidenceRecorder
 from counter.video.choosing import least_step_s
 from counter.video.index import Part
@@ -89,6 +89,18 @@ class Store:
     def save_plan(self) -> None:
         write_atomically(self.folder / "plan.json", self._description())
 
+    def copy_from(self, other: "Store", parts: Iterable[Part]) -> None:
+        """Take over those of these parts that another folder's store of the same plan has."""
+        self.save_plan()
+        for part in parts:
+            if not self.path_of(part).exists() and other.has(part):
+                self.save(part, replace(other.load(part), evidence=other.evidence(part)))
+
+    def footage_and_damage(self, part: Part) -> tuple[list[Span], list[Span]]:
+        """Without reading the boxes."""
+        with open_patiently(self.path_of(part)) as content:
+            return _footage_and_damage(json.loads(pq.read_schema(content).metadata[b"part"]))
+
     def evidence(self, part: Part) -> Evidence:
         return Evidence.load(self.path_of(part).with_suffix(".npz"))
 
@@ -110,8 +122,7 @@ class Store:
             columns(COLOURS),
             columns(LOOKS).astype(np.float32) / 250,
         )
-        footage, damage = ([(start, end) for start, end in facts[name]] for name in ("footage", "damage"))
-        return StoredPart(detections, frame_times_s, footage, damage)
+        return StoredPart(detections, frame_times_s, *_footage_and_damage(facts))
 
     def save(self, part: Part, stored: StoredPart) -> None:
         found = stored.detections
@@ -131,11 +142,6 @@ class Store:
         stored.evidence.save(self.path_of(part).with_suffix(".npz"))
         with replacing(self.path_of(part)) as partial:
             pq.write_table(table, partial, column_encoding=encodings, **PACKING)
-
-    def detect(
-        self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
-    ) -> None:
-        self.save(part, self.search(video, part, detector, on_footage))
 
     def search(
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
@@ -169,6 +175,10 @@ class Store:
         return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **asdict(self.plan)}, indent=1)
 
 
+def _footage_and_damage(facts: dict[str, Any]) -> tuple[list[Span], list[Span]]:
+    return [(start, end) for start, end in facts["footage"]], [(start, end) for start, end in facts["damage"]]
+
+
 def existing_stores(root: Path, model_sha256: str) -> list[Store]:
     """The stores under `root` that this model made, in an order that never changes."""
     stores = []
@@ -185,3 +195,8 @@ def existing_stores(root: Path, model_sha256: str) -> list[Store]:
         if store.folder == path.parent:  # not so for another model or format
             stores.append(store)
     return stores
+
+
+def is_stored(roots: Sequence[Path], part: Part) -> bool:
+    """By any model and plan."""
+    return any(any(root.glob(f"*/{part.digest}.parquet")) for root in roots)

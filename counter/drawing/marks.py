@@ -5,6 +5,8 @@ import unicodedata
 import cv2
 import numpy as np
 
+from analysis.base.classes import CLASSES
+from analysis.base.wording import Wording
 from counter.site.layout import Site
 
 Colour = tuple[int, int, int]
@@ -37,30 +39,30 @@ def _pixel(point: np.ndarray) -> tuple[int, int]:
     return round(point[0]), round(point[1])
 
 
-def draw_lines(picture: np.ndarray, site: Site) -> None:
+def draw_lines(picture: np.ndarray, site: Site, wording: Wording) -> None:
     """Each line with its name, and an arrow with the name of each direction."""
     zoom = np.divide(picture.shape[1::-1], site.picture_size)
     for polygon in site.ignored:
         cv2.polylines(picture, [(polygon * zoom).astype(np.int32)], True, GREY, 1, cv2.LINE_AA)
-        label(picture, "ignored", polygon.mean(axis=0) * zoom, GREY, 0.4)
+        label(picture, wording.say("label-ignored"), polygon.mean(axis=0) * zoom, GREY, 0.4)
     for line in site.lines:
         start, end = sorted((np.multiply(line.segment.start, zoom), np.multiply(line.segment.end, zoom)), key=sum)
         for colour, width in ((BLACK, 4), (LINE_COLOUR, 2)):
             cv2.line(picture, _pixel(start), _pixel(end), colour, width, cv2.LINE_AA)
-        label(picture, f"line {line.name}", start - (0, 6), LINE_COLOUR)
+        label(picture, wording.say("label-line", line=line.name), start - (0, 6), LINE_COLOUR)
         foot = end + 0.06 * (start - end)  # the end itself may be at the picture's edge
-        for sign, name in zip((1, -1), line.directions, strict=True):
-            way = sign * np.array(line.segment.normal)
+        for sign, direction in zip((1, -1), line.directions, strict=True):
+            way, name = sign * np.array(line.segment.normal), wording.term("direction", direction)
             tip = foot + 30 * way
             cv2.arrowedLine(picture, _pixel(foot), _pixel(tip), LINE_COLOUR, 2, cv2.LINE_AA, tipLength=0.35)
             beside = (8, 8) if line.segment.is_horizontal else (4 if sign > 0 else -10 * len(name) - 6, 10)
             label(picture, name, tip + beside)
 
 
-def draw_tallies(picture: np.ndarray, tallies: dict[str, list[int]], class_names: tuple[str, ...]) -> None:
+def draw_tallies(picture: np.ndarray, tallies: dict[str, list[int]]) -> None:
     """A row for each stream in the top left corner, with each class in its colour."""
     for row, (stream, counts) in enumerate(tallies.items(), start=1):
         x = 4
-        for name, count, colour in zip(class_names, counts, CLASS_COLOURS, strict=True):
+        for name, count, colour in zip(CLASSES, counts, CLASS_COLOURS, strict=True):
             x = label(picture, f"{name} {count:<3}", (x, 22 * row), colour)
         label(picture, stream, (x, 22 * row))

@@ -7,36 +7,41 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from counter.detection.kinds import CLASSES
+from analysis.base.classes import CLASSES
+from analysis.base.files import write_atomically
+from analysis.base.wording import Wording
 from counter.drawing.marks import CLASS_COLOURS, GREY, draw_lines, draw_tallies, fitted_size, label
-from counter.files import write_atomically
 from counter.measure.traffic import VehiclePath
 from counter.site.layout import Site
 from counter.video.frame import Frame
+from counter.video.writer import jpeg_bytes
 
 SUBPIXEL_BITS = 3
 
 
 def draw_preview(
-    frame: Frame, site: Site, paths: Sequence[VehiclePath], counted: Iterable[tuple[str, str, str]]
+    frame: Frame, site: Site, paths: Sequence[VehiclePath], counted: Iterable[tuple[str, str, str]], wording: Wording
 ) -> np.ndarray:
     """`counted` holds the line, direction and class of every passage."""
     size = fitted_size(site.picture_size, 1000, 1600)
     picture = cv2.convertScaleAbs(frame.bgr(size), alpha=0.8)
     zoom = np.divide(size, site.picture_size) * 2**SUBPIXEL_BITS
-    for path in sorted(paths, key=lambda path: path.counted):
-        colour = CLASS_COLOURS[CLASSES.index(path.vehicle_class)] if path.counted else GREY
+    for path in sorted(paths, key=lambda path: bool(path.lines)):
+        colour = CLASS_COLOURS[CLASSES.index(path.vehicle_class)] if path.lines else GREY
         cv2.polylines(picture, [(path.points * zoom).astype(np.int32)], False, colour, 1, cv2.LINE_AA, SUBPIXEL_BITS)
-    draw_lines(picture, site)
-    draw_tallies(picture, stream_tallies(site, Counter(counted)), CLASSES)
-    label(picture, "grey paths crossed no line", (4, size[1] - 4), GREY, 0.45)
+    draw_lines(picture, site, wording)
+    draw_tallies(picture, stream_tallies(site, Counter(counted), wording))
+    label(picture, wording.say("label-grey-paths"), (4, size[1] - 4), GREY, 0.45)
     return picture
 
 
-def stream_tallies(site: Site, counted: Counter[tuple[str, str, str]]) -> dict[str, list[int]]:
+def stream_tallies(site: Site, counted: Counter[tuple[str, str, str]], wording: Wording) -> dict[str, list[int]]:
     streams = [(line.name, direction) for line in site.lines for direction in line.directions]
-    return {f"line {line}, {way}": [counted[line, way, name] for name in CLASSES] for line, way in streams}
+    return {
+        wording.say("label-stream", line=line, direction=way): [counted[line, way, name] for name in CLASSES]
+        for line, way in streams
+    }
 
 
 def write_jpeg(picture: np.ndarray, path: Path) -> None:
-    write_atomically(path, cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 90])[1].tobytes())
+    write_atomically(path, jpeg_bytes(picture))

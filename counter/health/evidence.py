@@ -8,8 +8,7 @@ from typing import Any, NamedTuple
 import cv2
 import numpy as np
 
-from analysis.base.files import open_patiently
-from counter.files import replacing
+from analysis.base.files import open_patiently, replacing
 from counter.video.frame import Frame
 
 SAMPLE_SIZE, STILL_SIZE = (256, 144), (128, 72)

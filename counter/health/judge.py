@@ -14,12 +14,7 @@ from counter.health.views import Views
 from counter.video import spans
 from counter.video.spans import Span
 
-FAULTS = {
-    "black": "the picture was black",
-    "blinded": "the picture was washed out, covered or blurred",
-    "frozen": "the picture was frozen",
-    "camera-moved": "the camera was turned or zoomed away from the view surveyed",
-}
+FAULTS = ("black", "blinded", "frozen", "camera-moved")
 JOLT_CELLS = 0.15 * CELL_COUNT
 JOLT_FACTOR = 1.8  # times the usual movement
 JOLT_SHARE = 0.7  # of the strongest nearby

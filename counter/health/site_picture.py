@@ -5,7 +5,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.health.matching import as_still
 
 MAX_BYTES = 50_000_000
@@ -20,6 +21,6 @@ def site_still(site: Path) -> np.ndarray | None:
             except (OSError, cv2.error):
                 picture = None
             if picture is None:
-                raise InputError(f"{path}: this should show the view of {site.name}, but is no picture of up to 50 MB.")
+                raise InputError(note("site-picture", site=site.name), at=path)
             return as_still(picture)
     return None

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
+from analysis.base.classes import CLASSES
 from counter.detection.boxes import anchors, extents
-from counter.detection.kinds import CLASSES, HV, IS_IN_CLASS, KINDS, PERSON, likeliest
+from counter.detection.kinds import HV, IS_IN_CLASS, KINDS, PERSON, likeliest
 from counter.detection.perspective import Perspective
 from counter.detection.second_look import weighed
 from counter.measure.certainty import presence
@@ -22,26 +22,26 @@ TOO_FAST_ODDS, PACE_OVER_S = 0.1, 0.5
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Vehicle:
+    track: Track
     kind: str  # empty if the model knows only the class
     vehicle_class: str
     certainty: float
 
 
-def is_vehicle(track: Track, perspective: Perspective) -> bool:
-    return presence(track) > 0.5 and likeliest(kind_chances(track, perspective))[0] != PERSON
-
-
-def classify(track: Track, perspective: Perspective, class_of_kind: Mapping[str, str]) -> Verdict:
-    """The likeliest kind in the likeliest class. A site may then put that kind in another class."""
+def classify(track: Track, perspective: Perspective, class_of_kind: Mapping[str, str]) -> Vehicle | None:
+    """The likeliest kind in the likeliest class, which a site may move. None for a false track or a pedestrian."""
+    if (is_real := presence(track)) <= 0.5:
+        return None
     chances = kind_chances(track, perspective)
     usual_class, kind = likeliest(chances)
+    if usual_class == PERSON:
+        return None
     vehicle_class = class_of_kind.get(kind, CLASSES[usual_class])
     chance = sum(chances[KINDS.index(other)] for other, its in class_of_kind.items() if its == vehicle_class)
-    return Verdict(kind, vehicle_class, float(chance) * presence(track))
+    return Vehicle(track, kind, vehicle_class, float(chance) * is_real)
 
 
-@lru_cache(1)  # a track is asked about several times in a row
 def kind_chances(track: Track, perspective: Perspective) -> np.ndarray:
     odds = weighed(track.votes, track.looks)
     odds = odds * np.where(IS_IN_CLASS[:, HV], _heavy_odds(track, perspective), 1)

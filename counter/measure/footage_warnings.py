@@ -1,19 +1,25 @@
-"""Warnings about the faults that a timeline is flagged with."""
+"""Warnings about footage that is missing, or that a fault of the camera has spoilt."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from counter.clock import clock_text, moment_text
+from analysis.base.clock import clock_text, moment_text
+from analysis.base.wording import Note, note
 from counter.health.judge import FAULTS
-from counter.measure.warnings import Caution
 from counter.video import spans
-from counter.video.timeline import Timeline
+from counter.video.timeline import Recording, Timeline
+
+NOTED_LOSS_S = 0.5
 
 
-def fault_cautions(timeline: Timeline) -> Iterator[Caution]:
-    for word, cause in FAULTS.items():
+def footage_warnings(recordings: Sequence[Recording], timeline: Timeline) -> Iterator[Note]:
+    for recording in recordings:
+        index = recording.index
+        if index.is_cut_short:
+            yield note("cut-short", file=recording.name, seconds=index.duration_s, promised=index.video.duration_s)
+    if (lost_s := spans.total_s(spans.subtract(timeline.periods, timeline.footage))) > NOTED_LOSS_S:
+        yield note("missing-footage", seconds=lost_s)
+    for word in FAULTS:
         if flagged := timeline.flags.get(word):
             first = moment_text(timeline.first_day, flagged[0][0]).partition(".")[0]
-            when = f"from {first}" if len(flagged) == 1 else f"in {len(flagged)} stretches, the first from {first}"
-            length = clock_text(max(1, round(spans.total_s(flagged))))
-            advice = " Check in preview.jpg that the view counted is the one you meant." * (word == "camera-moved")
-            yield Caution(word, f"For {length} {when}, {cause}. That footage is not counted.{advice}")
+            when = note("fault-time/one" if len(flagged) == 1 else "fault-time", count=len(flagged), first=first)
+            yield note(word, length=clock_text(max(1, round(spans.total_s(flagged)))), when=when)

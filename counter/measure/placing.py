@@ -1,56 +1,17 @@
 """Placing a counting line from the traffic's own motion."""
 
-import itertools
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from calibration.geometry import Segment
-from counter.detection.detector import Detector
 from counter.detection.perspective import Perspective
-from counter.detection.plan import whole_picture
-from counter.detection.scout import Source, scout, spread
-from counter.detection.search import Search
-from counter.measure.classify import is_vehicle
-from counter.tracking.follow import follow
 from counter.tracking.track import Track
-from counter.video.reader import PartReader
 
-SAMPLE_RATE_HZ = 6.5
-SNIPPET_S = 12.0
-MOST_SNIPPETS = 12
-ENOUGH_TRACKS = 25
 POSITIONS = 60
 GOOD_SIZE_SHARE = 0.07  # of the picture's height; vehicles larger than this are seen no better
 SPARE_CARS = 2.5  # beyond the outermost path, for lanes that were empty in the sample
-
-
-def sample_tracks(
-    sources: Sequence[Source], detector: Detector, thread_count: int = 1
-) -> tuple[list[Track], Perspective]:
-    """Vehicles that moved, followed over the whole picture in a few snippets of one video."""
-    size = sources[0][0].size
-    perspective = scout(sources, [], size, detector, thread_count)
-
-    def tracks_in(snippet: list[Source]) -> list[Track]:
-        search, end_s = Search(detector, [whole_picture(size)], size), snippet[0][1].start_s + SNIPPET_S
-        frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
-        tracks = follow([search.through(itertools.takewhile(lambda f: f.time_s < end_s, frames))], size, perspective)
-        return [track for track in tracks if is_vehicle(track, perspective) and _travel(track) > 1]
-
-    snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
-    waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)
-    tracks: list[Track] = []
-    with ThreadPoolExecutor(thread_count) as threads:
-        while len(tracks) < ENOUGH_TRACKS and (batch := list(itertools.islice(waiting, 2))):
-            tracks += itertools.chain.from_iterable(threads.map(tracks_in, batch))
-    return tracks, perspective
-
-
-def _travel(track: Track) -> float:
-    return float(np.linalg.norm(track.points[-1] - track.points[0]) / np.median(track.sizes_px))
 
 
 def place_line(tracks: Sequence[Track], perspective: Perspective, picture_size: tuple[int, int]) -> Segment | None:

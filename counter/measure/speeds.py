@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analysis.base.units import KMH_PER_MPS
 from calibration import GroundPlane
 from counter.detection.perspective import Perspective
 from counter.measure.crossings import Crossing
@@ -12,7 +13,6 @@ from counter.tracking.kalman import smoothed_velocity
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 
-KMH_PER_MPS = 3.6
 NOT_FOLLOWED, JUMPED, CHANGED, TOO_FAST = "not-followed", "jumped", "changed-vehicle", "too-fast"
 MIN_PART_OF_TRAP = 0.3
 MAX_JUMP = 1.2  # box sizes

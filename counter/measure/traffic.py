@@ -6,14 +6,15 @@ from dataclasses import astuple, dataclass, fields
 import numpy as np
 import pandas as pd
 
+from analysis.base.wording import Note
 from counter.detection.boxes import anchors
 from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
-from counter.measure.classify import classify, is_vehicle
+from counter.measure.classify import Vehicle, classify
+from counter.measure.passages import Passage, passages_of
 from counter.measure.speeds import TOO_FAST
 from counter.measure.turning import turn_of
-from counter.measure.vehicle import Passage, passages_of
-from counter.measure.warnings import Caution, WarningSigns
+from counter.measure.warnings import WarningSigns
 from counter.site.layout import Site
 from counter.tracking.follow import follow
 from counter.tracking.track import Track
@@ -31,7 +32,8 @@ class VehiclePath:
 
     points: np.ndarray
     vehicle_class: str
-    counted: bool
+    lines: list[str]  # at which it was counted
+    has_moved: bool
 
 
 @dataclass(frozen=True)
@@ -39,48 +41,54 @@ class Traffic:
     passages: pd.DataFrame
     turns: pd.DataFrame
     paths: list[VehiclePath]  # an even sample
-    cautions: list[Caution]
+    warnings: list[Note]
 
 
 def measure_traffic(
-    searched: Iterable[Searched],
+    vehicles: Iterable[Vehicle],
     site: Site,
     perspective: Perspective,
     timeline: Timeline,
     lowest_fps: float,
     on_counted: Callable[[int, Track], None] = lambda number, track: None,
+    most_paths: float = PATHS_DRAWN,
 ) -> Traffic:
     """`on_counted` is given each counted track, with the number that its passages carry."""
     passages: list[Passage] = []
     turns, paths, every = [], [], 1
-    tally = WarningSigns(site, timeline)
-    for number, track in enumerate(vehicle_tracks(searched, site, perspective)):
-        rows = [row for row in passages_of(track, number, site, perspective) if timeline.shot_at(row.time_s)]
+    signs = WarningSigns(site, timeline)
+    for number, vehicle in enumerate(vehicles):
+        track = vehicle.track
+        rows = [row for row in passages_of(vehicle, number, site, perspective) if timeline.shot_at(row.time_s)]
         passages += rows
-        tally.see(track, rows)
+        signs.see(track, rows)
         if rows:
             on_counted(number, track)
         if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
-            turns.append((number, classify(track, perspective, site.class_of_kind).vehicle_class, *astuple(turn)))
+            turns.append((number, vehicle.vehicle_class, *astuple(turn)))
         if number % every == 0:
-            paths.append(
-                VehiclePath(track.points, classify(track, perspective, site.class_of_kind).vehicle_class, bool(rows))
-            )
-            if len(paths) == PATHS_DRAWN:
+            paths.append(VehiclePath(track.points, vehicle.vehicle_class, [row.line for row in rows], has_moved(track)))
+            if len(paths) == most_paths:
                 paths, every = paths[::2], 2 * every
-    table = passages_table(passages)
-    cautions = tally.cautions(lowest_fps, table)
-    return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, cautions)
+    table = _passages_table(passages)
+    return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, signs.warnings(lowest_fps, table))
 
 
-def passages_table(passages: list[Passage]) -> pd.DataFrame:
+def has_moved(track: Track) -> bool:
+    """By more than its own size."""
+    return bool(np.linalg.norm(track.points[-1] - track.points[0]) > np.median(track.sizes_px))
+
+
+def _passages_table(passages: list[Passage]) -> pd.DataFrame:
     table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})
     return _without_impossible_speeds(table.astype({column.name: column.type for column in fields(Passage)}))
 
 
-def vehicle_tracks(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Track]:
+def follow_vehicles(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Vehicle]:
+    """Track what lies outside the ignored areas, and keep the tracks that are of vehicles."""
     heeded = ((found[~is_inside(anchors(found.boxes), site.ignored)], times_s) for found, times_s in searched)
-    return (track for track in follow(heeded, site.picture_size, perspective) if is_vehicle(track, perspective))
+    tracks = follow(heeded, site.picture_size, perspective)
+    return filter(None, (classify(track, perspective, site.class_of_kind) for track in tracks))
 
 
 def is_inside(points: np.ndarray, polygons: Iterable[np.ndarray]) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from counter.clock import interval_texts
+from analysis.base.clock import interval_texts
+from analysis.base.wording import Note, listed, note
 from counter.measure.certainty import DOUBTFUL
-from counter.measure.vehicle import Passage
+from counter.measure.passages import Passage
 from counter.site.layout import Line, Site
 from counter.tracking.track import Track
 from counter.video.timeline import Timeline
@@ -24,14 +24,6 @@ TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares
 FAST_ROAD_KMH = 150
 MANY_DOUBTFUL, MANY_DOUBTFUL_SHARE, INTERVALS_NAMED = 5, 0.25, 3
 FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has been measured several percent high
-
-
-@dataclass(frozen=True)
-class Caution:
-    """A warning. `code` is for programs and stays as it is; `text` is for people."""
-
-    code: str
-    text: str
 
 
 class WarningSigns:
@@ -69,39 +61,35 @@ class WarningSigns:
                 return not track.detections.cut[end].any()
         return False
 
-    def cautions(self, lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
-        by_line = [caution for line in self._site.lines for caution in self.line_cautions(line, passages)]
-        return by_line + site_cautions(lowest_fps, passages)
+    def warnings(self, lowest_fps: float, passages: pd.DataFrame) -> list[Note]:
+        """Those about one line have its name among their values, as `line`."""
+        found = [warning for line in self._site.lines for warning in self._about_line(line, passages)]
+        if lowest_fps < LOW_FPS:
+            found.append(note("low-frame-rate", fps=lowest_fps))
+        if (median_kmh := passages["speed_kmh"].dropna().median()) > FAST_ROAD_KMH:
+            found.append(note("implausible-speeds", median=median_kmh))
+        return found
 
-    def line_cautions(self, line: Line, passages: pd.DataFrame) -> list[Caution]:
-        signs, found = self._signs[line.name], []
+    def _about_line(self, line: Line, passages: pd.DataFrame) -> Iterator[Note]:
+        signs, name = self._signs[line.name], line.name
 
         def often(sign: str) -> bool:
             return signs[sign] >= max(MIN_CASES, TOO_MANY[sign] * signs["counted"])
 
-        def warn(code: str, text: str) -> None:
-            found.append(Caution(code, f"Line {line.name}: {text}"))
-
         if self._moving and not signs["counted"]:
-            warn("none-crossed", f"{self._moving} moving vehicles were seen, but none crossed it. Look at preview.jpg.")
+            yield note("none-crossed", line=name, moving=self._moving)
         if often("cut") or self._is_at_edge(line):
-            warn("line-at-edge", "vehicles are cut off by the edge of the picture as they cross. Move the line inward.")
+            yield note("line-at-edge", line=name)
         if often("small"):
-            cause = f"{signs['small']} of {signs['counted']} vehicles were under {SMALL_PX} pixels in size there"
-            warn("small-vehicles", f"{cause}, so motorcycles may be missed. Move the line nearer to the camera.")
+            yield note("small-vehicles", line=name, small=signs["small"], counted=signs["counted"], pixels=SMALL_PX)
         if often("jumpy"):
-            cause = "the frame rate is too low for the speed of the traffic there, so vehicles may be lost"
-            warn("low-frame-rate", f"{cause}. Use --accurate, a line further from the camera, or a faster recording.")
+            yield note("low-frame-rate/at-line", line=name)
         if often("broken"):
-            cause = f"{signs['broken']} tracks broke off near it, against {signs['counted']} counted"
-            warn("broken-tracks", f"{cause}. Move the line to where vehicles do not hide each other.")
-        for direction in (direction for timed_at, direction in self._site.timed_streams if timed_at.name == line.name):
-            timed = self._timed(passages[(passages["line"] == line.name) & (passages["direction"] == direction)])
+            yield note("broken-tracks", line=name, broken=signs["broken"], counted=signs["counted"])
+        for direction in (direction for timed_at, direction in self._site.timed_streams if timed_at.name == name):
+            timed = self._timed(passages[(passages["line"] == name) & (passages["direction"] == direction)])
             if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
-                cause = f"only {timed.sum()} of {len(timed)} vehicles going {direction} were timed"
-                remedy = "Use a shorter trap, where vehicles do not hide each other"
-                warn("few-timed", f"{cause}, so the mean speed may be too high. {remedy}.")
-        return found
+                yield note("few-timed", line=name, direction=direction, timed=timed.sum(), counted=len(timed))
 
     def _is_at_edge(self, line: Line) -> bool:
         axis = int(line.segment.is_horizontal)
@@ -116,25 +104,17 @@ class WarningSigns:
         return passages.loc[had_time, "speed_kmh"].notna()
 
 
-def site_cautions(lowest_fps: float, passages: pd.DataFrame) -> list[Caution]:
-    found = []
-    if lowest_fps < LOW_FPS:
-        text = f"The frame rate is only {lowest_fps:.3g} a second, so vehicles may be lost between frames."
-        found.append(Caution("low-frame-rate", f"{text} Use a recording with 6 or more."))
-    if (median_kmh := passages["speed_kmh"].dropna().median()) > FAST_ROAD_KMH:
-        text = f"The median speed is {median_kmh:.0f} km/h. Check the lengths given, and the video's frame rate."
-        found.append(Caution("implausible-speeds", text))
-    return found
-
-
-def doubt_cautions(passages: pd.DataFrame, timeline: Timeline, interval_s: int) -> Iterator[Caution]:
+def doubt_warnings(passages: pd.DataFrame, timeline: Timeline, interval_s: int) -> Iterator[Note]:
     for line, rows in passages.groupby("line", sort=False):
         tally = (rows["certainty"] < DOUBTFUL).groupby(rows["time_s"] // interval_s).agg(["sum", "size"])
         tally = tally[(tally["sum"] >= MANY_DOUBTFUL) & (tally["sum"] > MANY_DOUBTFUL_SHARE * tally["size"])]
         if len(tally):
             named = (interval_texts(timeline.first_day, int(n) * interval_s, interval_s) for n in tally.index)
             starts = [f"{date} {start}".strip() for date, start, _ in named]
-            more = f" and {len(starts) - INTERVALS_NAMED} more" if len(starts) > INTERVALS_NAMED else ""
-            where = f"in the interval{'s' * (len(starts) > 1)} from {', '.join(starts[:INTERVALS_NAMED])}{more}"
-            cause = f"{tally['sum'].sum()} of {tally['size'].sum()} crossings {where} are doubtful"
-            yield Caution("doubtful-crossings", f"Line {line}: {cause}. The review shows them first.")
+            yield note(
+                "doubtful-crossings" if len(starts) > 1 else "doubtful-crossings/one",
+                line=line,
+                doubtful=tally["sum"].sum(),
+                counted=tally["size"].sum(),
+                starts=listed(starts, INTERVALS_NAMED),
+            )

@@ -3,8 +3,9 @@
 import random
 from collections.abc import Iterator
 
-from counter.detection.kinds import CLASSES
-from counter.errors import InputError
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine
 from counter.survey.tallies import Counts, LocatedTally, Tally, TallyLocator
 from counter.video import spans
@@ -36,7 +37,7 @@ def with_drawn(tallies: Tallies, locator: TallyLocator, line_name: str, directio
     ours = [s for s in locator.placed(tallies) if (s.line.name, s.direction) == (line_name, direction)]
     left = list(minutes_of(spans.subtract(locator.footage, [(s.start_s, s.end_s) for s in ours])))
     if not left:
-        raise InputError(f"No minute of line {line_name}, {direction} is left to draw.")
+        raise InputError(note("no-minute-left", line=line_name, direction=direction))
     start_s, end_s = lots.choice(left)
     drawn = Tally(
         at=locator.anchors.moment(start_s),
@@ -52,9 +53,9 @@ def with_drawn(tallies: Tallies, locator: TallyLocator, line_name: str, directio
 def with_counts(tallies: Tallies, number: int, counts: Counts) -> Tallies:
     """Once only: after that the person has seen the program's count, and is no longer blind."""
     if _numbered(tallies, number).counts is not None or tallies[number].discarded:
-        raise InputError("That minute is already done. Reload the page.")
+        raise InputError(note("minute-done"))
     if set(counts) != set(CLASSES):
-        raise InputError(f"A minute needs a count for each of {', '.join(CLASSES)}.")
+        raise InputError(note("minute-incomplete", classes=", ".join(CLASSES)))
     return _changed(tallies, number, counts=counts)
 
 
@@ -65,7 +66,7 @@ def with_discarded(tallies: Tallies, number: int) -> Tallies:
 
 def _numbered(tallies: Tallies, number: int) -> Tally:
     if not 0 <= number < len(tallies):
-        raise InputError("That minute is not in the audit. Reload the page.")
+        raise InputError(note("no-such-minute"))
     return tallies[number]
 
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.survey.corrected import Corrected
 from counter.survey.corrections import Correction, Kind
 from counter.survey.rematch import Place, Rematcher
 
 Corrections = tuple[Correction, ...]
+Naming = tuple[VehicleClass | None, VehicleKind | None]
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Editor:
         kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
         if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
             return kept
-        return (*kept, self._about(index, "class", vehicle_class).model_copy(update=change))
+        return (*kept, self._about(index, "class", (vehicle_class, vehicle_kind)))
 
     def set_removed(self, index: int, removed: bool) -> Corrections:
         self._check(index)
@@ -44,7 +46,7 @@ class Editor:
         if removed == self.corrected.crossings.at[index, "removed"]:
             return self.corrections
         if removed:
-            return (*self.corrections, self._about(index, "remove", None))
+            return (*self.corrections, self._about(index, "remove", (None, None)))
         return self._without({c for c in self._of({index}) if c.kind == "remove"})
 
     def add(
@@ -59,15 +61,15 @@ class Editor:
         segment = self.rematcher.anchors.stream(line_name, direction)[0].segment
         x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
         time_s = self.rematcher.anchors.within_footage_s(place[0])
-        added = self._new("add", line_name, direction, (time_s, x, y), vehicle_class, None)
-        return (*self.corrections, added.model_copy(update={"vehicle_kind": vehicle_kind}))
+        added = self._new("add", line_name, direction, (time_s, x, y), (vehicle_class, vehicle_kind), None)
+        return (*self.corrections, added)
 
     def forget_stale(self) -> Corrections:
         return self._without(set(self.corrected.stale))
 
     def _check(self, index: int) -> None:
         if index not in self.corrected.crossings.index:
-            raise InputError("That crossing is no longer in the survey. Reload the page.")
+            raise InputError(note("no-such-crossing"))
 
     def _of(self, indices: set[int]) -> set[Correction]:
         return {correction for correction, index in self.corrected.applied.items() if index in indices}
@@ -76,19 +78,18 @@ class Editor:
         numbers = {correction.number for correction in unwanted}
         return tuple(correction for correction in self.corrections if correction.number not in numbers)
 
-    def _about(self, index: int, kind: Kind, vehicle_class: VehicleClass | None) -> Correction:
+    def _about(self, index: int, kind: Kind, naming: Naming) -> Correction:
         row = self.corrected.crossings.loc[index]
         place = (row["time_s"], row["x"], row["y"])
-        return self._new(kind, row["line"], row["direction"], place, vehicle_class, index)
+        return self._new(kind, row["line"], row["direction"], place, naming, index)
 
-    def _new(
-        self, kind: Kind, name: str, direction: str, place: Place, vehicle_class: VehicleClass | None, row: int | None
-    ) -> Correction:
+    def _new(self, kind: Kind, name: str, direction: str, place: Place, naming: Naming, row: int | None) -> Correction:
         line, way = self.rematcher.anchors.stream(name, direction)
         return Correction(
             number=max((correction.number for correction in self.corrections), default=0) + 1,
             kind=kind,
-            vehicle_class=vehicle_class,
+            vehicle_class=naming[0],
+            vehicle_kind=naming[1],
             was=None if row is None else self.corrected.crossings.at[row, "was"],
             at=self.rematcher.anchors.moment(place[0]),
             line=DrawnLine.of(line),

@@ -10,16 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from counter.clock import DAY_S
-from counter.detection.kinds import CLASSES
-from counter.errors import InputError
+from analysis.base.classes import CLASSES
+from analysis.base.clock import DAY_S, parse_time_s
+from analysis.base.errors import InputError
+from analysis.base.text import spreadsheet_safe
+from analysis.base.wording import LANGUAGES, Note, Wording, listed, note
 from counter.site.layout import Line, Site
 from counter.survey.anchors import DrawnLine, way_of
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.publish import Survey, publish
 from counter.survey.tallies import HANDCOUNT, MAX_TALLY, Tally, TallyLocator
-from counter.text import spreadsheet_safe
 from counter.video import spans
 
 MAX_ROWS = 20_000
@@ -28,75 +29,74 @@ SAME_COVERAGE = 0.005
 ROWS_NAMED = 8
 BOTH_DIRECTIONS = ("", "both")
 
-NOT_TALLIED = "nothing is tallied"
-NO_FOOTAGE = "there is no footage"
-PART_FOOTAGE = "footage covers only part of the interval (if the tally is of that very footage, add --from-footage)"
-PART_TALLIED = "the sheet's coverage is less than 1, and is not that of the footage"
-
 
 @dataclass(frozen=True)
 class Checked:
     survey: Survey
-    notes: list[str]  # what was left out or assumed
+    notes: list[Note]  # what was left out or assumed
 
 
-def check_survey(out: str | Path, sheet: pd.DataFrame, name: str = "The sheet", from_footage: bool = False) -> Checked:
-    """Compare a hand count in the columns of counts.csv. The folder keeps it, in place of any earlier one.
-
-    >>> check_survey("survey", analysis.read_counts("handcount.csv")).survey.accuracy
-    """
+def check_survey(out: str | Path, sheet: pd.DataFrame, name: str = "DataFrame", from_footage: bool = False) -> Checked:
+    """Compare a hand count in the columns of counts.csv. The folder keeps it, in place of any earlier one."""
     folder = SurveyFolder(Path(out))
     Measurements.load(folder)  # before the lock, which would create a folder that was mistyped
     with folder.locked():
         measured = Measurements.load(folder)
         tallies, notes = sheet_tallies(sheet, name, measured, from_footage)
         if HANDCOUNT.path(folder).exists():
-            notes.append("This sheet takes the place of the one that was checked before.")
+            notes.append(note("sheet-replaced"))
         HANDCOUNT.write(folder, tallies)
         return Checked(publish(folder, measured), notes)
 
 
 def sheet_tallies(
     sheet: pd.DataFrame, name: str, measured: Measurements, from_footage: bool
-) -> tuple[list[Tally], list[str]]:
+) -> tuple[list[Tally], list[Note]]:
     if len(sheet) > MAX_ROWS:
-        raise InputError(f"{name}: it has {len(sheet):,} rows, and the limit is {MAX_ROWS:,}.")
+        raise InputError(note("sheet-too-long", count=len(sheet), most=MAX_ROWS), at=name)
     if (sheet["start"] == "").any():
-        raise InputError(f"{name}: it has no times. Give each row a start and an end, such as 06:00 and 06:15.")
+        raise InputError(note("sheet-without-times"), at=name)
     locator, rows = TallyLocator(measured), sheet.to_dict("records")
     midnights_s = _midnights_s(rows, name, measured.timeline.first_day, locator)
     tallies, left_out = [], defaultdict(list)
     taken: dict[tuple[str, str], list[tuple[float, float, int]]] = defaultdict(list)
     for row in rows:
-        where = f"{name}, row {row['row']}"
+        where = note("in-row", source=name, row=row["row"])
         line = _line(row["line"], measured.site, where)
         direction, (start_s, end_s) = _direction(row["direction"], line, where), _span(row, midnights_s[row["date"]])
         counts = {key: int(row[key]) for key in CLASSES if pd.notna(row[key])}
         if any(count > MAX_TALLY for count in counts.values()):
-            raise InputError(f"{where}: a count of more than {MAX_TALLY:,} is impossible.")
+            raise InputError(note("tally-too-large", most=MAX_TALLY), at=where)
         footage = locator.footage_in(start_s, end_s)
         if why := _why_not(counts, spans.total_s(footage) / (end_s - start_s), row["coverage"], from_footage):
-            left_out[why].append(row["row"])
+            left_out[why].append(str(row["row"]))
             continue
         for way in [direction] if direction else line.directions:
             taken[line.name, way].append((start_s, end_s, row["row"]))
         tallies.append(_tally(footage, line, direction, counts, locator))
     _refuse_overlaps(taken, name)
-    notes = [f"{_rows_text(numbers)} left out: {why}." for why, numbers in left_out.items()]
+    notes = [
+        note(
+            "rows-not-compared" if len(rows) > 1 else "rows-not-compared/one",
+            rows=listed(rows, ROWS_NAMED),
+            why=note(why),
+        )
+        for why, rows in left_out.items()
+    ]
     if not tallies:
-        covered = f"The footage runs from {_footage_text(locator)}."
-        raise InputError(f"{name}: no row can be compared. {' '.join(notes)} {covered}")
+        first, last = _ends_of_footage(locator)
+        raise InputError(note("nothing-to-compare", notes=notes, first=first, last=last), at=name)
     return tallies, notes + _assumptions(tallies)
 
 
 def _why_not(counts: dict[str, int], coverage: float, sheet_coverage: float, from_footage: bool) -> str | None:
     if not counts:
-        return NOT_TALLIED
+        return "row-not-tallied"
     if coverage < 1e-6:
-        return NO_FOOTAGE
+        return "row-without-footage"
     if sheet_coverage < WHOLE_SHARE:  # as in a copy of counts.csv that was filled in from the same footage
-        return None if abs(sheet_coverage - coverage) <= max(SAME_COVERAGE * coverage, 1e-4) else PART_TALLIED
-    return None if coverage >= WHOLE_SHARE or from_footage else PART_FOOTAGE
+        return None if abs(sheet_coverage - coverage) <= max(SAME_COVERAGE * coverage, 1e-4) else "row-part-tallied"
+    return None if coverage >= WHOLE_SHARE or from_footage else "row-part-footage"
 
 
 def _tally(footage: list[spans.Span], line: Line, direction: str | None, counts: Any, locator: TallyLocator) -> Tally:
@@ -112,12 +112,9 @@ def _tally(footage: list[spans.Span], line: Line, direction: str | None, counts:
     )
 
 
-def _span(row: dict[str, Any], midnight_s: int) -> tuple[int, int]:
-    start_s, end_s = (
-        sum(int(part) * unit_s for part, unit_s in zip(row[edge].split(":"), (3600, 60, 1), strict=False))
-        for edge in ("start", "end")
-    )
-    return midnight_s + start_s, midnight_s + end_s
+def _span(row: dict[str, Any], midnight_s: int) -> spans.Span:
+    start_s, end_s = (midnight_s + (parse_time_s(row[edge]) or 0) for edge in ("start", "end"))
+    return start_s, end_s
 
 
 def _midnights_s(
@@ -130,7 +127,7 @@ def _midnights_s(
     days = range(int(locator.footage[-1][1] // DAY_S) + 1 if first_day and locator.footage else 0)
     fitting = [day for day in days if any(locator.footage_in(*span) for span in spans.shifted(undated, day * DAY_S))]
     if len(fitting) > 1:
-        raise InputError(f"{name}: the survey has these times on {len(fitting)} days. Add a date column.")
+        raise InputError(note("sheet-without-dates", days=len(fitting)), at=name)
     return midnights_s | {"": fitting[0] * DAY_S if fitting else 0}
 
 
@@ -144,49 +141,47 @@ def _plain(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _line(text: str, site: Site, where: str) -> Line:
+def _line(text: str, site: Site, where: Note) -> Line:
     lines = {line.name: line for line in site.lines}
     if not text and len(lines) == 1:
         return site.lines[0]
     if found := _meant(text, tuple(lines)):
         return lines[found]
-    cause = f"the survey has no line {text[:40]!r}" if text else "a `line` column must say which line was tallied"
-    raise InputError(f"{where}: {cause}. Its lines are {', '.join(lines)}.")
+    raise InputError(note("sheet-line" if text else "sheet-line/none", line=text[:40], lines=list(lines)), at=where)
 
 
-def _direction(text: str, line: Line, where: str) -> str | None:
+def _direction(text: str, line: Line, where: Note) -> str | None:
     if found := _meant(text, line.directions):
         return found
-    if found := _meant(text, line.plain_directions):
-        return line.directions[line.plain_directions.index(found)]
+    for lang in LANGUAGES:  # as the pictures and pages name them
+        ways = tuple(Wording(lang).term("direction", way) for way in line.plain_directions)
+        if found := _meant(text, ways):
+            return line.directions[ways.index(found)]
     if text in BOTH_DIRECTIONS:
         return None
-    known = " and ".join(line.directions)
-    raise InputError(f"{where}: line {line.name} has no direction {text[:40]!r}. Its directions are {known}.")
+    raise InputError(
+        note("sheet-direction", line=line.name, direction=text[:40], directions=list(line.directions)), at=where
+    )
 
 
 def _refuse_overlaps(taken: dict[tuple[str, str], list[tuple[float, float, int]]], name: str) -> None:
     for (line, direction), rows in taken.items():
         for (_, end_s, earlier), (start_s, _, later) in itertools.pairwise(sorted(rows)):
             if start_s < end_s:
-                raise InputError(f"{name}: rows {earlier} and {later} tally line {line}, {direction} at the same time.")
+                raise InputError(
+                    note("sheet-overlaps", earlier=earlier, later=later, line=line, direction=direction), at=name
+                )
 
 
-def _assumptions(tallies: list[Tally]) -> list[str]:
+def _assumptions(tallies: list[Tally]) -> list[Note]:
     notes = []
     if any(tally.way is None for tally in tallies):
-        notes.append("Rows that name no direction are compared with the sum of both.")
+        notes.append(note("rows-without-direction"))
     if missing := [key for key in CLASSES if any(key not in (tally.counts or {}) for tally in tallies)]:
-        notes.append(f"Where {' or '.join(missing)} is not tallied, it is left out on both sides, also from `all`.")
+        notes.append(note("classes-not-tallied", classes=missing))
     return notes
 
 
-def _rows_text(numbers: list[int]) -> str:
-    more = f" and {len(numbers) - ROWS_NAMED} more" if len(numbers) > ROWS_NAMED else ""
-    named = ", ".join(map(str, numbers[:ROWS_NAMED]))
-    return f"Row {named} is" if len(numbers) == 1 else f"Rows {named}{more} are"
-
-
-def _footage_text(locator: TallyLocator) -> str:
+def _ends_of_footage(locator: TallyLocator) -> list[str]:
     edges_s = (locator.footage[0][0], locator.footage[-1][1]) if locator.footage else (0, 0)
-    return " to ".join(locator.clock(round(edge_s))[:-3] for edge_s in edges_s)
+    return [locator.clock(round(edge_s))[:-3] for edge_s in edges_s]

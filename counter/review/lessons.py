@@ -6,14 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.detection.boxes import anchors, overlaps, sizes
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
 from counter.detection.plan import whole_picture
 from counter.detection.store import EDGES
-from counter.errors import InputError
 from counter.measure.certainty import DOUBTFUL
-from counter.progress import Progress
+from counter.progress import Reporter
 from counter.review.video_finder import VideoFinder
 from counter.survey.corrected import Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS
@@ -35,7 +36,7 @@ ADDED_IN_VIEW_S = 1.0
 
 
 def export_lessons(
-    survey: Path, moved_to: Path | None, out: Path, count: int, detector: Detector, progress: Progress
+    survey: Path, moved_to: Path | None, out: Path, count: int, detector: Detector, reporter: Reporter
 ) -> FrameFolder:
     """Up to `count` frames, labelled by kind."""
     stored = SurveyFolder(survey)
@@ -50,8 +51,8 @@ def export_lessons(
         if len(times_s) == count:
             break
     if not times_s:
-        raise InputError(f"{survey}: no crossing is corrected or doubtful. Correct some with `count review` first.")
-    progress.begin("Labelling", len(times_s))
+        raise InputError(note("nothing-to-teach"), at=survey)
+    reporter.begin(note("stage-labelling"), len(times_s))
     for time_s in sorted(times_s):
         moment = rematcher.anchors.moment(time_s)
         index, zero_s = footage.index(measured.record, moment.file), time_s - moment.video_s
@@ -61,7 +62,7 @@ def export_lessons(
             tracked = read_boxes(stored.boxes_file, shown_s - BOX_MARGIN_S, shown_s + BOX_MARGIN_S)
             labelling = _as_reviewed(found, labels, tracked, corrected.crossings, shown_s)
             folder.add(survey.resolve().name, shown_s, frame.bgr(size), *labelling)
-        progress.advance(1)
+        reporter.advance(1)
     folder.finish()
     return folder
 

@@ -10,7 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Self
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.review.audit import Tallies
 from counter.review.editing import Corrections, Editor
 from counter.review.table_writer import TableWriter
@@ -60,7 +61,7 @@ class OpenSurvey:
         self._state = self._read(self._load_run())
         self.table_writer = TableWriter(self.folder)
         record = self._state.run.measured.record
-        if record.get("tables_written") is False or record.get("review_digest") != review_digest(self.folder):
+        if not record.tables_written or record.review_digest != review_digest(self.folder):
             with self.table_writer.changing():  # the last review was cut off before its tables were written
                 pass
 
@@ -84,7 +85,7 @@ class OpenSurvey:
                 if self._state.corrections != earlier.corrections:
                     self._undo.clear()  # it would take back someone else's work too
             if edition not in (None, self._state.run.edition):
-                raise InputError(f"{self.folder.path}: it has been counted again. Reload the page.")
+                raise InputError(note("counted-again"), at=self.folder.path)
             return self._state
 
     def correct(self, edition: str, action: Callable[[Editor], Corrections]) -> None:
@@ -120,7 +121,7 @@ class OpenSurvey:
 
     def _load_run(self) -> SurveyEdition:
         edition, measured = self._edition(), Measurements.load(self.folder)
-        intervals = Intervals(measured.timeline, measured.record["settings"]["interval_s"])
+        intervals = Intervals(measured.timeline, measured.record.settings.interval_s)
         return SurveyEdition(edition, measured, Rematcher(measured), TallyLocator(measured), intervals)
 
     def _read(self, run: SurveyEdition) -> State:

@@ -9,15 +9,16 @@ import cv2
 import numpy as np
 import pandas as pd
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.detection.store import EDGES
 from counter.drawing.marks import BLACK, WHITE, fitted_size
-from counter.errors import InputError
 from counter.video.frame import Frame
 from counter.video.index import Index
 from counter.video.reader import MAX_PAUSE_S, read_frames
 from counter.video.spans import Span
 from counter.video.timeline import Timeline
-from counter.video.writer import write_mp4
+from counter.video.writer import jpeg_bytes, write_mp4
 
 THUMBNAIL_SIZE = (192, 144)
 THUMBNAIL_HZ = 8  # frames in between need not all be decoded
@@ -73,7 +74,7 @@ def thumbnail(
             cv2.rectangle(small, top_left, bottom_right, colour, thickness)
         else:
             cv2.circle(small, ((point - corner) * zoom).round().astype(int).tolist(), 5, colour, thickness, cv2.LINE_AA)
-    return cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
+    return jpeg_bytes(small, 85)
 
 
 def _frame_at(index: Index, video_s: float) -> Frame:
@@ -81,5 +82,5 @@ def _frame_at(index: Index, video_s: float) -> Frame:
     frame = next(read_frames(index, video_s - 0.5 / THUMBNAIL_HZ, video_s + MAX_PAUSE_S, THUMBNAIL_HZ), None)
     earlier = [frame] if frame else list(read_frames(index, video_s - MAX_PAUSE_S, video_s + MAX_PAUSE_S))
     if not earlier:
-        raise InputError(f"{index.video.path}: no picture can be decoded at {video_s:.1f} s.")
+        raise InputError(note("no-picture-then", seconds=video_s), at=index.video.path)
     return earlier[-1]

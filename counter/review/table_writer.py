@@ -1,11 +1,12 @@
-"""Rewriting the tables behind the reviewer's back, since a long survey takes seconds and a key press must not."""
+"""Rewriting the tables in the background, since a long survey takes seconds and a key press must not."""
 
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import Note, note
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
@@ -19,7 +20,7 @@ class TableWriter:
     """The folder is locked from a change until its tables are written. In between, other commands may use it."""
 
     def __init__(self, folder: SurveyFolder) -> None:
-        self.error: str | None = None
+        self.error: Note | None = None
         self._folder, self._lock, self._holders = folder, ExitStack(), 0
         self._state = threading.Condition()
         self._asked = self._done = 0
@@ -47,7 +48,7 @@ class TableWriter:
             self._state.notify()
         self._thread.join()
         if self.error:
-            raise InputError(f"{self.error} Your work is saved; `count review` again brings the tables up to date.")
+            raise InputError(note("work-is-saved", cause=self.error))
 
     def _work(self) -> None:
         pause_s, released = LEAST_PAUSE_S, 0
@@ -67,14 +68,14 @@ class TableWriter:
                 return
             pause_s = RETRY_S if self.error else max(LEAST_PAUSE_S, time.monotonic() - began)
 
-    def _publish(self) -> str | None:
+    def _publish(self) -> Note | None:
         try:
             with self._locked():
                 publish(self._folder, Measurements.load(self._folder))
         except InputError as error:  # as when Windows will not replace a table that is open in Excel
-            return str(error)
+            return error.note
         except Exception as error:  # were this thread to die, the page would wait for its tables for ever
-            return f"{self._folder.path}: the tables could not be written: {report_error(error)}"
+            return note("tables-unwritten", place=self._folder.path, cause=report_error(error))
         return None
 
     @contextmanager

@@ -5,11 +5,11 @@ from collections import OrderedDict, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from counter.archive.catalogue import PART_S
-from counter.errors import InputError
-from counter.video.index import Index, index_keyframes, joined_parts
+from analysis.base.errors import InputError
+from analysis.base.record import CountedVideo, SurveyRecord
+from analysis.base.wording import note
+from counter.video.index import Index, index_keyframes
 from counter.video.probe import probe
 
 INDEXES_KEPT = 64
@@ -20,44 +20,43 @@ class VideoFinder:
 
     def __init__(self, survey_folder: Path, moved_to: Path | None) -> None:
         if moved_to is not None and not moved_to.exists():
-            raise InputError(f"--footage {moved_to}: there is no such folder.")
+            raise InputError(note("no-such-folder"), at=f"--footage {moved_to}")
         self._survey_folder, self._moved_to = survey_folder.resolve(), moved_to
         self._indexes: OrderedDict[str, Index] = OrderedDict()
-        self._digests: dict[tuple[Path, int], set[str]] = {}
+        self._digests: dict[tuple[Path, int], str] = {}
         self._turn = threading.Lock()
 
-    def index(self, record: dict[str, Any], name: str) -> Index:
-        video = next(video for video in record["inputs"] if video["file"] == name)
+    def index(self, record: SurveyRecord, name: str) -> Index:
+        video = next(video for video in record.inputs if video.file == name)
         with self._turn:
-            if video["digest"] not in self._indexes:
-                self._indexes[video["digest"]] = self._search(video, record["settings"].get("fps"))
+            if video.digest not in self._indexes:
+                self._indexes[video.digest] = self._search(video, record.settings.fps)
                 if len(self._indexes) > INDEXES_KEPT:
                     self._indexes.popitem(last=False)
-            self._indexes.move_to_end(video["digest"])
-            return self._indexes[video["digest"]]
+            self._indexes.move_to_end(video.digest)
+            return self._indexes[video.digest]
 
-    def _search(self, video: dict[str, Any], fps: float | None) -> Index:
-        cause = f"{video['path']}: the video is no longer there."
+    def _search(self, video: CountedVideo, fps: float | None) -> Index:
+        cause = note("video-gone", place=video.path)
         for path in filter(Path.is_file, self._places(video)):
             version = (path, path.stat().st_mtime_ns)
-            if version not in self._digests or video["digest"] in self._digests[version]:
+            if self._digests.get(version, video.digest) == video.digest:
                 try:
                     index = index_keyframes(probe(path, fps))
                 except InputError as error:
-                    cause = str(error)
+                    cause = error.note
                     continue
-                # A digest depends on how the video was cut into parts, and a batch cuts it in its own way.
-                self._digests[version] = {joined_parts(index, part_s).digest for part_s in (None, PART_S)}
-                if video["digest"] in self._digests[version]:
+                self._digests[version] = index.digest
+                if index.digest == video.digest:
                     return index
-            cause = f"{path}: this is not the footage that was counted."
-        raise InputError(f"{cause} Say where the footage is now, with --footage FOLDER.")
+            cause = note("other-video", place=path)
+        raise InputError(note("give-footage", cause=cause))
 
-    def _places(self, video: dict[str, Any]) -> Iterator[Path]:
+    def _places(self, video: CountedVideo) -> Iterator[Path]:
         if self._moved_to is not None:
-            yield from (self._moved_to, self._moved_to / video["file"])
-        yield from (Path(video["path"]), self._survey_folder.parent / video["file"])
-        yield from self._moved_files.get(Path(video["file"]).name, [])
+            yield from (self._moved_to, self._moved_to / video.file)
+        yield from (Path(video.path), self._survey_folder.parent / video.file)
+        yield from self._moved_files.get(Path(video.file).name, [])
 
     @cached_property
     def _moved_files(self) -> dict[str, list[Path]]:

@@ -1,125 +1,147 @@
-"""From stored detections to a measured survey folder: the half that one video and a batch have in common."""
+"""The fast half of a run: from stored detections to the tables and pictures of a survey folder."""
 
-import importlib.metadata
-import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
+import pandas as pd
+
+from analysis.base.record import CountedVideo, SurveyRecord, SurveyWarning
+from analysis.base.wording import Note, Wording, note
 from calibration.check_picture import draw_check_picture
+from counter.archive import listing
+from counter.archive.archive_file import ArchiveFile
+from counter.archive.cameras import Camera
+from counter.archive.file_warnings import file_warnings
 from counter.detection.detections import Searched
-from counter.detection.model import Model
-from counter.detection.playback import play
+from counter.detection.playback import Playback, play
 from counter.detection.store import Store
+from counter.drawing.annotate import write_annotated
 from counter.drawing.preview import draw_preview, write_jpeg
-from counter.files import write_atomically
 from counter.health.site_picture import site_still
-from counter.measure.footage_warnings import fault_cautions
-from counter.measure.traffic import Traffic, measure_traffic
-from counter.measure.warnings import Caution, doubt_cautions
-from counter.progress import Progress
-from counter.site.file import SiteFile
-from counter.site.layout import Site
-from counter.survey.folder import SurveyFolder
+from counter.measure.classify import Vehicle
+from counter.measure.footage_warnings import footage_warnings
+from counter.measure.traffic import Traffic, follow_vehicles, measure_traffic
+from counter.measure.warnings import doubt_warnings
+from counter.run.context import Run
+from counter.run.request import Request
 from counter.survey.measurements import Measurements
-from counter.survey.table_files import write_parquet
+from counter.survey.publish import Survey, publish
+from counter.survey.table_files import write_csv
 from counter.survey.tracks import writing_boxes
-from counter.video import spans
+from counter.system.programs import program_version
 from counter.video.reader import read_frames
-from counter.video.timeline import Recording, Timeline
-
-NOTED_LOSS_S = 0.5
+from counter.video.timeline import Timeline
 
 
-def measure_into(
-    folder: SurveyFolder,
-    footage: str,
-    recordings: Sequence[Recording],
-    timeline: Timeline,
-    site_file: SiteFile,
-    store: Store,
-    model: Model,
-    settings: dict[str, Any],
-    progress: Progress,
-) -> Measurements:
-    """Everything between the stored detections and the tables. `footage` tells this survey from any other."""
-    site = site_file.fitted(store.plan.picture_size)
-    record: dict[str, Any] = {
-        "version": importlib.metadata.version("traffic-survey"),
-        "footage": footage,
-        "model": {"name": model.path.name, "sha256": model.sha256},
-        "settings": {**settings, "detections": store.folder.name},
-        "picture_size": list(site.picture_size),
-        "inputs": [_input(recording) for recording in recordings],
-    }
-    _make_way(folder, record, site_file, progress)
-    progress.begin("Tracking", sum(recording.index.duration_s for recording in recordings))
-    searched = _reported(play(recordings, store, timeline, site_still(Path(site_file.source))), progress)
-    lowest_fps = min(recording.index.video.fps for recording in recordings)
+def replay(run: Run, store: Store) -> Playback:
+    footage = run.footage
+    run.reporter.begin(note("stage-tracking"), sum(recording.index.duration_s for recording in footage.recordings))
+    drawn_on = site_still(run.camera.site) if run.camera.site else None
+    return play(footage.recordings, store, footage.first_day, footage.periods, drawn_on)
+
+
+def track(run: Run, playback: Playback) -> Iterator[Vehicle]:
+    """One vehicle at a time, so that memory stays flat."""
+
+    def reported() -> Iterator[Searched]:
+        for found, frame_times_s in playback:
+            yield found, frame_times_s
+            if len(frame_times_s):
+                run.reporter.advance(frame_times_s[-1] - frame_times_s[0])
+
+    return follow_vehicles(reported(), run.site, playback.store.plan.perspective)
+
+
+def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measurements:
+    """Crossings, speeds and turns, which are kept in the folder with a preview of them."""
+    folder, timeline, record = run.folder, playback.timeline, _record(run, playback.store)
+    _make_way(run, record)
+    lowest_fps = min(recording.index.video.fps for recording in run.footage.recordings)
     with writing_boxes(folder.boxes_file) as keep_boxes:
-        traffic = measure_traffic(searched, site, store.plan.perspective, timeline, lowest_fps, keep_boxes)
-    write_parquet(traffic.passages, folder.passages_file)
-    write_parquet(traffic.turns, folder.turns_file)
-    write_atomically(folder.timeline_file, json.dumps(timeline.to_json()))
-    _draw(folder, recordings, timeline, site, traffic)
-    cautions = [*_footage_cautions(recordings, timeline), *fault_cautions(timeline), *traffic.cautions]
-    cautions += doubt_cautions(traffic.passages, timeline, settings["interval_s"])
-    cautions += [Caution("unused-key", f"{site_file.source}: {key} is not used.") for key in site_file.unused_keys]
-    record |= {"warnings": [asdict(caution) for caution in cautions], "corrections": 0, "finished": True}
-    return Measurements(record, site, timeline, traffic.passages, traffic.turns)
+        traffic = measure_traffic(vehicles, run.site, playback.store.plan.perspective, timeline, lowest_fps, keep_boxes)
+    listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
+    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, timeline, traffic))))
+    measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns)
+    measured.save(folder)
+    _draw(run, timeline, traffic)
+    return measured
 
 
-def _input(recording: Recording) -> dict[str, Any]:
-    index = recording.index
-    return {
-        "file": recording.name,
-        "path": str(index.video.path.resolve()),
-        "digest": index.digest,
-        "start_s": recording.start_s,
-        "duration_s": index.duration_s,
-    }
+def tabulate(run: Run, measured: Measurements) -> Survey:
+    """The tables, with the folder's corrections. An archive also gets its summary page."""
+    files, wording = listing.files_table(run.camera.entries, run.request.lang), Wording(run.request.lang)
+    write_csv(files, run.folder.path / "files.csv")
+    survey = publish(run.folder, measured)
+    if not run.request.is_one_video:
+        from counter.run.summary import write_summary  # it loads matplotlib
+
+        write_summary(run, survey, measured, files)
+    if run.request.annotate:
+        annotated = run.folder.path / "annotated.mp4"
+        write_annotated(run.footage.recordings[0], measured, run.folder.boxes_file, annotated, run.reporter, wording)
+    return survey
 
 
-def _make_way(folder: SurveyFolder, record: dict[str, Any], site_file: SiteFile, progress: Progress) -> None:
+def list_files(request: Request, cameras: Sequence[Camera], others: Sequence[ArchiveFile]) -> pd.DataFrame:
+    """files.csv of the whole run, which also names the files that are of no camera."""
+    tables = [listing.files_table(camera.entries, request.lang).assign(camera=camera.name) for camera in cameras]
+    files = pd.concat([*tables, *([listing.files_table(others, request.lang)] if others else [])], ignore_index=True)
+    files = files if cameras[0].name else files.drop(columns="camera")
+    if cameras[0].name or others:  # else the camera's own list is all of it
+        write_csv(files, request.out / "files.csv")
+    return files
+
+
+def _record(run: Run, store: Store) -> SurveyRecord:
+    model = run.request.network
+    return SurveyRecord(
+        version=program_version(),
+        footage=run.identity,
+        model_name=model.path.name,
+        model_sha256=model.sha256,
+        settings=replace(run.request.settings(), line_placed=run.line_placed, detections=store.folder.name),
+        picture_size=run.site.picture_size,
+        inputs=tuple(
+            CountedVideo(each.name, str(each.index.video.path), each.index.digest, each.start_s, each.index.duration_s)
+            for each in run.footage.recordings
+        ),
+    )
+
+
+def _make_way(run: Run, record: SurveyRecord) -> None:
     """Results that this run would not give again are moved aside, and the folder is marked as unfinished."""
-    earlier = folder.record() or {}
-    same_site = folder.was_counted_with(site_file.text.encode())
-    same = same_site and all(earlier.get(key) == record[key] for key in ("footage", "settings", "version"))
-    if not same and (earlier_folder := folder.set_aside()):
-        progress.tell(f"The earlier results are now in {earlier_folder}.")
-    if not same and (folder.path / "report.html").exists():
-        progress.tell(f"The report in {folder.path} is of the earlier results. Run `count analyze` again.")
-    folder.write_record({**record, "finished": False})
-    folder.write_site(site_file.text)
+    folder, earlier = run.folder, run.folder.record() or SurveyRecord()
+    same_terms = (earlier.footage, earlier.settings, earlier.version) == (
+        record.footage,
+        record.settings,
+        record.version,
+    )
+    nothing_gone = {video.digest for video in earlier.inputs} <= {video.digest for video in record.inputs}
+    if not (same_terms and nothing_gone and folder.was_counted_with(run.site_file.text.encode())):
+        if earlier_folder := folder.set_aside():
+            run.reporter.tell(note("results-set-aside", folder=earlier_folder))
+        if (folder.path / "report.html").exists():
+            run.reporter.tell(note("report-outdated", folder=folder.path))
+    replace(record, finished=False).write(folder.path)
+    folder.write_site(run.site_file.text)
 
 
-def _reported(searched: Iterator[Searched], progress: Progress) -> Iterator[Searched]:
-    for found, frame_times_s in searched:
-        yield found, frame_times_s
-        if len(frame_times_s):
-            progress.advance(frame_times_s[-1] - frame_times_s[0])
+def _warnings(run: Run, timeline: Timeline, traffic: Traffic) -> Iterator[Note]:
+    yield from footage_warnings(run.footage.recordings, timeline)
+    yield from traffic.warnings
+    yield from doubt_warnings(traffic.passages, timeline, run.request.settings().interval_s)
+    yield from (note("unused-key", source=run.site_file.source, key=key) for key in run.site_file.unused_keys)
+    yield from file_warnings(run.camera.entries, run.request.dating)
 
 
-def _draw(
-    folder: SurveyFolder, recordings: Sequence[Recording], timeline: Timeline, site: Site, traffic: Traffic
-) -> None:
+def _draw(run: Run, timeline: Timeline, traffic: Traffic) -> None:
     if not timeline.shots:
         return
-    shot = max(timeline.shots, key=lambda shot: shot.end_s - shot.start_s)
-    index = next(recording.index for recording in recordings if recording.name == shot.file)
+    shot, site, lang = max(timeline.shots, key=lambda shot: shot.end_s - shot.start_s), run.site, run.request.lang
+    index = next(recording.index for recording in run.footage.recordings if recording.name == shot.file)
     if frame := next(read_frames(index, shot.start_s - shot.file_start_s), None):
         counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
-        write_jpeg(draw_preview(frame, site, traffic.paths, counted), folder.path / "preview.jpg")
+        write_jpeg(draw_preview(frame, site, traffic.paths, counted, Wording(lang)), run.folder.path / "preview.jpg")
         if site.ground:
-            write_jpeg(draw_check_picture(frame.bgr(site.picture_size), site.ground), folder.path / "calibration.jpg")
-
-
-def _footage_cautions(recordings: Sequence[Recording], timeline: Timeline) -> Iterator[Caution]:
-    for recording in recordings:
-        if recording.index.is_cut_short:
-            ends = f"it ends after {recording.index.duration_s:.1f} s of the {recording.index.video.duration_s:.1f} s"
-            yield Caution("cut-short", f"{recording.name}: {ends} that its header promises. It was counted that far.")
-    if (lost_s := spans.total_s(spans.subtract(timeline.periods, timeline.footage))) > NOTED_LOSS_S:
-        text = f"{lost_s:.1f} s of the time surveyed has no usable footage. It is not counted, and lowers `coverage`."
-        yield Caution("missing-footage", text)
+            check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang)
+            write_jpeg(check, run.folder.path / "calibration.jpg")

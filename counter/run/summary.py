@@ -1,39 +1,43 @@
 """summary.html: coverage by day and hour, flags with a picture of each, and flow over time. It needs no other file."""
 
-import base64
 import bisect
 import datetime as dt
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import cv2
-import jinja2
 import pandas as pd
 
-from counter.archive.when import midnight
-from counter.clock import DAY_S, clock_text
-from counter.detection.kinds import CLASSES
-from counter.files import write_atomically
+from analysis.base.classes import CLASSES
+from analysis.base.clock import DAY_S, clock_text, midnight, parse_date, parse_time_s
+from analysis.base.files import write_atomically
+from analysis.base.wording import Wording, note
+from analysis.flow.rates import hourly_rates
+from analysis.reading.time_labels import TimeLabels
+from analysis.report.canvas import Plot, finished, report_style, short
+from analysis.report.templating import templates
+from analysis.report.traffic_plots import flow_figure
+from counter.archive import listing
 from counter.health.judge import FAULTS
-from counter.run.flow_chart import flow_charts
+from counter.run.context import Run
 from counter.survey.measurements import Measurements
 from counter.survey.publish import Survey
 from counter.video import spans
 from counter.video.index import Index
 from counter.video.reader import read_frames
 from counter.video.spans import Span
-from counter.video.timeline import Recording, Timeline
+from counter.video.timeline import LISTED_GAP_S, Recording, Timeline
+from counter.video.writer import jpeg_bytes
 from counter.workers.pool import Pool
 
 PAGE = "summary.html"
 THUMBNAIL_WIDTH_PX = 320
 MOST_OF_A_FLAG = 12
 MOST_ROWS = 200
-LISTED_GAP_S = 1.0
-MEANINGS = {**FAULTS, "damaged": "the file is damaged", "night": "it was night; this footage is counted"}
+LEAST_COVERAGE = 0.5  # a flow scaled up from less would be mostly a guess
+FLAGS = (*FAULTS, "damaged", "night")
 
 
 @dataclass(frozen=True)
@@ -50,41 +54,63 @@ class Hour:
         return 100 if share >= 1 else min(99, max(math.ceil(self.share or 0), round(100 * share)))
 
 
-def write_page(
-    survey: Survey, measured: Measurements, files: pd.DataFrame, recordings: Sequence[Recording], name: str, pool: Pool
-) -> None:
-    timeline = measured.timeline
+def write_summary(run: Run, survey: Survey, measured: Measurements, files: pd.DataFrame) -> None:
+    timeline, wording = measured.timeline, Wording(run.request.lang)
     events = [
         (word, span)
-        for word in MEANINGS
+        for word in FLAGS
         for span in sorted(sorted(timeline.flags.get(word, []), key=lambda span: span[0] - span[1])[:MOST_OF_A_FLAG])
     ]
     longest = sorted(timeline.footage, key=lambda span: span[0] - span[1])[:1]
-    pictures = _thumbnails([*longest, *(span for _, span in events)], recordings, pool)
     flagged = [span for word, times in timeline.flags.items() if word != "night" for span in times]
     gaps = spans.subtract(timeline.periods, [*timeline.footage, *flagged])
-    totals = survey.counts.groupby(["line", "direction"], sort=False)[list(CLASSES)].sum(min_count=1)
-    pages = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, trim_blocks=True)
+    totals = survey.counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1)
+    pages = templates(Path(__file__).parent, wording)
     pages.filters |= {"moment": partial(_moment, timeline), "duration": lambda seconds: clock_text(round(seconds))}
     page = pages.get_template(PAGE).render(
-        name=name,
-        record=measured.record,
+        name=run.site_file.content.name or run.camera.name,
+        record=replace(measured.record, warnings=survey.warnings),
         timeline=timeline,
         asked_s=spans.total_s(timeline.periods),
         counted_s=spans.total_s(timeline.footage),
         totals=totals.assign(all=totals.sum(axis=1, min_count=1)).astype(object).where(lambda t: t.notna(), None),
         days=coverage_by_hour(timeline),
-        charts=flow_charts(survey.counts, measured.record["settings"]["interval_s"]),
+        plots=_flow_plots(survey.counts, measured.record.settings.interval_s, wording),
         events=events,
         longest=longest,
-        pictures=pictures,
-        meanings=MEANINGS,
+        pictures=_thumbnails([*longest, *(span for _, span in events)], run.footage.recordings, run.pool),
+        flags=[word for word in FLAGS if word in timeline.flags],
         gaps=[gap for gap in gaps if gap[1] - gap[0] >= LISTED_GAP_S],
-        statuses=files["status"].value_counts().sort_index().to_dict(),
+        statuses=listing.statuses(files),
         noted=files[(files["note"] != "") & (files["status"] != "skipped")].fillna({"start": ""}).to_dict("records"),
         most_rows=MOST_ROWS,
     )
     write_atomically(survey.folder / PAGE, page.encode(errors="replace"))
+
+
+def flows(counts: pd.DataFrame, interval_s: int) -> pd.DataFrame:
+    """Vehicles an hour in each row of counts.csv, over the time that had footage."""
+    midnights_s = counts["date"].map({date: parse_date(date).toordinal() * DAY_S for date in set(counts["date"])})
+    from_s = midnights_s + counts["start"].map(
+        {start: round(parse_time_s(start) or 0) for start in set(counts["start"])}
+    )
+    covered = counts["coverage"].where(counts["coverage"] >= LEAST_COVERAGE, 0)
+    rows = counts.astype(dict.fromkeys(CLASSES, float)).assign(
+        from_s=from_s, to_s=from_s + interval_s, coverage=covered
+    )
+    rates = hourly_rates(rows)
+    return rates.assign(all_veh_h=rates[CLASSES].sum(axis=1, min_count=1), scaled=covered.between(0, 1, "neither"))
+
+
+def _flow_plots(counts: pd.DataFrame, interval_s: int, wording: Wording) -> list[Plot]:
+    plots = []
+    with report_style():
+        for (line, direction), rows in flows(counts, interval_s).groupby(["line", "direction"], sort=False):
+            title = note("label-stream", line=short(line), direction=short(direction))
+            layers = {name: rows[name] for name in CLASSES}
+            figure = flow_figure(rows, "all_veh_h", layers, title.text(wording.lang), TimeLabels(), wording)
+            plots.append(finished(figure, "flow", title))
+    return plots
 
 
 def _moment(timeline: Timeline, time_s: float) -> str:
@@ -112,7 +138,7 @@ def coverage_by_hour(timeline: Timeline) -> dict[dt.date, list[Hour]]:
     }
 
 
-def _thumbnails(stretches: Sequence[Span], recordings: Sequence[Recording], pool: Pool) -> dict[Span, str]:
+def _thumbnails(stretches: Sequence[Span], recordings: Sequence[Recording], pool: Pool) -> dict[Span, bytes]:
     """From the middle of each stretch. Workers decode them, since this is the footage most likely to be broken."""
     jobs, starts_s = [], [recording.start_s for recording in recordings]
     for stretch in stretches:
@@ -122,11 +148,11 @@ def _thumbnails(stretches: Sequence[Span], recordings: Sequence[Recording], pool
                 times_s = time_s - recording.start_s, stretch[1] - recording.start_s
                 jobs.append((stretch, partial(_thumbnail, recording.index, *times_s)))
                 break
-    return {stretch: jpeg for stretch, jpeg in pool.run(jobs) if isinstance(jpeg, str)}
+    return {stretch: jpeg for stretch, jpeg in pool.run(jobs) if isinstance(jpeg, bytes)}
 
 
-def _thumbnail(index: Index, start_s: float, end_s: float) -> str | None:
+def _thumbnail(index: Index, start_s: float, end_s: float) -> bytes | None:
     if (frame := next(read_frames(index, start_s, end_s), None)) is None:
         return None
     picture = frame.bgr((THUMBNAIL_WIDTH_PX, max(1, THUMBNAIL_WIDTH_PX * index.video.height // index.video.width)))
-    return base64.b64encode(cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 75])[1].tobytes()).decode()
+    return jpeg_bytes(picture, 75)

@@ -1,12 +1,14 @@
 """A survey site: its lines, traps and road plane, in pixels of the video at hand."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from analysis.base.classes import USUAL_CLASSES
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from calibration import GroundPlane, Segment
-from counter.detection.kinds import USUAL_CLASSES
-from counter.errors import InputError
 
 MAX_LINES = 32
 MIN_LINE_PX = 5
@@ -77,22 +79,26 @@ class Site:
         return [(line, direction) for line in self.lines for direction in line.directions] if self.ground else []
 
 
-def check_line(segment: Segment, picture_size: tuple[int, int], label: str) -> None:
-    """`label` says where the line was given."""
+def coordinates_text(numbers: Sequence[float]) -> str:
+    """As --line takes them, in every language."""
+    return ",".join(f"{number:g}" for number in numbers)
+
+
+def check_line(segment: Segment, picture_size: tuple[int, int]) -> None:
     width, height = picture_size
     for x, y in (segment.start, segment.end):
         if not (0 <= x <= width and 0 <= y <= height):
-            raise InputError(f"{label}: the point {x:g},{y:g} is outside the picture, which is {width}x{height}.")
+            raise InputError(note("line-outside", point=coordinates_text((x, y)), width=width, height=height))
     if segment.length_px < MIN_LINE_PX:
-        raise InputError(f"{label}: the line has no length. Its ends must be at least {MIN_LINE_PX} pixels apart.")
+        raise InputError(note("line-too-short", least=MIN_LINE_PX))
 
 
-def check_trap(trap: Trap, label: str) -> None:
+def check_trap(trap: Trap) -> None:
     low, high = TRAP_LENGTHS_M
     if not low <= trap.length_m <= high:
-        raise InputError(f"{label}: a trap of {trap.length_m:g} m is impossible. It must be {low} to {high} m long.")
+        raise InputError(note("trap-length", length=trap.length_m, low=low, high=high))
     for line, other in ((trap.first.segment, trap.second.segment), (trap.second.segment, trap.first.segment)):
         offsets_px = line.offset_px(np.array([other.start, other.end]))
         if offsets_px.prod() > 0 and abs(offsets_px).min() >= 1:
             return
-    raise InputError(f"{label}: lines {trap.first.name} and {trap.second.name} touch or cross, so they make no trap.")
+    raise InputError(note("trap-crossed", first=trap.first.name, second=trap.second.name))

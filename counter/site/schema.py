@@ -2,22 +2,23 @@
 
 import difflib
 import re
-import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.wording import Note, note
+from analysis.site.opening import SITE_FORMAT
 from counter.site.layout import MAX_LINES
 
-FORMAT = 1
 MAX_POINTS = 200
 
 
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("expected a number")
+        raise InputError(note("must-be-a-number"))
     return value.replace(",", ".") if isinstance(value, str) and re.fullmatch(r"\d+,\d{1,2}", value) else value
 
 
@@ -58,7 +59,7 @@ class _Ignore(_Table):
 
 
 class Content(_Table):
-    format: int = FORMAT
+    format: int = SITE_FORMAT
     name: str = ""
     picture_size: tuple[Annotated[int, Field(gt=0)], Annotated[int, Field(gt=0)]] | None = None
     speed_limit_kmh: Positive | None = None
@@ -73,31 +74,19 @@ class Content(_Table):
     analysis: dict[str, Any] = {}
 
 
-def parse_content(text: str, source: str) -> Content:
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        hint = "Text needs straight quotes, and numbers a decimal point."
-        raise InputError(f"{source}: this is not valid TOML: {error}. {hint}") from error
-    if isinstance(version := tables.get("format", FORMAT), int) and version != FORMAT:
-        raise InputError(f"{source}: format is {version}, but this version of the program reads format {FORMAT}.")
+def checked_content(tables: dict[str, Any], source: Note | str) -> Content:
     try:
         content = Content.model_validate(tables)
     except ValidationError as error:
-        fault = error.errors()[0]
-        key = _key(fault["loc"], tables)
-        cause = "is missing" if fault["type"] == "missing" else f"is wrong: {fault['msg'][0].lower()}{fault['msg'][1:]}"
-        raise InputError(f"{source}: {key} {cause}.") from error
+        fault = first_fault(error)
+        location = fault["loc"]
+        if location[0] == "trap" and isinstance(tables["trap"], dict):  # a single trap has no number
+            location = (location[0], *location[2:])
+        raise InputError(invalid(key_of(location), fault), at=source) from error
     for key, known in unknown_keys(content):
         if meant := difflib.get_close_matches(key.rpartition(".")[2].lower(), known, n=1, cutoff=0.75):
-            raise InputError(f"{source}: {key} is unknown. Did you mean {meant[0]}?")
+            raise InputError(note("key-unknown/meant", key=key, meant=meant[0]), at=source)
     return content
-
-
-def _key(location: tuple[int | str, ...], tables: Mapping[str, Any]) -> str:
-    if location[0] == "trap" and isinstance(tables["trap"], dict):
-        location = (location[0], *location[2:])
-    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location).lstrip(".")
 
 
 def unknown_keys(table: _Table, prefix: str = "") -> Iterator[tuple[str, list[str]]]:

@@ -13,16 +13,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from counter.clock import DAY_S, clock_text, interval_texts
-from counter.detection.kinds import CLASSES
-from counter.measure.warnings import Caution
+from analysis.base.classes import CLASSES
+from analysis.base.clock import DAY_S, clock_text, interval_texts
+from analysis.base.wording import Note, note
 from counter.survey.measurements import Measurements
 from counter.survey.statistics import GOOD_GEH, error_interval_pct, error_pct, geh
-from counter.survey.tallies import AUDIT, HANDCOUNT, LocatedTally, Tally, TallyLocator
+from counter.survey.tallies import LocatedTally, Tally, TallyLocator
 from counter.video.timeline import Timeline
 
 ALL, BOTH = "all", "both"
-STALE_TALLIES, DISCARDED_MINUTES = "stale-tallies", "discarded-minutes"
 GROUP = ["source", "line", "direction", "vehicle_class"]
 INTERVAL_COLUMNS = [
     "source", "date", "start", "end", "line", "direction", "vehicle_class", "minutes", "hand", "counted", "corrected",
@@ -40,7 +39,7 @@ class Accuracy:
 
     summary: pd.DataFrame
     intervals: pd.DataFrame
-    cautions: list[Caution]
+    warnings: list[Note]
 
 
 def measure_accuracy(
@@ -59,8 +58,8 @@ def measure_accuracy(
     intervals = pd.DataFrame(rows, columns=INTERVAL_COLUMNS)
     summary = pd.DataFrame(_summary(intervals), columns=SUMMARY_COLUMNS)
     decimals = {"minutes": 2, "error_pct": 1, "ci_low_pct": 1, "ci_high_pct": 1, "geh": 2, "geh_under_5_share": 3}
-    cautions = list(_cautions(audit, drawn, len(handcount) - len(sheet)))
-    return Accuracy(summary.round(decimals), intervals.round(decimals), cautions)
+    warnings = list(_warnings(audit, drawn, len(handcount) - len(sheet)))
+    return Accuracy(summary.round(decimals), intervals.round(decimals), warnings)
 
 
 class _Crossings:
@@ -113,14 +112,11 @@ def _summary(intervals: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
         yield *key, *totals, *interval_pct, good_share, len(rows), "uncorrected", rows["corrected"].sum()
 
 
-def _cautions(audit: tuple[Tally, ...], drawn: list[LocatedTally], stale_rows: int) -> Iterator[Caution]:
+def _warnings(audit: tuple[Tally, ...], drawn: list[LocatedTally], stale_rows: int) -> Iterator[Note]:
     done = sum(bool(tally.counts) and not tally.discarded for tally in audit)
     if stale := done - sum(bool(s.tally.counts) and not s.tally.discarded for s in drawn):
-        text = f"{stale} of the {done} minutes in {AUDIT.name} are not used: the footage or their line has changed."
-        yield Caution(STALE_TALLIES, f"{text} Tally new ones in `count review`.")
+        yield note("stale-tallies", stale=stale, done=done)
     if discarded := sum(stretch.tally.discarded for stretch in drawn):
-        text = f"The auditor discarded {discarded} of the {len(drawn)} minutes drawn."
-        yield Caution(DISCARDED_MINUTES, f"{text} The accuracy holds only for footage like that of the others.")
+        yield note("discarded-minutes", discarded=discarded, drawn=len(drawn))
     if stale_rows:
-        text = f"The footage, the clock or a line has changed under {stale_rows} of the rows in {HANDCOUNT.name}."
-        yield Caution(STALE_TALLIES, f"{text} They are not used. Run `count check` again.")
+        yield note("stale-tallies/sheet", stale=stale_rows)

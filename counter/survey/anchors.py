@@ -3,7 +3,8 @@
 import math
 from typing import Literal
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.site.layout import Line
 from counter.survey.measurements import Measurements
 from counter.survey.saved import Strict
@@ -36,9 +37,9 @@ class Anchors:
 
     def __init__(self, measured: Measurements) -> None:
         self._timeline, self._site = measured.timeline, measured.site
-        self._by_name = {video["file"]: video for video in measured.record["inputs"]}
+        self._by_name = {video.file: video for video in measured.record.inputs}
         counted = {shot.file for shot in measured.timeline.shots}
-        self._by_digest = {video["digest"]: video for video in measured.record["inputs"] if video["file"] in counted}
+        self._by_digest = {video.digest: video for video in measured.record.inputs if video.file in counted}
 
     def shot_near(self, time_s: float) -> Shot | None:
         """Rounding may have put a time just beyond the edge of the footage."""
@@ -52,15 +53,15 @@ class Anchors:
 
     def moment(self, time_s: float) -> VideoTime:
         shot = self._shot(time_s)
-        digest = self._by_name[shot.file]["digest"]
+        digest = self._by_name[shot.file].digest
         return VideoTime(file=shot.file, digest=digest, video_s=round(time_s - shot.file_start_s, 6))
 
     def time_s(self, moment: VideoTime) -> float | None:
         """A video is known by its content, so it may be renamed or be given another start."""
         video = self._by_name.get(moment.file)
-        if video is None or video["digest"] != moment.digest:
+        if video is None or video.digest != moment.digest:
             video = self._by_digest.get(moment.digest)
-        return round(video["start_s"] + moment.video_s, 6) if video else None
+        return round(video.start_s + moment.video_s, 6) if video else None
 
     def line(self, drawn: DrawnLine) -> Line | None:
         """The line that lies where this one lay, whatever it is called now."""
@@ -77,12 +78,12 @@ class Anchors:
     def stream(self, line_name: str, direction: str) -> tuple[Line, Way]:
         line = self.line_named(line_name)
         if line is None or direction not in line.directions:
-            raise InputError(f"The survey has no line {line_name!r} with a direction {direction!r}.")
+            raise InputError(note("no-such-stream", line=line_name, direction=direction))
         return line, way_of(line, direction)
 
     def _shot(self, time_s: float) -> Shot:
         if (shot := self.shot_near(time_s)) is None:
-            raise InputError("There is no footage at that moment.")
+            raise InputError(note("no-footage-then"))
         return shot
 
 

@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analysis.base.wording import Note, note
 from counter.measure.speeds import NOT_FOLLOWED
-from counter.measure.warnings import Caution
-from counter.survey.corrections import CORRECTIONS, Correction
+from counter.survey.corrections import Correction
 from counter.survey.measurements import Measurements
-from counter.survey.rematch import WHY_STALE, Match, Rematcher
-
-STALE_CORRECTIONS = "stale-corrections"
+from counter.survey.rematch import Match, Rematcher
 
 
 @dataclass(frozen=True)
@@ -27,19 +25,16 @@ class Corrected:
     crossings: pd.DataFrame
     turns: pd.DataFrame
     applied: dict[Correction, int]  # each with the index of its crossing
-    stale: dict[Correction, str]  # each with a key of WHY_STALE
+    stale: dict[Correction, str]  # each with the reason
 
     @property
     def passages(self) -> pd.DataFrame:
         return self.crossings[~self.crossings["removed"]]
 
     @property
-    def cautions(self) -> list[Caution]:
-        if not self.stale:
-            return []
-        causes = "; ".join(f"{count} {WHY_STALE[why]}" for why, count in Counter(self.stale.values()).items())
-        text = f"Some corrections in {CORRECTIONS.name} are not applied: {causes}. `count review` lists them."
-        return [Caution(STALE_CORRECTIONS, text)]
+    def warnings(self) -> list[Note]:
+        causes = tuple(note(f"stale:{why}", count=count) for why, count in Counter(self.stale.values()).items())
+        return [note("stale-corrections", causes=causes)] if causes else []
 
 
 def apply_corrections(measured: Measurements, corrections: Sequence[Correction], rematcher: Rematcher) -> Corrected:

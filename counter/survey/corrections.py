@@ -4,6 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way
 from counter.survey.saved import SavedList, Strict
 
@@ -30,7 +32,7 @@ class Correction(Strict):
     @model_validator(mode="after")
     def _has_its_class(self) -> Self:
         if self.kind != "remove" and self.vehicle_class is None:
-            raise ValueError("vehicle_class is missing")
+            raise InputError(note("class-missing"))
         return self
 
 

@@ -1,21 +1,26 @@
 """The survey folder: what lies where in it, and the rule that nothing in it is lost."""
 
 import itertools
-import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import filelock
 
-from analysis.base.files import check_replaceable, patiently, unwritable
-from counter.errors import InputError
-from counter.files import PARTIAL_SUFFIX, WriteError, write_atomically
+from analysis.base.errors import InputError, WriteError, os_cause
+from analysis.base.files import (
+    PARTIAL_SUFFIX,
+    check_replaceable,
+    open_patiently,
+    patiently,
+    unwritable,
+    write_atomically,
+)
+from analysis.base.record import RECORD_FILE, SurveyRecord
+from analysis.base.wording import note
 
-FORMAT = 1
 RESULTS = (
     "vehicles.csv", "counts.csv", "counts_by_kind.csv", "speeds.csv", "turning.csv", "accuracy.csv",
     "accuracy_intervals.csv", "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html",
@@ -29,7 +34,7 @@ class SurveyFolder:
 
     @property
     def record_file(self) -> Path:
-        return self.path / "survey.json"
+        return self.path / RECORD_FILE
 
     @property
     def detections(self) -> Path:
@@ -62,13 +67,13 @@ class SurveyFolder:
         lock = filelock.FileLock(self.path / ".lock", timeout=0, thread_local=False)
         try:
             if self.path.exists() and not self.path.is_dir():
-                raise WriteError(f"{self.path}: this is a file, but the output needs a folder.")
+                raise WriteError(note("out-is-a-file"), at=self.path)
             self.path.mkdir(parents=True, exist_ok=True)
             lock.acquire()
         except filelock.Timeout as error:
-            raise InputError(f"{self.path}: another run is working in this folder. Wait for it to end.") from error
+            raise InputError(note("folder-locked"), at=self.path) from error
         except OSError as error:
-            raise WriteError(f"{self.path}: cannot write to this folder: {error.strerror}.") from error
+            raise WriteError(note("folder-unwritable", cause=os_cause(error)), at=self.path) from error
         try:
             for pattern in (".", MEASURED, "detections/*"):
                 for left_over in self.path.glob(f"{pattern}/.*{PARTIAL_SUFFIX}"):
@@ -78,21 +83,8 @@ class SurveyFolder:
         finally:
             lock.release()
 
-    def record(self) -> dict[str, Any] | None:
-        """What survey.json says, if there is one."""
-        if not self.record_file.exists():
-            return None
-        try:
-            record = json.loads(patiently(self.record_file.read_bytes))
-            version = record["format"]
-        except (OSError, ValueError, KeyError, TypeError) as error:
-            raise InputError(f"{self.record_file}: this is not the record of a survey, or it is damaged.") from error
-        if version != FORMAT:
-            raise InputError(f"{self.record_file}: format is {version}, but this version reads format {FORMAT}.")
-        return record
-
-    def write_record(self, record: dict[str, Any]) -> None:
-        write_atomically(self.record_file, json.dumps({"format": FORMAT, **record}, indent=1) + "\n")
+    def record(self) -> SurveyRecord | None:
+        return SurveyRecord.read(self.path)
 
     def results(self) -> list[Path]:
         return [self.path / name for name in RESULTS if (self.path / name).exists()]
@@ -102,16 +94,22 @@ class SurveyFolder:
         try:
             check_replaceable(path for path in self.results() if path.match(pattern))
         except OSError as error:
-            raise WriteError(unwritable(error.filename, error)) from error
+            raise unwritable(error.filename, error) from error
+
+    def check_free_for_cameras(self) -> None:
+        """The folder above several cameras' surveys holds only their joint files.csv."""
+        for path in self.results():
+            with open_patiently(path) as file:
+                if not file.readline(200).startswith(b"file,start,duration_s,status,"):
+                    raise InputError(note("folder-taken/cameras"), at=self.path)
 
     def check_free_for(self, footage: str, replace: bool) -> None:
         """Refuse a folder that holds someone else's tables, or a survey of other footage."""
         record = self.record()
-        if replace or not self.results() or (record and record.get("footage") == footage):
+        if replace or not self.results() or (record and record.footage == footage):
             return
-        held = "a survey of other footage" if record else f"a {self.results()[0].name} that this program did not write"
-        advice = "Choose another --out, or add --replace to move what is there into earlier/."
-        raise InputError(f"{self.path}: it already holds {held}. {advice}")
+        held = note("folder-taken") if record else note("folder-taken/foreign", file=self.results()[0].name)
+        raise InputError(held, at=self.path)
 
     def set_aside(self) -> Path | None:
         """Move the present results into a new folder under earlier/, and return that."""
@@ -129,7 +127,7 @@ class SurveyFolder:
             for result in self.results():
                 patiently(result.rename, earlier_folder / result.name)
         except OSError as error:
-            raise WriteError(f"{earlier_folder}: cannot move the earlier results here: {error.strerror}.") from error
+            raise WriteError(note("cannot-set-aside", cause=os_cause(error)), at=earlier_folder) from error
         return earlier_folder
 
     def was_counted_with(self, site: bytes) -> bool:
@@ -140,3 +138,8 @@ class SurveyFolder:
         if not copy.exists() or self.was_counted_with(patiently(copy.read_bytes)):
             write_atomically(copy, text)
         write_atomically(self.site_file, text)
+
+
+def default_out(source: Path) -> Path:
+    """The folder for a video's or an archive's results, where the user names none."""
+    return Path(f"{(source.resolve().name or 'archive') if source.is_dir() else source.stem}-survey")

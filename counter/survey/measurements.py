@@ -2,15 +2,17 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from analysis.base.files import patiently
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.files import patiently, write_atomically
+from analysis.base.record import SurveyRecord
+from analysis.base.wording import note
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
+from counter.survey.table_files import write_parquet
 from counter.video.timeline import Timeline
 
 
@@ -18,7 +20,7 @@ from counter.video.timeline import Timeline
 class Measurements:
     """A survey as the program left it."""
 
-    record: dict[str, Any]
+    record: SurveyRecord
     site: Site
     timeline: Timeline
     passages: pd.DataFrame
@@ -27,13 +29,19 @@ class Measurements:
     @classmethod
     def load(cls, folder: SurveyFolder) -> "Measurements":
         record = folder.record()
-        if record is None or not record.get("finished"):
-            raise InputError(f"{folder.path}: it holds no finished survey. Count a video into it first.")
-        site = SiteFile.read(folder.site_file).fitted(tuple(record["picture_size"]))
+        if record is None or not record.finished:
+            raise InputError(note("no-survey"), at=folder.path)
+        site = SiteFile.read(folder.site_file).fitted(record.picture_size)
         try:
             timeline = Timeline.from_json(json.loads(patiently(folder.timeline_file.read_bytes)))
             passages, turns = (patiently(pd.read_parquet, path) for path in (folder.passages_file, folder.turns_file))
             kinds = passages.get("kind", "")  # which older surveys lack
             return cls(record, site, timeline, passages.assign(kind=kinds), turns)
         except (OSError, ValueError, KeyError) as error:
-            raise InputError(f"{folder.path}: its measurements are missing or damaged. Count again.") from error
+            raise InputError(note("measurements-damaged"), at=folder.path) from error
+
+    def save(self, folder: SurveyFolder) -> None:
+        """The record follows with the tables, since only then is the survey finished."""
+        write_parquet(self.passages, folder.passages_file)
+        write_parquet(self.turns, folder.turns_file)
+        write_atomically(folder.timeline_file, json.dumps(self.timeline.to_json()))

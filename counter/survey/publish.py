@@ -1,19 +1,20 @@
 """Writing the tables of a survey folder from what was measured, which takes seconds and needs no footage."""
 
 import hashlib
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from analysis.base.errors import WriteError, os_cause
 from analysis.base.files import patiently
-from counter.files import WriteError
-from counter.measure.warnings import Caution
+from analysis.base.record import SurveyWarning
+from analysis.base.wording import note
 from counter.site.layout import Site
 from counter.survey import tables
-from counter.survey.accuracy import DISCARDED_MINUTES, STALE_TALLIES, measure_accuracy
-from counter.survey.corrected import STALE_CORRECTIONS, Corrected, apply_corrections
+from counter.survey.accuracy import measure_accuracy
+from counter.survey.corrected import Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
@@ -22,7 +23,7 @@ from counter.survey.table_files import write_csv
 from counter.survey.tallies import AUDIT, HANDCOUNT
 from counter.video.timeline import Timeline
 
-REVIEW_CAUTIONS = (STALE_CORRECTIONS, STALE_TALLIES, DISCARDED_MINUTES)
+REVIEW_WARNINGS = ("stale-corrections", "stale-tallies", "discarded-minutes")  # made anew with the tables
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Survey:
     counts: pd.DataFrame
     speeds: pd.DataFrame | None
     turning: pd.DataFrame | None
-    warnings: tuple[Caution, ...]
+    warnings: tuple[SurveyWarning, ...]
     unfollowed_share: float | None  # of the vehicles that entered by an arm, those that were lost inside
     corrections: int
     accuracy: pd.DataFrame | None  # these two need an audit or a hand count
@@ -49,7 +50,7 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     corrected = apply_corrections(measured, CORRECTIONS.read(folder), Rematcher(measured))
     site, passages = measured.site, corrected.passages
     accuracy = measure_accuracy(measured, passages, AUDIT.read(folder), HANDCOUNT.read(folder))
-    intervals = tables.Intervals(measured.timeline, measured.record["settings"]["interval_s"])
+    intervals = tables.Intervals(measured.timeline, measured.record.settings.interval_s)
     made = {
         "counts": tables.counts_table(passages, site, intervals),
         "counts_by_kind": tables.counts_by_kind_table(passages, site, intervals),
@@ -59,17 +60,18 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
         "accuracy": accuracy.summary if len(accuracy.summary) else None,
         "accuracy_intervals": accuracy.intervals if len(accuracy.summary) else None,
     }
-    folder.write_record(measured.record | {"tables_written": False})  # so that a mix of old and new is never analysed
+    replace(measured.record, tables_written=False).write(folder.path)  # so that old and new are never analysed mixed
     folder.check_writable("*.csv")
     for name, table in made.items():
         if table is not None:
             write_csv(table, folder.path / f"{name}.csv")
         elif name.startswith("accuracy"):
             _delete(folder.path / f"{name}.csv")
-    earlier = [Caution(**caution) for caution in measured.record["warnings"] if caution["code"] not in REVIEW_CAUTIONS]
-    warnings, corrections = (*earlier, *corrected.cautions, *accuracy.cautions), len(corrected.applied)
-    news = {"warnings": list(map(asdict, warnings)), "corrections": corrections, "review_digest": digest}
-    folder.write_record(measured.record | news | {"tables_written": True})
+    of_the_count = [warning for warning in measured.record.warnings if warning.code not in REVIEW_WARNINGS]
+    warnings = (*of_the_count, *map(SurveyWarning.of, (*corrected.warnings, *accuracy.warnings)))
+    corrections = len(corrected.applied)
+    record = replace(measured.record, warnings=warnings, corrections=corrections, review_digest=digest)
+    replace(record, tables_written=True).write(folder.path)
     unfollowed = float(corrected.turns["to_arm"].isna().mean()) if len(corrected.turns) else None
     return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed, corrections=corrections)
 
@@ -97,4 +99,4 @@ def _delete(path: Path) -> None:
     try:
         patiently(path.unlink, True)
     except OSError as error:
-        raise WriteError(f"{path}: it is out of date, and cannot be deleted: {error.strerror}.") from error
+        raise WriteError(note("cannot-delete", cause=os_cause(error)), at=path) from error

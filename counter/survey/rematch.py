@@ -18,13 +18,6 @@ Place = tuple[float, float, float]  # time_s, x, y
 OTHER_FOOTAGE, NO_LINE, NOT_FOUND, NOW_COUNTED, NO_DOUBLE = (
     "other-footage", "no-line", "not-found", "now-counted", "no-double"
 )  # fmt: skip
-WHY_STALE = {
-    OTHER_FOOTAGE: "made on footage that this survey does not hold",
-    NO_LINE: "whose line has gone or moved",
-    NOT_FOUND: "whose crossing is no longer there",
-    NOW_COUNTED: "that added a vehicle which the program now counts itself",
-    NO_DOUBLE: "that removed one of two close crossings, of which only one is left",
-}
 
 
 @dataclass(frozen=True)
@@ -54,7 +47,7 @@ class Rematcher:
         return tuple((round(time_s - place[0], 3), round(x, 1), round(y, 1)) for time_s, x, y in near)
 
     def find(self, correction: Correction) -> Match | str:
-        """Where it applies, or a key of WHY_STALE."""
+        """Where it applies, or why it is stale."""
         if correction not in self._known:
             self._known[correction] = self._find(correction)
         return self._known[correction]

@@ -8,13 +8,13 @@ from typing import Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from analysis.base.files import patiently
-from counter.errors import InputError
-from counter.files import write_atomically
+from analysis.base.errors import InputError, check_format
+from analysis.base.files import patiently, unreadable, write_atomically
+from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.wording import note
 from counter.survey.folder import SurveyFolder
 
 FORMAT = 1
-ADVICE = "Mend it, or move it out of the folder to go on without it."
 
 
 class Strict(BaseModel):
@@ -38,7 +38,7 @@ class SavedList(Generic[AnEntry]):
         except FileNotFoundError:
             return None
         except OSError as error:
-            raise InputError(f"{self.path(folder)}: cannot be read: {error.strerror}.") from error
+            raise unreadable(self.path(folder), error) from error
 
     def read(self, folder: SurveyFolder) -> tuple[AnEntry, ...]:
         """A damaged file stops the work: to go on without it would publish other numbers, and then overwrite it."""
@@ -50,9 +50,8 @@ class SavedList(Generic[AnEntry]):
             found = saved["format"]
             entries = list(saved["entries"]) if found == FORMAT else []
         except (ValueError, KeyError, TypeError, RecursionError) as error:
-            raise InputError(f"{path}: it is damaged. {ADVICE}") from error
-        if found != FORMAT:
-            raise InputError(f"{path}: format is {found}, but this version reads format {FORMAT}.")
+            raise InputError(note("work-damaged"), at=path) from error
+        check_format(found, FORMAT, path)
         return tuple(self._entry(path, number, entry) for number, entry in enumerate(entries, start=1))
 
     def write(self, folder: SurveyFolder, entries: Sequence[AnEntry]) -> None:
@@ -63,6 +62,6 @@ class SavedList(Generic[AnEntry]):
         try:
             return self.kind.model_validate(entry)
         except ValidationError as error:
-            first = error.errors()[0]
-            where = ", ".join([f"entry {number}", *map(str, first["loc"])])
-            raise InputError(f"{path}: {where}: {first['msg']}. {ADVICE}") from error
+            fault = first_fault(error)
+            cause = note("work-damaged/entry", number=number, fault=invalid(key_of(fault["loc"]) or "entries", fault))
+            raise InputError(cause, at=path) from error

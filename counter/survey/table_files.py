@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from counter.files import replacing, write_atomically
-from counter.text import spreadsheet_safe
+from analysis.base.files import replacing, write_atomically
+from analysis.base.text import spreadsheet_safe
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from counter.clock import interval_texts, moment_text
-from counter.detection.kinds import CLASSES, VEHICLE_KINDS
+from analysis.base.classes import CLASSES, VEHICLE_KINDS
+from analysis.base.clock import interval_texts, moment_text
 from counter.measure.speeds import NOT_FOLLOWED
 from counter.site.layout import Site
 from counter.video.spans import Span

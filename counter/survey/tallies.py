@@ -1,12 +1,11 @@
 """A person's counts of stretches of the survey, from the audit or from a tally sheet, and where they lie now."""
 
-import bisect
 from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import Field
 
-from counter.clock import moment_text
+from analysis.base.clock import moment_text
 from counter.site.layout import Line
 from counter.survey.anchors import Anchors, DrawnLine, VehicleClass, VideoTime, Way, direction_of
 from counter.survey.measurements import Measurements
@@ -56,9 +55,7 @@ class TallyLocator:
         self.total_footage_s, self._first_day = spans.total_s(self.footage), measured.timeline.first_day
 
     def footage_in(self, start_s: float, end_s: float) -> list[spans.Span]:
-        first = bisect.bisect_right(self.footage, start_s, key=lambda span: span[1])
-        last = bisect.bisect_left(self.footage, end_s, key=lambda span: span[0])
-        return [(max(start, start_s), min(end, end_s)) for start, end in self.footage[first:last]]
+        return spans.clipped(self.footage, (start_s, end_s))
 
     def clock(self, time_s: float) -> str:
         return moment_text(self._first_day, round(time_s, 4))

@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from analysis.base.files import replacing
 from counter.detection.store import EDGES
-from counter.files import replacing
 from counter.tracking.track import Track
 
 TRACKS_PER_GROUP = 500

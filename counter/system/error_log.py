@@ -10,21 +10,17 @@ import traceback
 from functools import cache
 from pathlib import Path
 
-# Python brings only part of this runtime, and ONNX Runtime needs the rest.
-MISSING_RUNTIME = (
-    "a library cannot be loaded, most likely because Windows lacks the Microsoft Visual C++ Redistributable (x64) or "
-    "has an old one: install it from https://aka.ms/vs/17/release/vc_redist.x64.exe and try again"
-)
+from analysis.base.wording import Note, note
 
 
-def report_error(error: BaseException) -> str:
+def report_error(error: BaseException) -> Note:
     """Log the error, and return the sentence to show, which ends in the log's path."""
-    if isinstance(error, ImportError) and "DLL load failed" in str(error):
-        return f"{MISSING_RUNTIME}; the details are in {log_error(error)}"
-    return f"the program met a fault that it did not foresee; to report it, send the file {log_error(error)}"
+    # Python brings only part of the Visual C++ runtime, and ONNX Runtime needs the rest.
+    lacks_runtime = isinstance(error, ImportError) and "DLL load failed" in str(error)
+    return note("unforeseen/runtime" if lacks_runtime else "unforeseen", log=log_error(error))
 
 
-def log_error(error: BaseException) -> str:
+def log_error(error: BaseException) -> Note | str:
     """Add the traceback to this process's log, and say where it is."""
     entry = f"\n{dt.datetime.now().astimezone():%Y-%m-%d %H:%M:%S %z}\n{''.join(traceback.format_exception(error))}"
     try:
@@ -32,7 +28,7 @@ def log_error(error: BaseException) -> str:
             file.write(entry)
     except OSError:
         print(_versions(), entry, file=sys.stderr)
-        return "the text above, since no log could be written"
+        return note("no-log")
     return str(_log_file())
 
 

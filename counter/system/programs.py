@@ -1,10 +1,13 @@
-"""Commands for the user to type, in words that sh, cmd and PowerShell all take."""
+"""This installation: its version, and its commands in words that sh, cmd and PowerShell all take."""
 
+import importlib.metadata
 import os
 import re
 import shutil
 import sysconfig
 from pathlib import Path
+
+from analysis.base.wording import Note, note
 
 PLAIN_WORD = re.compile(r"[\w.:\\/-]+")
 
@@ -20,5 +23,9 @@ def typed_as(program: str) -> str:
     return typed if PLAIN_WORD.fullmatch(typed) else program  # no way of quoting a program suits every shell
 
 
-def install_advice(extra: str) -> str:
-    return f'the extra `{extra}`. In the program\'s folder, run: {typed_as("pip")} install ".[{extra}]"'
+def install_advice(extra: str) -> Note:
+    return note("extra-needed", extra=extra, pip=typed_as("pip"))
+
+
+def program_version() -> str:
+    return importlib.metadata.version("traffic-survey")

@@ -14,11 +14,13 @@ import onnx
 import onnxslim
 import torch
 
-from counter.detection.kinds import CLASS_OF_KIND, KINDS, PERSON, class_of, kind_of
+from analysis.base.classes import kind_named
+from analysis.base.errors import InputError
+from analysis.base.files import write_atomically
+from analysis.base.wording import note
+from counter.detection.kinds import CLASS_OF_KIND, KINDS, PERSON, class_of
 from counter.detection.network import SECOND_LOOK, load_checkpoint
 from counter.detection.second_look import CROP_PX
-from counter.errors import InputError
-from counter.files import write_atomically
 from counter.training.streamline import streamline
 
 BORROWED_ROW_BIAS = -1.0  # in log odds, so that a new kind starts behind the kind whose row it copies
@@ -42,10 +44,10 @@ def _give_rows_to_kinds(network: Any, path: Path) -> None:
     """Each kind takes over the head's row of that kind, or else of its class, so that little is learnt from scratch."""
     rows, biases = [], []
     for kind, kinds_class in CLASS_OF_KIND.items():
-        own = [row for row, name in network.names.items() if kind_of(name) == kind]
+        own = [row for row, name in network.names.items() if kind_named(name) == kind]
         kin = [row for row, name in network.names.items() if class_of(name) == kinds_class]
         if not kin and kinds_class != PERSON:
-            raise InputError(f"{path}: the model lacks one of the four vehicle classes, so it cannot be tuned.")
+            raise InputError(note("model-lacks-a-class"), at=path)
         borrows = kind in ("three-wheeler", "rickshaw")
         rows.append([*own, *kin, 0][0])
         biases.append(0 if own else BORROWED_ROW_BIAS * borrows if kin else UNKNOWN_ROW_BIAS)

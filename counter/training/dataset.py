@@ -7,9 +7,11 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from counter.detection.kinds import CLASSES, PERSON, class_of, kind_of
-from counter.errors import InputError
-from counter.text import read_text
+from analysis.base.classes import CLASSES, kind_named
+from analysis.base.errors import InputError
+from analysis.base.text import read_text
+from analysis.base.wording import note
+from counter.detection.kinds import PERSON, class_of
 from counter.training.labels import label_of
 
 PICTURE_SUFFIXES = (".jpg", ".jpeg", ".png", ".bmp", ".webp")
@@ -32,7 +34,7 @@ class Still:
         content = np.fromfile(self.path, np.uint8)
         picture = cv2.imdecode(content, cv2.IMREAD_COLOR) if content.size else None
         if picture is None:
-            raise InputError(f"{self.path}: this picture cannot be read.")
+            raise InputError(note("picture-unreadable"), at=self.path)
         return picture
 
 
@@ -43,13 +45,13 @@ def in_pixels(boxes: np.ndarray, picture: np.ndarray) -> np.ndarray:
 def read_dataset(folder: Path) -> list[Still]:
     """Every picture under `folder` with a label file beside it, or in a `labels` folder that mirrors `images`."""
     if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such folder.")
+        raise InputError(note("no-such-folder"), at=folder)
     pictures = sorted(p for p in folder.rglob("*") if p.suffix.lower() in PICTURE_SUFFIXES and p.name[0] != ".")
     if len(pictures) > MAX_PICTURES:
-        raise InputError(f"{folder}: {len(pictures):,} pictures are more than the limit of {MAX_PICTURES:,}.")
+        raise InputError(note("too-many-pictures", count=len(pictures), most=MAX_PICTURES), at=folder)
     labelled = [(picture, labels) for picture in pictures if (labels := _label_file(folder, picture))]
     if not labelled:
-        raise InputError(f"{folder}: no labelled pictures. Expected images/NAME.jpg with labels/NAME.txt.")
+        raise InputError(note("no-labelled-pictures"), at=folder)
     classes = _classes(folder)
     return [Still(picture, *read_labels(labels, classes)) for picture, labels in labelled]
 
@@ -64,13 +66,13 @@ def _classes(folder: Path) -> list[int | None]:
     """The label of each class that the dataset names. People who may be riders get none."""
     source = next((folder / name for name in NAME_FILES if (folder / name).is_file()), None)
     if source is None:
-        raise InputError(f"{folder}: add a classes.txt with one class name on each line, such as {', '.join(CLASSES)}.")
+        raise InputError(note("no-class-list", classes=", ".join(CLASSES)), at=folder)
     names = _yaml_names(source) if source.suffix in (".yaml", ".yml") else read_text(source).splitlines()
     classes: list[int | None] = []
     for name in filter(str.strip, names):
         if (ours := class_of(name)) is None:
-            raise InputError(f"{source}: the class {name.strip()!r} is unknown. Rename it to {', '.join(CLASSES)}.")
-        classes.append(None if ours == PERSON and not kind_of(name) else label_of(name))
+            raise InputError(note("unknown-label", name=name.strip(), classes=", ".join(CLASSES)), at=source)
+        classes.append(None if ours == PERSON and not kind_named(name) else label_of(name))
     return classes
 
 
@@ -81,7 +83,7 @@ def _yaml_names(source: Path) -> list[str]:
         names = yaml.safe_load(read_text(source))["names"]
         return [str(names[index]) for index in range(len(names))]
     except (yaml.YAMLError, KeyError, TypeError) as error:
-        raise InputError(f"{source}: it has no readable list of `names`.") from error
+        raise InputError(note("no-names"), at=source) from error
 
 
 def read_labels(path: Path, classes: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
@@ -93,11 +95,13 @@ def read_labels(path: Path, classes: Sequence[int | None]) -> tuple[np.ndarray, 
         try:
             index, x, y, width, height = (float(word.replace(",", ".")) for word in row.split())
         except ValueError as error:
-            raise InputError(f"{path}, line {number}: expected five numbers: class x y width height.") from error
+            raise InputError(note("label-row"), at=note("in-line", source=path, line=number)) from error
         if index not in range(len(classes)):
-            raise InputError(f"{path}, line {number}: class {index:g} is not among the {len(classes)} named classes.")
+            raise InputError(
+                note("label-class", number=index, count=len(classes)), at=note("in-line", source=path, line=number)
+            )
         if not all(0 <= value <= 1.01 for value in (x, y, width, height)):
-            raise InputError(f"{path}, line {number}: positions must be shares of the picture, from 0 to 1.")
+            raise InputError(note("label-position"), at=note("in-line", source=path, line=number))
         if classes[int(index)] is not None and width and height:
             boxes.append((x - width / 2, y - height / 2, x + width / 2, y + height / 2))
             found.append(classes[int(index)])

@@ -11,15 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.base.files import patiently
+from analysis.base.errors import InputError
+from analysis.base.files import patiently, write_atomically
+from analysis.base.wording import Note, note
 from counter import bundled
 from counter.detection.detector import Detector
 from counter.detection.devices import torch_device
 from counter.detection.kinds import PERSON
 from counter.detection.network import SECOND_LOOK, load_checkpoint
-from counter.errors import InputError
-from counter.files import write_atomically
-from counter.progress import Progress
+from counter.progress import Reporter
 from counter.system.awake import kept_awake
 from counter.training.accuracy import measure_accuracy
 from counter.training.crops import Crops
@@ -46,15 +46,15 @@ class Tuning:
 
 @kept_awake()
 def finetune(
-    dataset: Path, out: Path, steps: int | None, start: Path | None, device: str, progress: Progress
+    dataset: Path, out: Path, steps: int | None, start: Path | None, device: str, reporter: Reporter
 ) -> Tuning:
     """Write the tuned model to `out`, and its trainable checkpoint beside it."""
     checkpoint, start = out.with_suffix(".pt"), start or bundled.CHECKPOINT
     if out.suffix.lower() != ".onnx":
-        raise InputError(f"{out}: the model's name must end in .onnx.")
+        raise InputError(note("model-suffix"), at=out)
     for path in (out, checkpoint):
         if path.exists():
-            raise InputError(f"{path}: it exists already. Choose another --out, or delete it first.")
+            raise InputError(note("model-exists"), at=path)
     training, held_back = split(read_dataset(dataset), dataset)
     for still in training:
         still.picture()  # an unreadable picture should stop us now, not an hour in
@@ -70,30 +70,30 @@ def finetune(
     if not resume_file.exists():
         write_atomically(resume_file, b"")  # an unwritable folder should stop us now, too
         patiently(resume_file.unlink)
-    progress.begin("Measuring", 0)
+    reporter.begin(note("stage-measuring"))
     with tempfile.TemporaryDirectory() as scratch:
         checkpoints.export_onnx(network, Path(scratch, "before.onnx"))
         before = measure_accuracy(Detector.load(Path(scratch, "before.onnx"), "cpu"), held_back)
 
-    def tuned(part: Any, loss: Any, schedule: fitting.Schedule, title: str, state_file: Path) -> Any:
+    def tuned(part: Any, loss: Any, schedule: fitting.Schedule, title: Note, state_file: Path) -> Any:
         reached = 0
 
         def on_step(step: int, _loss: float) -> None:
             nonlocal reached
-            progress.advance(step - reached)
+            reporter.advance(step - reached)
             reached = step
 
-        progress.begin(title, schedule.steps)
+        reporter.begin(title, schedule.steps)
         fitted = fitting.fit(part, loss, schedule, device=place, resume_file=state_file, on_step=on_step)
         return checkpoints.average(fitted, part, TUNED_SHARE)
 
     mosaic_loss = losses.MosaicLoss(Mosaics(_sparing_pedestrians(training)))
     look_file = resume_file.with_suffix(".look")
-    result = tuned(network, mosaic_loss, fitting.Schedule(steps, LEARNING_RATE), "Training the detector", resume_file)
+    result = tuned(network, mosaic_loss, fitting.Schedule(steps, LEARNING_RATE), note("stage-training"), resume_file)
     if hasattr(network, SECOND_LOOK) and len(crops := Crops([training])):
         schedule = fitting.Schedule(steps, LEARNING_RATE, CROPS_PER_STEP)
         result.second_look = tuned(
-            network.second_look, losses.CropLoss(crops), schedule, "Training the second look", look_file
+            network.second_look, losses.CropLoss(crops), schedule, note("stage-training/second-look"), look_file
         )
     checkpoints.save_checkpoint(result, checkpoint)
     checkpoints.export_onnx(result, out)
@@ -112,11 +112,11 @@ def _sparing_pedestrians(stills: list[Still]) -> list[Still]:
 def split(stills: Sequence[Still], dataset: Path) -> tuple[list[Still], list[Still]]:
     """Hold back the dataset's own validation folder, or else its last fifth: neighbouring frames are too alike."""
     if len(stills) < MIN_STILLS:
-        raise InputError(f"{dataset}: it has {len(stills)} labelled pictures, and at least {MIN_STILLS} are needed.")
+        raise InputError(note("too-few-pictures", count=len(stills), least=MIN_STILLS), at=dataset)
     held = np.array([bool(VALIDATION_FOLDERS & set(map(str.lower, s.path.relative_to(dataset).parts))) for s in stills])
     if held.all() or not held.any():
         held = np.arange(len(stills)) >= len(stills) * (1 - HELD_BACK_SHARE)
     training, held_back = (list(itertools.compress(stills, held == side)) for side in (False, True))
     if not any(len(still.boxes) for still in training):
-        raise InputError(f"{dataset}: no vehicle is labelled in the pictures to train on.")
+        raise InputError(note("no-vehicle-labelled"), at=dataset)
     return training, held_back

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 
-from counter.files import write_atomically
+from analysis.base.files import write_atomically
 from counter.system.cores import usable_cores
 from counter.training.losses import CropLoss, MosaicLoss
 

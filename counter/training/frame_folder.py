@@ -7,18 +7,19 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import cv2
 import numpy as np
 
+from analysis.base.errors import InputError
+from analysis.base.files import replacing, write_atomically
+from analysis.base.wording import note
 from counter.detection.boxes import centres, extents
-from counter.errors import InputError
-from counter.files import replacing, write_atomically
+from counter.video.writer import jpeg_bytes
 
 
 class FrameFolder:
     def __init__(self, path: Path, names: Sequence[str]) -> None:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
-            raise InputError(f"{path}: it is not an empty folder, and may hold corrected labels. Choose another --out.")
+            raise InputError(note("frames-folder-in-use"), at=path)
         self._path, self._names = path, names
         self._labels: dict[str, tuple[np.ndarray, np.ndarray]] = {}
         self.incomplete = 0
@@ -38,7 +39,7 @@ class FrameFolder:
         """Boxes are in pixels. A frame that is known to lack a box gets no label file, so it is not trained on."""
         name = re.sub(r"[^\w-]", "_", f"{stem}_{round(time_s * 1000):09}", flags=re.ASCII)
         self._labels[name] = (boxes / (picture.shape[1::-1] * 2)).clip(0, 1), labels
-        write_atomically(self._path / "images" / f"{name}.jpg", cv2.imencode(".jpg", picture)[1].tobytes())
+        write_atomically(self._path / "images" / f"{name}.jpg", jpeg_bytes(picture, 95))
         if complete:
             write_atomically(self._path / "labels" / f"{name}.txt", self._yolo_rows(name))
         self.incomplete += not complete

@@ -4,13 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
+from analysis.base.classes import CLASSES
+from analysis.base.wording import note
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
-from counter.detection.kinds import CLASSES, PERSON, likeliest
+from counter.detection.kinds import PERSON, likeliest
 from counter.detection.plan import View, whole_picture
 from counter.detection.search import look_again, search_view
 from counter.detection.second_look import weighed
-from counter.progress import Progress
+from counter.progress import Reporter
 from counter.training.frame_folder import FrameFolder
 from counter.training.labels import CLASS_OF_LABEL, label_of
 from counter.video.frame import Frame
@@ -31,16 +33,16 @@ def labels_in(
     return found, np.array([label_of(kind) if kind else in_class for in_class, kind in named], int)
 
 
-def export_frames(index: Index, out: Path, count: int, detector: Detector, progress: Progress) -> FrameFolder:
+def export_frames(index: Index, out: Path, count: int, detector: Detector, reporter: Reporter) -> FrameFolder:
     """Up to `count` frames, evenly spread, labelled by class."""
     folder, size, step_s = FrameFolder(out, CLASSES), index.video.size, index.duration_s / count
-    progress.begin("Labelling", index.duration_s)
+    reporter.begin(note("stage-labelling"), index.duration_s)
     for number in range(count):
         if frame := next(read_frames(index, number * step_s, (number + 1) * step_s), None):
             found, labels = labels_in(detector, frame, whole_picture(size, LONG_SIDE_PX), size)
             classes = CLASS_OF_LABEL[labels]
             kept = (found.scores.max(axis=1) >= LABEL_SCORE) & (classes != PERSON)
             folder.add(index.video.path.stem, frame.time_s, frame.bgr(size), found.boxes[kept], classes[kept])
-        progress.advance(step_s)
+        reporter.advance(step_s)
     folder.finish()
     return folder

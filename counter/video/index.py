@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 
 import av
 
-from counter.errors import InputError
+from analysis.base.errors import InputError, os_cause
+from analysis.base.wording import note
 from counter.video.dahua import DAHUA
 from counter.video.packets import (
     BYTE_STREAMS,
@@ -83,9 +84,9 @@ def index_keyframes(video: Video, on_keyframe: Callable[[], None] = lambda: None
         if pieces and video.container == DAHUA:
             pieces = _retimed(pieces, video, on_keyframe)
     except (av.FFmpegError, OSError) as error:
-        raise InputError(f"{video.path}: it cannot be read through: {error.strerror}.") from error
+        raise InputError(note("cannot-read-through", cause=os_cause(error)), at=video.path) from error
     if not pieces:
-        raise InputError(f"{video.path}: it holds no keyframe, so no picture can be decoded.")
+        raise InputError(note("no-keyframe"), at=video.path)
     later = (_led_in(before, p) if p.first_packet in open_groups else p for before, p in itertools.pairwise(pieces))
     return Index(video, (pieces[0], *later))
 

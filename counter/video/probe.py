@@ -8,8 +8,9 @@ import av
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
+from analysis.base.errors import InputError, os_cause
 from analysis.base.files import patiently
-from counter.errors import InputError
+from analysis.base.wording import Note, note
 
 MAX_SIDE_PX, MAX_PIXELS = 8192, 8192 * 4320
 MIN_SIDE_PX = 32
@@ -57,45 +58,43 @@ def probe(path: Path, fps: float | None = None) -> Video:
     """Read a video's header and first frame. `fps` is the rate of a raw stream, which has no timestamps."""
     try:
         if path.is_dir():
-            raise InputError(f"{path}: this is a folder. Use `count batch` for a folder of videos.")
+            raise InputError(note("video-is-a-folder"), at=path)
         if not path.is_file():
-            raise InputError(f"{path}: there is no such file.")
+            raise InputError(note("no-such-file"), at=path)
         if not path.stat().st_size:
-            raise InputError(f"{path}: the file is empty.")
+            raise InputError(note("file-empty"), at=path)
         with open_container(path) as container:
             return _describe(path, container, fps)
     except PermissionError as error:
-        raise InputError(f"{path}: there is no permission to read it, or another program holds it.") from error
+        raise InputError(note("no-permission"), at=path) from error
     except (av.FFmpegError, OSError) as error:
-        raise InputError(f"{path}: {_why_unreadable(path)}") from error
+        raise InputError(_why_unreadable(path), at=path) from error
 
 
-def _why_unreadable(path: Path) -> str:
+def _why_unreadable(path: Path) -> Note:
     try:
         with path.open("rb") as file:
             is_mp4 = file.read(8)[4:] == b"ftyp"
     except OSError as error:
-        return f"it cannot be read: {error.strerror}."
-    if is_mp4:
-        return "this MP4 has lost its index, as happens when a recording or a copy is cut short. It cannot be read."
-    return "this is not a video, or it is damaged from the start."
+        return note("cannot-read", cause=os_cause(error))
+    return note("mp4-without-index" if is_mp4 else "not-a-video")
 
 
 def _describe(path: Path, container: InputContainer, fps: float | None) -> Video:
     name, stream = container.format.name, picture_stream(container)
     if name in NOT_RECORDINGS or name.endswith("_pipe"):
-        raise InputError(f"{path}: this is not a video, but a picture, a text or a playlist.")
+        raise InputError(note("not-a-video/picture"), at=path)
     if stream is None:
-        raise InputError(f"{path}: it holds {'only sound' if container.streams.audio else 'no video'}.")
+        raise InputError(note("no-picture/sound" if container.streams.audio else "no-picture"), at=path)
     check_size(path, stream.codec_context.width, stream.codec_context.height)
     frame = _first_frame(container, stream)
     if frame is None:
-        raise InputError(f"{path}: no frame of it can be decoded. It is not a video, or is damaged or encrypted.")
+        raise InputError(note("no-frame"), at=path)
     check_size(path, frame.width, frame.height)
     if name in RAW_FORMATS:
         rate = fps or stream.codec_context.framerate
         if not rate:
-            raise InputError(f"{path}: this raw stream does not say its frame rate. Give it, as in --fps 25.")
+            raise InputError(note("no-frame-rate"), at=path)
     else:
         rate = stream.average_rate or stream.guessed_rate or 25
     pixel_shape = float(stream.sample_aspect_ratio or 1)
@@ -117,9 +116,9 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
 
 def check_size(path: Path, width: int, height: int) -> None:
     if max(width, height) > MAX_SIDE_PX or width * height > MAX_PIXELS:
-        raise InputError(f"{path}: its picture of {width}x{height} is larger than the limit, 8K (8192x4320).")
+        raise InputError(note("picture-too-large", width=width, height=height), at=path)
     if 0 < min(width, height) < MIN_SIDE_PX:
-        raise InputError(f"{path}: its picture of {width}x{height} is too small to hold a vehicle.")
+        raise InputError(note("picture-too-small", width=width, height=height), at=path)
 
 
 def _first_frame(container: InputContainer, stream: VideoStream) -> av.VideoFrame | None:

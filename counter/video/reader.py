@@ -7,7 +7,8 @@ from contextlib import ExitStack
 
 import av
 
-from counter.errors import InputError
+from analysis.base.errors import InputError, os_cause
+from analysis.base.wording import note
 from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
@@ -68,7 +69,7 @@ class PartReader:
             try:
                 decoder, packets = self._enter(files)
             except (av.FFmpegError, OSError) as error:
-                raise InputError(f"{self._video.path}: it can no longer be read: {error.strerror}.") from error
+                raise InputError(note("no-longer-readable", cause=os_cause(error)), at=self._video.path) from error
             for batch in self._batches(packets):
                 if self._blocky and not decoder.is_open:
                     _spare_deblocking(decoder, batch)
@@ -83,7 +84,7 @@ class PartReader:
         container = files.enter_context(open_container(video.path, video.container))
         stream = picture_stream(container)
         if stream is None:
-            raise InputError(f"{video.path}: it has changed since it was opened.")
+            raise InputError(note("video-changed"), at=video.path)
         decoder = stream.codec_context
         decoder.thread_count = 1  # the cores are busy with other parts, and an error names its own frame
         if part.first_packet:

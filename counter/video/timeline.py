@@ -11,6 +11,7 @@ from counter.video.index import Index, Part
 from counter.video.spans import Span
 
 SEAM_S = 0.05  # rounding leaves slivers between parts; they are no gaps
+LISTED_GAP_S = 1.0  # a shorter gap lowers the coverage, but is not listed by itself
 LEAD_S = 10.0  # vehicles are followed this far beyond the time surveyed, so that none is lost at its ends
 
 
@@ -41,7 +42,7 @@ class Shot:
     file_start_s: float
 
 
-@dataclass
+@dataclass(frozen=True)
 class Timeline:
     """Seconds run from the midnight that begins `first_day`, or from the first frame if the day is unknown."""
 
@@ -61,15 +62,6 @@ class Timeline:
         shot, following = self.shots[position], self.shots[position + 1 : position + 2]
         in_a_seam = any(later.start_s - shot.end_s <= SEAM_S for later in following)
         return shot if time_s < shot.end_s or in_a_seam else None
-
-    def flag(self, word: str, more: list[Span]) -> None:
-        if more:
-            self.flags[word] = spans.union(self.flags.get(word, []) + more, SEAM_S)
-
-    def add_shot(self, shot: Shot) -> None:
-        if self.shots and self.shots[-1].file == shot.file and shot.start_s - self.shots[-1].end_s < SEAM_S:
-            shot = Shot(self.shots.pop().start_s, shot.end_s, shot.file, shot.file_start_s)
-        self.shots.append(shot)
 
     def to_json(self) -> dict[str, Any]:
         day = self.first_day.isoformat() if self.first_day else None

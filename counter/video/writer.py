@@ -5,9 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import av
+import cv2
 import numpy as np
 
-from counter.files import replacing
+from analysis.base.files import replacing
 
 MILLISECOND = Fraction(1, 1000)
 
@@ -30,3 +31,7 @@ def write_mp4(pictures: Iterable[tuple[float, np.ndarray]], size: tuple[int, int
             frame.time_base = MILLISECOND
             mp4.mux(stream.encode(frame))
         mp4.mux(stream.encode())
+
+
+def jpeg_bytes(picture: np.ndarray, quality: int = 90) -> bytes:
+    return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, quality])[1].tobytes()

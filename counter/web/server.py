@@ -1,6 +1,7 @@
 """A web server for one user: it answers only this computer, and only the browser that was given its address."""
 
 import errno
+import json
 import logging
 import secrets
 import socket
@@ -8,11 +9,13 @@ import threading
 import webbrowser
 from pathlib import Path
 
-from flask import Flask, Response, abort, after_this_request, jsonify, request, send_from_directory
+from flask import Flask, Response, abort, after_this_request, current_app, jsonify, request, send_from_directory
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import make_server
 
-from counter.errors import InputError
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
+from analysis.base.wording import LANGUAGES, Note, catalogue, note
 from counter.system.error_log import report_error
 
 LOOPBACK = "127.0.0.1"
@@ -31,35 +34,48 @@ SAFETY_HEADERS = {
 }
 
 
-def create_app(page_folder: Path) -> Flask:
-    """An app that serves the page in `page_folder`. Routes that are added to it are guarded like its own."""
+def create_app(page_folder: Path, texts: str) -> Flask:
+    """An app that serves the page in `page_folder`, with the catalogue's file `texts`.
+
+    Routes that are added to it are guarded like its own.
+    """
     app = Flask(__name__, static_folder=None)
     app.config.update(TOKEN=secrets.token_urlsafe(24), MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
+    app.config.update(LANGUAGE="en", LANGUAGE_IS_CHOSEN=False)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.before_request(lambda: _admit(app.config["TOKEN"]))
     app.after_request(_with_safety_headers)
-    app.register_error_handler(InputError, lambda error: (jsonify(error=str(error)), 400))
-    app.register_error_handler(HTTPException, lambda error: (jsonify(error=error.description), error.code))
-    app.register_error_handler(Exception, lambda error: (jsonify(error=f"Error: {report_error(error)}"), 500))
+    app.register_error_handler(InputError, lambda error: _refusal(error.note, 400))
+    app.register_error_handler(HTTPException, lambda error: _refusal(_reason(error), error.code or 500))
+    app.register_error_handler(Exception, lambda error: _refusal(note("error", cause=report_error(error)), 500))
     app.add_url_rule("/", "index", lambda: send_from_directory(page_folder, "index.html", mimetype="text/html"))
     app.add_url_rule("/page/<name>", "page_file", lambda name: _asset(page_folder, name))
     app.add_url_rule("/common/<name>", "common_file", lambda name: _asset(COMMON_FOLDER, name))
+    app.add_url_rule("/texts.js", "texts", lambda: _texts_module(texts))
     app.add_url_rule("/favicon.ico", "favicon", lambda: ("", 204))
     return app
 
 
-def serve(app: Flask, port: int, open_browser: bool) -> None:
-    """Answer until Ctrl-C. Port 0 is any free one."""
+def in_words(message: Note) -> str:
+    """In the language that the asking page is shown in."""
+    asked = request.headers.get("X-Language")
+    return message.text(asked if asked in LANGUAGES else current_app.config["LANGUAGE"])
+
+
+def serve(app: Flask, port: int, open_browser: bool, lang: str = "en", lang_is_chosen: bool = False) -> None:
+    """Answer until Ctrl-C. Port 0 is any free one. A language that was chosen overrules the browser's."""
+    app.config.update(LANGUAGE=lang, LANGUAGE_IS_CHOSEN=lang_is_chosen)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:
         listener = socket.create_server((LOOPBACK, port))  # werkzeug would exit the program if it could not bind
     except OSError as error:
-        cause = "it is already in use" if error.errno == errno.EADDRINUSE else "the system does not allow it"
-        raise InputError(f"--port {port} cannot be used: {cause}. Leave --port out to get a free one.") from error
+        raise InputError(
+            note("bad-port/taken" if error.errno == errno.EADDRINUSE else "bad-port", port=port)
+        ) from error
     with listener:
         server = make_server(LOOPBACK, port, app, threaded=True, fd=listener.fileno())
         url = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token={app.config['TOKEN']}"
-        print(f"Open {url}\nPress Ctrl-C here when you are done.", flush=True)
+        print(note("open-page", url=url).text(lang), flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         server.serve_forever()  # returns on Ctrl-C
@@ -68,19 +84,41 @@ def serve(app: Flask, port: int, open_browser: bool) -> None:
 def _admit(token: str) -> None:
     name, _, port = request.host.partition(":")
     if name not in (LOOPBACK, "localhost"):
-        abort(403, "This page answers only at 127.0.0.1.")
+        abort(403, note("only-loopback"))
     if request.headers.get("Origin", f"http://{request.host}") != f"http://{request.host}":
-        abort(403, "Other sites may not use this page.")
+        abort(403, note("only-this-page"))
     cookie = f"count-token-{port}"  # browsers share cookies among ports, and two pages may be open
     given = request.args.get("token", request.cookies.get(cookie, ""))
     if not secrets.compare_digest(given.encode(), token.encode()):
-        abort(403, "Open the whole address that the command printed, with its token.")
+        abort(403, note("token-needed"))
     if "token" in request.args:
 
         @after_this_request
         def remember(response: Response) -> Response:
             response.set_cookie(cookie, token, httponly=True, samesite="Strict")
+            if current_app.config["LANGUAGE_IS_CHOSEN"]:
+                response.set_cookie("count-language", current_app.config["LANGUAGE"], samesite="Strict")
             return response
+
+
+def _refusal(message: Note, status: int) -> tuple[Response, int]:
+    return jsonify(error=in_words(message)), status
+
+
+def _reason(error: HTTPException) -> Note:
+    reason: object = error.description
+    return reason if isinstance(reason, Note) else note("bad-request", status=error.code, english=reason)
+
+
+def _texts_module(name: str) -> Response:
+    pairs, lang = catalogue("terms") | catalogue(name), current_app.config["LANGUAGE"]
+    constants = {
+        "TEXTS": {code: {key: pair[number] for key, pair in pairs.items()} for number, code in enumerate(LANGUAGES)},
+        "SYSTEM_LANGUAGES": [] if lang == "en" else [lang],  # English is only the default, so the browser has its say
+        "CLASSES": CLASSES,
+    }
+    source = "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in constants.items())
+    return Response(source, mimetype=MEDIA_TYPES[".js"])
 
 
 def _with_safety_headers(response: Response) -> Response:

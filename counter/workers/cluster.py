@@ -1,6 +1,5 @@
 """Sharing jobs out on a dask.distributed cluster whose machines see the same folders."""
 
-import importlib.metadata
 import itertools
 import logging
 import pickle
@@ -11,11 +10,13 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
-from counter.errors import InputError
-from counter.progress import Progress
-from counter.system.programs import install_advice
+from analysis.base.errors import InputError
+from analysis.base.wording import note
+from counter.progress import Reporter
+from counter.system.programs import install_advice, program_version
+from counter.workers.jobs import Failure, Job, SetupError
 from counter.workers.pool import Key
-from counter.workers.worker import Failure, Job, SetupError, Worker
+from counter.workers.worker import Worker
 
 CONNECT_S = 10
 JOBS_AHEAD = 3  # for each thread of the cluster
@@ -25,18 +26,20 @@ _this_thread = threading.local()
 class ClusterPool:
     """`shared` are paths that every machine must see."""
 
-    def __init__(self, address: str, patience_s: float, shared: Sequence[Path], progress: Progress) -> None:
+    threads_per_job = 1
+
+    def __init__(self, address: str, patience_s: float, shared: Sequence[Path], reporter: Reporter) -> None:
         try:
             import distributed
         except ImportError as error:
-            raise InputError(f"--cluster needs {install_advice('cluster')}") from error
+            raise InputError(note("needs-dask", advice=install_advice("cluster"))) from error
         for name in ("distributed", "distributed.client"):  # they log tracebacks of what is reported below
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"--cluster {address}: no Dask scheduler answers there ({error}).") from error
-        self._address, self._progress = address, progress
+            raise InputError(note("no-scheduler", address=address, english=error)) from error
+        self._address, self._reporter = address, reporter
         self._terms = (patience_s, [str(path.resolve()) for path in shared], program_version())
 
     @property
@@ -59,7 +62,7 @@ class ClusterPool:
                 if not running:
                     return
                 if not size and not said_idle:
-                    self._progress.tell(f"The cluster has no workers. Waiting for `dask worker {self._address}`.")
+                    self._reporter.tell(note("cluster-idle", address=self._address))
                 said_idle = not size
                 try:
                     with self._client.as_current():
@@ -70,26 +73,22 @@ class ClusterPool:
                     try:
                         result = future.result()
                     except KilledWorker:
-                        result = Failure("it crashed several machines' workers.", killed_worker=True)
+                        result = Failure(note("job-crashed/cluster"), killed_worker=True)
                     yield running.pop(future), result
         except (OSError, CancelledError, RuntimeError) as error:
-            raise SetupError(f"--cluster {self._address}: the scheduler was lost. The same command goes on.") from error
+            raise SetupError(note("scheduler-lost", address=self._address)) from error
 
     def close(self) -> None:
         self._client.close()
 
 
-def program_version() -> str:
-    return importlib.metadata.version("traffic-survey")
-
-
 def do_job(order: bytes, patience_s: float, shared: Sequence[str], version: str) -> Any:
     """Runs in a thread of a Dask worker, which keeps a process of its own to take the blows."""
     if program_version() != version:
-        raise SetupError(f"{socket.gethostname()} has version {program_version()} of this program, not {version}.")
+        raise SetupError(note("other-version", machine=socket.gethostname(), found=program_version(), version=version))
     for path in shared:
         if not Path(path).exists():
-            raise SetupError(f"{path}: the worker on {socket.gethostname()} cannot see this. Share it under that path.")
+            raise SetupError(note("not-shared", machine=socket.gethostname()), at=path)
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()
     return _this_thread.worker.do(pickle.loads(order), patience_s)

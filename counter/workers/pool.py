@@ -6,12 +6,17 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
-from counter.workers.worker import Job, Worker
+from counter.workers.jobs import Job
+from counter.workers.thread_worker import ThreadWorker
+from counter.workers.worker import Worker
 
 Key = TypeVar("Key")
 
 
 class Pool(Protocol):
+    # For a job that runs alone. In a process, each further thread would hold a decoder and raise its peak of memory.
+    threads_per_job: int
+
     @property
     def size(self) -> int:
         """How many jobs run at once."""
@@ -26,10 +31,11 @@ class Pool(Protocol):
 
 
 class LocalPool:
-    def __init__(self, size: int, patience_s: float) -> None:
+    def __init__(self, size: int, patience_s: float, in_threads: bool = False) -> None:
         self.size, self._patience_s = size, patience_s
-        self._workers = [Worker() for _ in range(size)]
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()  # so that no more are started than are needed
+        self.threads_per_job = size if in_threads else 1
+        self._workers = [ThreadWorker() if in_threads else Worker() for _ in range(size)]
+        self._idle: queue.LifoQueue[Worker | ThreadWorker] = queue.LifoQueue()  # so that no needless one starts
         for worker in self._workers:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(size)
@@ -61,3 +67,9 @@ class LocalPool:
         self._threads.shutdown(cancel_futures=True)
         for worker in self._workers:  # one may have been starting just then
             worker.close()
+
+
+def do_one(pool: Pool, job: Job) -> Any:
+    """Its result or Failure."""
+    ((_, result),) = pool.run([(None, job)])
+    return result

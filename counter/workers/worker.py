@@ -14,31 +14,16 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import IO, Any
 
-from counter.errors import InputError
-from counter.files import WriteError
-from counter.system.error_log import log_error
-
-Job = Callable[[], Any]  # a module's function, or a partial of one
+from analysis.base.errors import InputError, os_cause
+from analysis.base.wording import note
+from counter.workers.jobs import Failure, Job, Listener, SetupError, result_of
 
 ATTEMPTS = 2  # the first death may have been the system's doing, not the file's
 BEAT_EVERY_S = 0.5
 START_UP_S = 120
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), "1")
-
-
-class SetupError(InputError):
-    """A worker cannot work at all, whatever file it is given. This stops the run."""
-
-
-@dataclass(frozen=True)
-class Failure:
-    """What a job gives in place of its result."""
-
-    cause: str
-    killed_worker: bool = False
 
 
 class Worker:
@@ -57,8 +42,8 @@ class Worker:
             if kind == "error":
                 raise content
         if kind == "silence":
-            return Failure(f"it hung its worker, which made no progress for {patience_s:g} s.", killed_worker=True)
-        return Failure("it crashed its worker.", killed_worker=True)
+            return Failure(note("job-hung", seconds=patience_s), killed_worker=True)
+        return Failure(note("job-crashed"), killed_worker=True)
 
     def close(self) -> None:
         """May be called from another thread, whose job then fails."""
@@ -96,7 +81,7 @@ class Worker:
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment
             )
         except OSError as error:
-            raise SetupError(f"A worker cannot be started: {error.strerror}. Try fewer --workers.") from error
+            raise SetupError(note("worker-cannot-start", cause=os_cause(error))) from error
         self._messages = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(process.stdout, self._messages), daemon=True).start()
         return process
@@ -119,7 +104,7 @@ def _listen(pipe: IO[bytes], messages: "queue.SimpleQueue[tuple[str, Any]]") -> 
 
 
 class _Pipe:
-    """The worker's line to the process that started it."""
+    """The worker's pipe to the process that started it."""
 
     pipe: IO[bytes] | None = None
     lock = threading.Lock()
@@ -132,13 +117,12 @@ class _Pipe:
                 cls.pipe.write(pickle.dumps((kind, content)))
                 cls.pipe.flush()
 
-
-def beat(footage_s: float = 0) -> None:
-    """For a job to show that it is alive, and how much further footage it has been through."""
-    _Pipe.done_s += footage_s
-    if time.monotonic() - _Pipe.last_beat >= BEAT_EVERY_S:
-        _Pipe.last_beat = time.monotonic()
-        _Pipe.send("beat", _Pipe.done_s)
+    @classmethod
+    def hear_beat(cls, footage_s: float) -> None:
+        cls.done_s += footage_s
+        if time.monotonic() - cls.last_beat >= BEAT_EVERY_S:
+            cls.last_beat = time.monotonic()
+            cls.send("beat", cls.done_s)
 
 
 def serve() -> None:
@@ -147,6 +131,7 @@ def serve() -> None:
     orders, _Pipe.pipe = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard)
+    Listener.in_process = _Pipe.hear_beat
     jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
 
     def take_orders() -> None:
@@ -165,14 +150,10 @@ def _outcome(order: bytes) -> tuple[str, Any]:
     try:
         job = pickle.loads(order)
     except (ImportError, AttributeError) as error:
-        return "error", SetupError(f"A worker cannot load the program: {error}. Install the same version everywhere.")
+        return "error", SetupError(note("worker-cannot-load", english=error))
     _Pipe.done_s = 0
     _Pipe.send("beat", 0)
     try:
-        return "result", job()
-    except (WriteError, SetupError) as error:
-        return "error", error
+        return "result", result_of(job)
     except InputError as error:
-        return "result", Failure(str(error))
-    except Exception as error:  # a damaged file can provoke anything in a decoder
-        return "result", Failure(f"it could not be processed: {type(error).__name__}: {error}. See {log_error(error)}")
+        return "error", error

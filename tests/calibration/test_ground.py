@@ -68,7 +68,7 @@ def test_a_wide_lens_shows_in_the_residual_and_can_be_fitted():
         (CORNERS[[1, 0, 2, 3]], CORNERS_M, "crossed: points 1 and 2"),
         (CAMERA.to_image(EIGHT_M)[[0, 1, 3, 2, 4, 5, 6, 7]], EIGHT_M, "wrong order: points 3 and 4"),
         ([(100, 900), (900, 900), (500, 700), (400, 300)], CORNERS_M, "wrong order"),
-        ([*CORNERS[:3], (np.nan, 1)], CORNERS_M, "point 4 of the picture is not a number"),
+        ([*CORNERS[:3], (np.nan, 1)], CORNERS_M, "point 4 in the picture is not a number"),
         ([*CORNERS[:3], (800, -3)], CORNERS_M, "point 4 is outside the picture"),
     ],
 )

@@ -8,7 +8,7 @@ from calibration import Segment
 from counter.detection.detections import Detections
 from counter.detection.kinds import KINDS
 from counter.detection.perspective import Perspective
-from counter.measure.traffic import measure_traffic
+from counter.measure.traffic import follow_vehicles, measure_traffic
 from counter.site.layout import Line, Site
 from counter.video.timeline import Shot, Timeline
 
@@ -69,7 +69,7 @@ def film(actors, fps=8, times_s=None, perspective=FLAT):
 
 def measure(filmed, site=SITE, perspective=FLAT, fps=25):
     timeline = Timeline(None, [], [Shot(0, filmed[1][-1] + 0.1, "scripted", 0)])
-    return measure_traffic([filmed], site, perspective, timeline, fps)
+    return measure_traffic(follow_vehicles([filmed], site, perspective), site, perspective, timeline, fps)
 
 
 def counted(actors, site=SITE, fps=8):

@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from analysis.base import files
+from analysis.base.files import write_atomically
 from counter import InputError, count_video
-from counter.files import write_atomically
 from counter.progress import Progress
 from counter.review.open_survey import OpenSurvey
 from counter.survey.corrections import CORRECTIONS

@@ -8,10 +8,10 @@ import click
 import analysis
 import calibration
 import counter
+from analysis.base.record import SurveyWarning
 from analysis.base.wording import Note
-from analysis.site import Options
+from analysis.site.keys import Options
 from counter.cli import count
-from counter.measure.warnings import Caution
 from counter.progress import Progress
 from counter.run.forecast import Forecast
 from counter.run.request import Request
@@ -42,10 +42,14 @@ def _python(package):
 def _hidden():
     """What `**options` takes, and what is returned without being exported."""
     for function in ("count_archive", "plan_archive"):
-        for option in dataclasses.fields(Request)[2:]:
+        for option in dataclasses.fields(Request)[4:]:
             yield f"counter.{function} takes the option {option.name}"
     yield from (f"analysis.analyze takes the option {name}" for name in Options.model_fields)
-    for name, kind in {"a forecast": Forecast, "a survey's warning": Caution, "an analysis's warning": Note}.items():
+    for name, kind in {
+        "a forecast": Forecast,
+        "a survey's warning": SurveyWarning,
+        "an analysis's warning": Note,
+    }.items():
         yield from (f"{name} has {field.name}" for field in dataclasses.fields(kind))
     yield from _arguments("an analysis's warning.text", Note.text)
     for name, method in inspect.getmembers(Progress, inspect.isfunction):

@@ -1,4 +1,4 @@
-"""Everything that a reader sees, in English and Indonesian. The sentences are in the TOML files beside this one."""
+"""Everything that a person reads, in English and Indonesian. The sentences are in the TOML files beside this one."""
 
 import math
 import string
@@ -6,33 +6,52 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from analysis.base.errors import AnalysisError
-
 LANGUAGES = ("en", "id")
+# One set of codes. The files are searched in this order, and each is read only when it is reached.
+SENTENCE_FILES = ("terminal", "terms", "warnings", "errors", "help", "report")
 UNKNOWN = "–"
 _LARGEST_PLAIN_NUMBER = 1e7
+_JOINTS = {"and": "", "or": "", "sentences": " ", "lines": "\n  "}
+_INDONESIAN_MARKS = str.maketrans(".,", ",.")
 
 
 @dataclass(frozen=True)
 class Note:
-    """A finding, a warning or a phrase, kept as a code and its values until a language is chosen."""
+    """A warning, an error, a finding or a phrase, kept as a code and its values until a language is chosen.
+
+    A code that can be said in several ways has a `form`, and the catalogue knows it as `code/form`.
+
+    >>> warning = note("few-points", who="north", count=4)
+    >>> warning.code, str(warning)
+    ('few-points', 'north: the models rest on only 4 intervals.')
+    >>> warning.text("id")
+    'north: model hanya didasarkan pada 4 interval.'
+    """
 
     code: str
     values: Mapping[str, Any] = field(default_factory=dict)
+    form: str = ""
 
     def text(self, lang: str = "en") -> str:
-        return Wording(lang).say(self.code, **self.values)
+        return Wording(lang).say(f"{self.code}/{self.form}" if self.form else self.code, **self.values)
 
     def __str__(self) -> str:
         return self.text()
 
 
-def note(code: str, **values: Any) -> Note:
-    return Note(code, values)
+def note(key: str, /, **values: Any) -> Note:
+    code, _, form = key.partition("/")
+    return Note(code, values, form)
+
+
+def listed(names: list[str], most: int) -> Note | str:
+    """The first few names, and how many more there are."""
+    shown = ", ".join(names[:most])
+    return note("and-more", shown=shown, count=len(names) - most) if len(names) > most else shown
 
 
 @cache
@@ -40,17 +59,25 @@ def catalogue(name: str) -> dict[str, list[str]]:
     return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
 
 
-class Wording(string.Formatter):
-    """Fills in sentences, with the decimal mark of the language. A value may be a Note or a tuple of values."""
+def sentences_of(key: str) -> list[str] | None:
+    """In the order of LANGUAGES."""
+    return next((catalogue(name)[key] for name in SENTENCE_FILES if key in catalogue(name)), None)
 
-    def __init__(self, lang: str) -> None:
-        if lang not in LANGUAGES:
-            raise AnalysisError(f"The language must be {' or '.join(LANGUAGES)}, not {lang!r}.")
+
+class Wording(string.Formatter):
+    """Fills in sentences, with the number marks of the language.
+
+    A value may be a Note, a tuple (joined by semicolons) or a list (by commas). A field's format may be the name of
+    a column, which translates our own words for that column, or one of _JOINTS, which says how to join a list.
+    """
+
+    def __init__(self, lang: str = "en") -> None:
         self.lang = lang
         self._index = LANGUAGES.index(lang)
 
-    def say(self, code: str, /, **values: Any) -> str:
-        sentences = catalogue("warnings").get(code) or catalogue("report")[code]
+    def say(self, key: str, /, **values: Any) -> str:
+        if (sentences := sentences_of(key)) is None:
+            raise KeyError(key)
         return self.format(sentences[self._index], **values)
 
     def heading(self, column: str) -> str:
@@ -66,24 +93,37 @@ class Wording(string.Formatter):
         """Our own words for a direction, a model and the like are translated; the user's are left alone."""
         if isinstance(value, Note):
             return value.text(self.lang)
-        code = f"{column}:{value}"
-        return self.say(code) if code in catalogue("report") else value
+        if column == "flags" and isinstance(value, str):
+            return (" " if self.lang == "en" else ", ").join(self.term("flag", word) for word in value.split())
+        entry = catalogue("terms").get(f"{column}:{value}")
+        return entry[self._index] if entry else value
 
-    def format_field(self, value: Any, format_spec: str) -> str:
+    def format_field(self, value: Any, format_spec: str = "") -> str:
         if isinstance(value, Note):
             return value.text(self.lang)
         if isinstance(value, tuple):
             return "; ".join(self.format_field(item, format_spec) for item in value)
+        if isinstance(value, list):
+            return self._joined(value, format_spec)
         if isinstance(value, bool):
             return self.say("yes" if value else "no")
         if isinstance(value, Real):
-            return self._number(float(value), format_spec or "g")
-        if format_spec in ("direction", "model", "manual", "los_scale"):
+            return self._number(value, format_spec)
+        if format_spec.isidentifier() and len(format_spec) > 1:
             return str(self.term(format_spec, value))
         return UNKNOWN if value is None or value == "" else str(value)
 
-    def _number(self, value: float, format_spec: str) -> str:
-        if not math.isfinite(value):
+    def _joined(self, items: list[Any], format_spec: str) -> str:
+        if format_spec in ("and", "or") and len(items) > 1:
+            return self.say(format_spec, others=items[:-1], last=items[-1])
+        each = "" if format_spec in _JOINTS else format_spec
+        return _JOINTS.get(format_spec, ", ").join(self.format_field(item, each) for item in items)
+
+    def _number(self, value: Real, format_spec: str) -> str:
+        if isinstance(value, Integral) and format_spec in ("", ","):
+            text = format(int(value), format_spec)
+        elif not math.isfinite(value):
             return UNKNOWN
-        text = format(value, ".2e" if abs(value) >= _LARGEST_PLAIN_NUMBER else format_spec)
-        return text.replace(".", ",") if self.lang == "id" else text
+        else:
+            text = format(float(value), ".2e" if abs(float(value)) >= _LARGEST_PLAIN_NUMBER else format_spec or "g")
+        return text.translate(_INDONESIAN_MARKS) if self.lang == "id" else text

@@ -4,10 +4,12 @@ import random
 from pathlib import Path
 from typing import TypeVar
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, request
 from pydantic import ValidationError
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.wording import note
 from counter.review import audit, pictures
 from counter.review.editing import Editor
 from counter.review.open_survey import OpenSurvey, State
@@ -77,7 +79,7 @@ class _Tallied(_Minute):
 
 def create_review_app(opened: OpenSurvey, moved_to: Path | None = None) -> Flask:
     """Routes under /api/<edition>/ refuse a page that was loaded before the survey was counted again."""
-    app = create_app(Path(__file__).parent / "page")
+    app = create_app(Path(__file__).parent / "page", "review-page")
 
     @app.get("/api/survey")
     def survey() -> Json:
@@ -193,14 +195,14 @@ def _asked(kind: type[Asked]) -> Asked:
     try:
         return kind.model_validate(request.get_json() if request.method == "POST" else request.args.to_dict())
     except ValidationError as error:
-        first = error.errors()[0]
-        abort(400, f"{'.'.join(map(str, first['loc'])) or 'The request'}: {first['msg']}.")
+        fault = first_fault(error)
+        raise InputError(invalid(key_of(fault["loc"]) or "JSON", fault)) from error
 
 
 def _asked_clip() -> _Span:
     asked = _asked(_Span)
     if not 0 < asked.end_s - asked.start_s <= pictures.LONGEST_CLIP_S + 0.01:
-        raise InputError(f"A clip is at most {pictures.LONGEST_CLIP_S:g} s long.")
+        raise InputError(note("clip-too-long", seconds=pictures.LONGEST_CLIP_S))
     return asked
 
 

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from counter.detection.kinds import CLASSES
+from analysis.base.classes import CLASSES
 from counter.detection.store import EDGES
 from counter.review.audit import waiting
 from counter.review.open_survey import OpenSurvey, State
 from counter.survey.accuracy import measure_accuracy
 from counter.survey.corrections import Correction
-from counter.survey.publish import REVIEW_CAUTIONS
+from counter.survey.publish import REVIEW_WARNINGS
 from counter.survey.rematch import Match
 from counter.survey.statistics import MIN_SAMPLES
 from counter.survey.tallies import LocatedTally
 from counter.survey.tracks import read_boxes
+from counter.web.server import in_words
 
 Json = dict[str, Any]
 CROSSING_COLUMNS = [
@@ -36,7 +37,7 @@ def survey_view(opened: OpenSurvey, state: State) -> Json:
         "name": opened.folder.path.resolve().name,
         "picture_size": measured.site.picture_size,
         "first_day": measured.timeline.first_day and measured.timeline.first_day.isoformat(),
-        "interval_s": measured.record["settings"]["interval_s"],
+        "interval_s": measured.record.settings.interval_s,
         "classes": CLASSES,
         "class_of_kind": list(measured.site.class_of_kind.items()),
         "lines": [
@@ -53,19 +54,20 @@ def survey_view(opened: OpenSurvey, state: State) -> Json:
             | {"coverage": intervals.coverage(n), "flags": intervals.flags(n)}
             for n, (date, start, end) in intervals
         ],
-        "warnings": [each["text"] for each in measured.record["warnings"] if each["code"] not in REVIEW_CAUTIONS],
+        "warnings": [in_words(each.note) for each in measured.record.warnings if each.code not in REVIEW_WARNINGS],
     }
 
 
 def status_view(opened: OpenSurvey) -> Json:
-    return {"tables_behind": opened.table_writer.is_behind, "error": opened.table_writer.error}
+    error = opened.table_writer.error
+    return {"tables_behind": opened.table_writer.is_behind, "error": error and in_words(error)}
 
 
 def stream_view(opened: OpenSurvey, state: State, line: str, direction: str | None, interval: int) -> Json:
     """The flow of a line in every interval that has any, and its crossings in one."""
     crossings = state.corrected.crossings
     ours = (crossings["line"] == line) & (direction is None or crossings["direction"] == direction)
-    numbers = (crossings["time_s"] // state.run.measured.record["settings"]["interval_s"]).astype(int)
+    numbers = (crossings["time_s"] // state.run.measured.record.settings.interval_s).astype(int)
     counted = (ours & ~crossings["removed"]).to_numpy()
     busy, places = np.unique(numbers.to_numpy()[counted], return_inverse=True)
     of_class = [(crossings["vehicle_class"] == name).to_numpy()[counted] for name in CLASSES]
@@ -112,7 +114,7 @@ def audit_view(state: State) -> Json:
         "waiting": next_minute and _minute(next_minute, state),
         "done": [_minute(stretch, state) for stretch in done],
         "summary": _records(accuracy.summary),
-        "warnings": [caution.text for caution in accuracy.cautions],
+        "warnings": list(map(in_words, accuracy.warnings)),
         "least_minutes": MIN_SAMPLES,
     }
 

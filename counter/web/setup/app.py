@@ -10,15 +10,15 @@ import numpy as np
 from flask import Flask, Response, request
 from tomlkit.exceptions import TOMLKitError
 
-from counter.errors import InputError
-from counter.measure.placing import place_line
+from analysis.base.errors import InputError
+from analysis.base.wording import note
+from analysis.site.opening import SITE_FORMAT
 from counter.site.editing import edited
 from counter.site.file import SiteFile
 from counter.site.layout import Site
-from counter.site.schema import FORMAT
-from counter.web.server import create_app
+from counter.web.server import create_app, in_words
 from counter.web.setup.backdrop import Backdrop
-from counter.web.setup.checking import AnalysisTable, analysis_faults, usable_site
+from counter.web.setup.checking import CHOICES, analysis_faults, missing_facts, usable_site
 from counter.web.setup.ground import describe_ground
 from counter.web.setup.sampler import Sampler
 from counter.web.setup.saved_site import SavedSite
@@ -31,18 +31,17 @@ def create_setup_app(
     footage: Backdrop,
     sampler: Sampler,
     saved: SavedSite,
-    analysis_tables: Mapping[str, AnalysisTable],
     commands: Mapping[str, str],
 ) -> Flask:
-    app, video, source = create_app(Path(__file__).parent / "page"), footage.video, str(saved.path)
+    app, video, source = create_app(Path(__file__).parent / "page", "setup-page"), footage.video, str(saved.path)
 
     def drawn_text() -> str:
         try:
             body = request.get_json()
-            text = edited(body["opened_text"], {"format": FORMAT, **body["changes"]})
+            text = edited(body["opened_text"], {"format": SITE_FORMAT, **body["changes"]})
             tomllib.loads(text.encode().decode())
         except (LookupError, TypeError, ValueError, AttributeError, TOMLKitError) as error:
-            raise InputError(f"{source}: the drawing cannot be written into it: {error}.") from error
+            raise InputError(note("drawing-unwritable", english=error), at=source) from error
         return text
 
     def drawn_site() -> Site:
@@ -57,7 +56,7 @@ def create_setup_app(
             "text": site_file.text,
             "revision": revision,
             "tables": _shown(site_file.content.model_dump()),
-            "choices": {key: table.choices for key, table in analysis_tables.items()},
+            "choices": CHOICES,
             "commands": commands,
         }
 
@@ -72,8 +71,14 @@ def create_setup_app(
         """Apart from the trial, which may be slow, so that the grid follows a drag."""
         text = drawn_text()
         site, faults = usable_site(text, source, video.size)
-        for_analysis = analysis_faults(text, analysis_tables)
-        return {"text": text, "faults": faults, "analysis_faults": for_analysis, "ground": describe_ground(site)}
+        for_analysis = analysis_faults(text)
+        return {
+            "text": text,
+            "faults": {key: in_words(fault) for key, fault in faults.items()},
+            "analysis_faults": {key: in_words(fault) for key, fault in for_analysis.items()},
+            "missing_facts": missing_facts(for_analysis),
+            "ground": describe_ground(site),
+        }
 
     @app.post("/api/trial")
     def trial() -> Json:
@@ -81,20 +86,19 @@ def create_setup_app(
 
     @app.post("/api/suggestion")
     def suggest_line() -> Json:
-        sample = sampler.sample
-        line = place_line(sample.moving_tracks(drawn_site().ignored), sample.perspective, video.size)
+        line = sampler.sample.suggested_line(drawn_site())
         return {"points": line and np.divide([line.start, line.end], video.size).tolist()}
 
     @app.post("/api/closer")
     def look_closer() -> Json:
         sampler.look_closer(drawn_site())
-        return sampler.status()
+        return _status(sampler)
 
     @app.route("/api/sample", methods=["GET", "POST"])
     def sample() -> Json:
         if request.method == "POST":
             sampler.add_stretch(_asked_time_s())
-        return sampler.status()
+        return _status(sampler)
 
     @app.get("/api/frame")
     def frame() -> Response:
@@ -103,10 +107,14 @@ def create_setup_app(
     return app
 
 
+def _status(sampler: Sampler) -> Json:
+    return sampler.status() | {"error": in_words(sampler.error) if sampler.error else ""}
+
+
 def _asked_time_s() -> float:
     time_s = request.args.get("time_s", math.nan, float)
     if not 0 <= time_s < math.inf:
-        raise InputError("time_s must be a number of seconds from the first frame.")
+        raise InputError(note("bad-time-asked"))
     return time_s
 
 

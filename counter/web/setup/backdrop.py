@@ -4,14 +4,14 @@ import itertools
 import math
 from dataclasses import dataclass
 
-import cv2
-
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.drawing.marks import fitted_size
-from counter.errors import InputError
 from counter.video.frame import Frame
 from counter.video.index import Index, Part, index_video
 from counter.video.probe import PACKETS_TO_FIRST_FRAME, Video
 from counter.video.reader import PartReader, read_frames
+from counter.video.writer import jpeg_bytes
 
 PART_S = 1.0  # as short as keyframes allow, so that any moment is quick to reach
 LONGEST_SIDE_PX = 4096
@@ -31,7 +31,7 @@ class Backdrop:
 
     def jpeg_at(self, time_s: float) -> bytes:
         picture = self._frame_at(time_s).bgr(fitted_size(self.video.size, 2, LONGEST_SIDE_PX))
-        return cv2.imencode(".jpg", picture, [cv2.IMWRITE_JPEG_QUALITY, 90])[1].tobytes()
+        return jpeg_bytes(picture)
 
     def _frame_at(self, time_s: float) -> Frame:
         """The next frame that can be decoded, or else the last."""
@@ -41,5 +41,5 @@ class Backdrop:
             frames = list(itertools.islice(read_frames(self.index, time_s - 0.5 / self.video.fps), 1))
             frames = frames or list(read_frames(self.index, self.index.duration_s - PART_S))
         if not frames:
-            raise InputError(f"{self.video.path}: it is damaged at {time_s:.0f} s. Try another moment.")
+            raise InputError(note("damaged-then", seconds=time_s), at=self.video.path)
         return frames[-1]

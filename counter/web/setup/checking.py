@@ -2,29 +2,27 @@
 
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import tomlkit
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.wording import Note
+from analysis.site.keys import ROAD_CHOICES, ROUNDABOUT_CHOICES, Roundabout, checked, validate_road
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 
 # Each may depend on those before it.
-CHECKED_IN_TURN = ("lines", "calibration", "ignore", "trap", "speed_limit_kmh", "roundabout")
+CHECKED_IN_TURN = ("lines", "calibration", "ignore", "trap", "speed_limit_kmh", "roundabout", "kinds")
 NEED_LINES = ("trap", "roundabout")
+CHOICES = {"road": ROAD_CHOICES, "roundabout": ROUNDABOUT_CHOICES}
+ANALYSIS_CHECKS: dict[str, Callable[[Any], object]] = {
+    "road": validate_road,
+    "roundabout": lambda table: checked(Roundabout, table, "roundabout"),
+}
 
 
-@dataclass(frozen=True)
-class AnalysisTable:
-    """What the analysis accepts in one of its tables. `check` raises ValueError with the key at fault."""
-
-    choices: Mapping[str, tuple[str, ...]]
-    check: Callable[[Mapping[str, Any]], object]
-
-
-def usable_site(text: str, source: str, picture_size: tuple[int, int]) -> tuple[Site, dict[str, str]]:
+def usable_site(text: str, source: str, picture_size: tuple[int, int]) -> tuple[Site, dict[str, Note]]:
     """The site without its faulty tables, and the fault of each."""
     tables = tomllib.loads(text)
     usable = {key: value for key, value in tables.items() if key == "picture_size"}
@@ -35,17 +33,23 @@ def usable_site(text: str, source: str, picture_size: tuple[int, int]) -> tuple[
                 site = SiteFile.parse(tomlkit.dumps({**usable, key: tables[key]}), source).fitted(picture_size)
                 usable[key] = tables[key]
             except InputError as error:
-                faults[key] = str(error).removeprefix(f"{source}: ")
+                faults[key] = error.cause
     return site, faults
 
 
-def analysis_faults(text: str, analysis_tables: Mapping[str, AnalysisTable]) -> dict[str, str]:
+def analysis_faults(text: str) -> dict[str, Note]:
     """These do not stop a count, so they do not stop the saving either."""
     tables, faults = tomllib.loads(text), {}
-    for key, table in analysis_tables.items():
+    for key, check in ANALYSIS_CHECKS.items():
         try:
             if tables.get(key):
-                table.check(tables[key])
-        except ValueError as error:
-            faults[key] = str(error)
+                check(tables[key])
+        except InputError as error:
+            faults[key] = error.note
     return faults
+
+
+def missing_facts(faults: Mapping[str, Note]) -> dict[str, str]:
+    """For each table whose fault is only that one of its own keys is not filled in yet, that key."""
+    keys = {table: fault.values["key"].split(".") for table, fault in faults.items() if fault.code == "key-missing"}
+    return {table: steps[1] for table, steps in keys.items() if len(steps) == 2}

@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Mapping
 from pathlib import Path
 
+from counter.survey.folder import default_out
 from counter.system.programs import PLAIN_WORD, typed_as
 
 
@@ -13,11 +14,12 @@ def next_commands(
     video: Path, site: Path, options: Mapping[str, object], windows: bool = os.name == "nt"
 ) -> dict[str, str]:
     """`options` are those of `count setup` that the count must repeat, such as --fps."""
-    out = _argument(Path(f"{video.stem}-survey"))
+    out = _argument(default_out(video))
     shared = ["--site", _argument(site), *(str(word) for pair in options.items() for word in pair)]
+    lang = ["--lang", str(options["--lang"])] if "--lang" in options else []
     commands = {
         "video": [_argument(video), *shared, "--out", out],
-        "analyze": ["analyze", out, "--site", _argument(site)],
+        "analyze": ["analyze", out, "--site", _argument(site), *lang],
         "batch": ["batch", _argument(video.parent), *shared, "--out", "survey"],
     }
     quoted = _for_windows if windows else shlex.quote

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from analysis.base.errors import InputError
+from analysis.base.wording import Note
 from counter.detection.detector import Detector
-from counter.detection.scout import scout, spread
-from counter.detection.search import Search
-from counter.errors import InputError
-from counter.measure.placing import SAMPLE_RATE_HZ
+from counter.detection.scout import spread
+from counter.run.sample import SAMPLE_RATE_HZ, Sample, scouted_sample
 from counter.site.layout import Site
 from counter.system.cores import usable_cores
 from counter.system.error_log import report_error
@@ -23,7 +23,6 @@ from counter.video.index import Index
 from counter.video.reader import read_frames
 from counter.video.spans import Span
 from counter.web.setup.backdrop import Backdrop
-from counter.web.setup.sample import Sample
 
 PIECE_S = 4.0  # the page is given more paths after each piece
 PIECES_IN_A_STRETCH = 6  # long enough for a vehicle to pass through a trap
@@ -36,7 +35,8 @@ class Sampler:
 
     def __init__(self, footage: Backdrop, detector: Detector) -> None:
         self.sample = Sample(footage.video.size)
-        self._footage, self._detector, self._error = footage, detector, ""
+        self._footage, self._detector = footage, detector
+        self.error: Note | None = None
         self._jobs: queue.Queue[Callable[[Index], None]] = queue.Queue()
         self._jobs.put(self._look_round)
         self._stopped, self._detecting = threading.Event(), threading.Lock()
@@ -59,8 +59,7 @@ class Sampler:
     def status(self) -> dict[str, Any]:
         index = self._footage.index
         return {
-            "busy": not self._error and self._jobs.unfinished_tasks > 0,
-            "error": self._error,
+            "busy": not self.error and self._jobs.unfinished_tasks > 0,
             "duration_s": index and index.duration_s,
             "spans": self.sample.spans,
             "edition": self.sample.edition,
@@ -77,12 +76,11 @@ class Sampler:
         except InterruptedError:
             pass
         except Exception as error:  # the page would otherwise wait for ever
-            self._error = str(error) if isinstance(error, InputError) else report_error(error)
+            self.error = error.note if isinstance(error, InputError) else report_error(error)
 
     def _look_round(self, index: Index) -> None:
-        size, stretch_s = index.video.size, PIECE_S * PIECES_IN_A_STRETCH
-        sources = [(index.video, part) for part in index.parts]
-        self.sample = Sample(size, scout(sources, [], size, self._detector, usable_cores()))
+        stretch_s, sources = PIECE_S * PIECES_IN_A_STRETCH, [(index.video, part) for part in index.parts]
+        self.sample = scouted_sample(sources, self._detector, usable_cores())
         starts_s = list(spread(np.arange(0, index.duration_s, stretch_s).tolist()))
         for start_s in starts_s[:MOST_STRETCHES_UNASKED]:
             self._detect_stretch(start_s, index)
@@ -104,7 +102,7 @@ class Sampler:
 
     def _detect_piece(self, span: Span, index: Index) -> None:
         frames = itertools.takewhile(lambda _: not self._stopped.is_set(), read_frames(index, *span, SAMPLE_RATE_HZ))
-        found, times_s = Search(self._detector, self.sample.views, index.video.size).through(frames)
+        found, times_s = self.sample.search(frames, self._detector)
         if self._stopped.is_set():
             raise InterruptedError
         if len(times_s):

@@ -5,8 +5,9 @@ import os
 import threading
 from pathlib import Path
 
-from counter.errors import InputError
-from counter.files import write_atomically
+from analysis.base.errors import InputError
+from analysis.base.files import unreadable, write_atomically
+from analysis.base.wording import note
 from counter.site.file import SiteFile
 
 NO_FILE = "none"
@@ -26,12 +27,9 @@ class SavedSite:
         """Returns the new revision."""
         with self._lock:
             if self._read()[1] not in (over_revision, NO_FILE):
-                raise InputError(
-                    f"{self.path}: it has changed since this page opened it, so it was not overwritten. "
-                    "Download your drawing, or reload the page to go on from the file."
-                )
+                raise InputError(note("site-changed"), at=self.path)
             if self.path.exists() and not os.access(self.path, os.W_OK):
-                raise InputError(f"{self.path}: it is read-only.")
+                raise InputError(note("read-only"), at=self.path)
             write_atomically(self.path.resolve(), text)  # through a link, not in its place
             return _revision(text)
 
@@ -41,7 +39,7 @@ class SavedSite:
         except FileNotFoundError:
             return SiteFile.parse("", str(self.path)), NO_FILE
         except OSError as error:
-            raise InputError(f"{self.path}: cannot be read: {error.strerror}.") from error
+            raise unreadable(self.path, error) from error
         site_file = SiteFile.read(self.path)
         return site_file, _revision(site_file.text)
 

@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
-from counter.clock import interval_texts, moment_text, parse_interval_s, parse_start
-from counter.errors import InputError
+from analysis.base.clock import interval_texts, moment_text, parse_interval_s, parse_moment
+from analysis.base.errors import InputError
 
 MARCH_2 = dt.date(2026, 3, 2)
 
@@ -15,11 +15,13 @@ MARCH_2 = dt.date(2026, 3, 2)
         ("2026-03-02T06:00:30.5", (MARCH_2, 21_630.5)),
         (" 2026/3/2 6.00 ", (MARCH_2, 21_600)),
         ("25/03/2026 06.00", (dt.date(2026, 3, 25), 21_600)),
+        ("2 Maret 2026 06.00 WIB", (MARCH_2, 21_600)),
+        ("2026-03-02", (MARCH_2, None)),
         ("06:15", (None, 22_500)),
     ],
 )
 def test_a_start_is_read_as_people_type_it(text, expected):
-    assert parse_start(text) == expected
+    assert parse_moment(text, "--start") == expected
 
 
 @pytest.mark.parametrize(
@@ -28,12 +30,12 @@ def test_a_start_is_read_as_people_type_it(text, expected):
         ("02/03/2026 06:00", "not clear which"),
         ("2026-02-30 06:00", "day"),
         ("2026-03-02 25:00", "hour"),
-        ("2026-03-02", "not a date and time"),
+        ("tomorrow", "not a date and time"),
     ],
 )
 def test_an_unclear_start_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
-        parse_start(text)
+        parse_moment(text, "--start")
 
 
 @pytest.mark.parametrize(("text", "seconds"), [("15", 900), ("0,5", 30), ("30s", 30), ("5 min", 300), ("1H", 3600)])

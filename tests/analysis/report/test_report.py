@@ -1,8 +1,5 @@
-import doctest
-import importlib
 import json
 import re
-import string
 import subprocess
 import sys
 
@@ -10,7 +7,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-import analysis
 from analysis import AnalysisError, analyze, write_report
 from analysis.base.wording import catalogue
 from analysis.results import COLUMNS
@@ -117,18 +113,8 @@ def test_a_second_run_keeps_edits_and_removes_stale_results(ring, tmp_path):
     assert not list(tmp_path.rglob("roundabout.*"))
 
 
-def test_both_languages_have_the_same_fields_and_every_column_a_heading():
-    for code, sentences in (catalogue("warnings") | catalogue("report")).items():
-        english, indonesian = ({part[1:3] for part in string.Formatter().parse(text) if part[1]} for text in sentences)
-        assert english == indonesian, code
+def test_every_column_has_a_heading():
     assert set(" ".join(COLUMNS.values()).split()) - {"|"} <= catalogue("columns").keys()
-
-
-def test_the_examples_in_public_docstrings_run():
-    modules = {"analysis", *(getattr(getattr(analysis, name), "__module__", "") for name in analysis.__all__)}
-    outcomes = [doctest.testmod(importlib.import_module(name)) for name in modules if name.startswith("analysis")]
-    assert sum(outcome.attempted for outcome in outcomes) > 10
-    assert sum(outcome.failed for outcome in outcomes) == 0
 
 
 def test_imports_stay_light():

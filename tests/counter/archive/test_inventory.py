@@ -12,11 +12,15 @@ from counter import InputError
 from counter.archive import inventory, schedule, walk
 from counter.archive.archive_file import ArchiveFile
 from counter.archive.cameras import check_channels, split_cameras
-from counter.archive.catalogue import kept_index, read_header, read_index
+from counter.archive.catalogue import kept_index, read_header, read_index_once
 from counter.archive.schedule import Dating
 from counter.archive.when import parse_zone
 from counter.workers.pool import LocalPool
 from tests.counter.archive.footage import blank, cut, record, traffic
+
+
+def read_index(path, fps, index_folder):
+    return read_index_once(path, fps, index_folder, is_detected=lambda part: False)
 
 
 def placed(folder, **clock):
@@ -142,12 +146,12 @@ def test_a_choice_of_cameras_must_be_clear(selectors, cause):
 
 
 def test_an_index_is_kept_until_its_file_or_the_rate_changes(tmp_path):
-    path, shelf = blank(tmp_path / "a.mp4"), tmp_path / "indexes"
-    indexed, facts = read_index(path, None, shelf), path.stat()
-    assert kept_index(path, None, shelf) == indexed
-    assert kept_index(path, 12.0, shelf) is None
+    path, index_folder = blank(tmp_path / "a.mp4"), tmp_path / "indexes"
+    indexed, facts = read_index(path, None, index_folder), path.stat()
+    assert kept_index(path, None, index_folder) == indexed
+    assert kept_index(path, 12.0, index_folder) is None
     content = bytearray(path.read_bytes())
     content[content.index(b"moov") - 8] ^= 1
     path.write_bytes(content)
     os.utime(path, ns=(facts.st_atime_ns, facts.st_mtime_ns))
-    assert read_index(path, None, shelf).index.digest != indexed.index.digest
+    assert read_index(path, None, index_folder).index.digest != indexed.index.digest

@@ -75,9 +75,9 @@ def test_advice_to_install_names_this_installations_pip_in_quotes_that_every_she
     pip.touch(0o755)
     monkeypatch.setattr("sysconfig.get_path", lambda name: str(pip.parent))
     monkeypatch.chdir(tmp_path)
-    assert install_advice("train").endswith(f': .{os.sep}{Path(".venv/Scripts/pip")} install ".[train]"')
+    assert str(install_advice("train")).endswith(f': .{os.sep}{Path(".venv/Scripts/pip")} install ".[train]"')
     monkeypatch.setenv("PATH", str(pip.parent))
-    assert install_advice("train").endswith(': pip install ".[train]"')
+    assert str(install_advice("train")).endswith(': pip install ".[train]"')
 
 
 @pytest.mark.parametrize("is_batch", [False, True])
@@ -118,7 +118,7 @@ def fail(*_, **__):
 
 
 def test_an_unforeseen_error_is_one_sentence_and_a_log_with_the_traceback_and_versions(run_count, monkeypatch, logs):
-    monkeypatch.setattr("counter.run.one_video.count_video", fail)
+    monkeypatch.setattr("counter.run.api.count_video", fail)
     code, _, error = run_count("sample")
     (log,) = logs()
     assert (code, error.count("\n"), error.endswith(f" {log}\n"), "Traceback" in error) == (1, 1, True, False)
@@ -127,7 +127,7 @@ def test_an_unforeseen_error_is_one_sentence_and_a_log_with_the_traceback_and_ve
 
 
 def test_a_page_is_told_of_an_unforeseen_error_in_the_same_way(tmp_path, logs):
-    app = create_app(tmp_path)
+    app = create_app(tmp_path, "review-page")
     app.get("/fail")(fail)
     answer = app.test_client().get(f"/fail?token={app.config['TOKEN']}")
     (log,) = logs()
@@ -135,7 +135,7 @@ def test_a_page_is_told_of_an_unforeseen_error_in_the_same_way(tmp_path, logs):
 
 
 def test_where_no_log_can_be_written_the_traceback_is_not_lost(run_count, monkeypatch, logs, tmp_path):
-    monkeypatch.setattr("counter.run.one_video.count_video", fail)
+    monkeypatch.setattr("counter.run.api.count_video", fail)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "gone"))
     code, _, error = run_count("sample")
     assert code == 1 and "the cause" in error and "no log could be written" in error

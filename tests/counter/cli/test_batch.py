@@ -7,6 +7,7 @@ import pytest
 from rich import progress as bars
 from rich.console import Console
 
+from analysis.base.wording import Wording
 from counter.cli.terminal import _Bar
 from counter.workers import cluster
 from tests.counter.archive.footage import LINE_TEXT, blank, files_in, no_traffic, record, snapshot, traffic
@@ -72,7 +73,7 @@ def test_a_dry_run_lists_files_hours_gaps_and_time_and_writes_nothing(tmp_path, 
     before = snapshot(tmp_path)
     code, output, error = run_count("batch", tmp_path / "disk", "--dry-run", "--out", tmp_path / "out", "--workers", 1)
     assert code == 0
-    assert "2026-03-02 06:10:02      00:00:03  ok          D01_20260302061002.h264" in output
+    assert "2026-03-02 06:10:02      00:00:03  ok           D01_20260302061002.h264" in output
     assert "Gap: 2026-03-02 06:00:02 to 2026-03-02 06:10:00 (00:09:58)" in output
     assert "hours (00:00:07)" in output and "Estimated time needed" in output
     assert "no known start time: undated.mp4" in error
@@ -118,7 +119,7 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch, run_count):
 
 def test_a_terminal_shows_a_bar_for_each_file_in_hand():
     display = bars.Progress(console=Console(file=io.StringIO()))
-    bar = _Bar(display)
+    bar = _Bar(display, Wording())
     bar.begin("Detecting", 100)
     for name, done_s in (("a.mp4", 10), ("b.mp4", 20), ("a.mp4", 50)):
         bar.file(name, done_s, 50)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.counter.review.made_up import SITE, SIX, TWO_LINES, correct, crossing, record, survey, table
@@ -27,7 +29,7 @@ def overall(path):
 
 def test_error_by_class_and_geh_by_interval(tmp_path, check):
     code, output, _ = check(SHEET)
-    assert code == 0 and "-17.1%" in output
+    assert code == 0 and re.search(r"all +30 +350 +290 +-17.1 ", output)
     assert (tmp_path / "accuracy.csv").read_text().splitlines()[1:] == [
         "handcount,north,in,LV,30.0,100,90,-10.0,,,1.0,2,uncorrected,90",
         "handcount,north,in,HV,30.0,0,0,,,,,2,uncorrected,0",

@@ -5,14 +5,15 @@ import av
 import numpy as np
 import pytest
 
+from analysis.base.classes import CLASSES
+from analysis.base.errors import InputError
 from counter.detection.boxes import overlaps
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
-from counter.detection.kinds import CLASSES, KINDS, class_scores
+from counter.detection.kinds import KINDS, class_scores
 from counter.detection.network import Network
 from counter.detection.plan import View
 from counter.detection.search import Search, merge_views
-from counter.errors import InputError
 from counter.video.frame import Frame
 from videos import render
 from videos.scene import sample

@@ -6,9 +6,10 @@ import av
 import numpy as np
 import pytest
 
+from analysis.base.classes import kind_named
 from counter import bundled
 from counter.detection.detector import Detector
-from counter.detection.kinds import KINDS, kind_of
+from counter.detection.kinds import KINDS
 from counter.detection.network import load_network
 from counter.detection.plan import USUAL, View
 from counter.detection.search import STILL_REPEAT_S, Search, look_again
@@ -64,7 +65,8 @@ def test_the_second_look_names_what_is_in_plain_view_even_at_the_pictures_edge()
         boxes = np.reshape([box.xyxy for box in plain], (-1, 4)).clip(0, scene.size * 2)
         looks = look_again(Detector.load(), frame, boxes, scene.size)
         names += [
-            (kind_of(LABEL_OF_SHAPE[box.shape]), KINDS[look.argmax()]) for box, look in zip(plain, looks, strict=True)
+            (kind_named(LABEL_OF_SHAPE[box.shape]), KINDS[look.argmax()])
+            for box, look in zip(plain, looks, strict=True)
         ]
     assert {"three-wheeler", "rickshaw", "pedestrian", "bicycle"} <= {true for true, _ in names}
     assert np.mean([true in (None, named) for true, named in names]) > 0.9

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from calibration import Segment
 from counter.detection.detections import Detections
-from counter.measure.traffic import vehicle_tracks
+from counter.measure.traffic import follow_vehicles
 from counter.site.layout import Line, Site
 from tests.counter.scripted import FLAT, LINE, PICTURE, SITE, Actor, counted, driving, film, measure
 
@@ -158,7 +158,7 @@ def test_a_line_ten_pixels_from_the_edge_counts_every_vehicle_and_warns():
     up = [Actor("LV", [(2 * n, 600, 620), (2 * n + 2, 600, 300)]) for n in range(5)]
     traffic = measure(film(down + up), site)
     assert sorted(traffic.passages["direction"]) == ["down"] * 5 + ["up"] * 5
-    assert [caution.code for caution in traffic.cautions] == ["line-at-edge"]
+    assert [warning.code for warning in traffic.warnings] == ["line-at-edge"]
 
 
 @pytest.mark.parametrize("fps", [25, 12.5, 10, 6])
@@ -198,7 +198,9 @@ def test_how_the_footage_is_cut_up_makes_no_difference():
         (found[(found.times_s >= start) & (found.times_s < end)], times_s[(times_s >= start) & (times_s < end)])
         for start, end in itertools.pairwise(cuts_s)
     ]
-    whole, cut = ([(t.start_s, t.end_s) for t in vehicle_tracks(s, SITE, FLAT)] for s in ([(found, times_s)], pieces))
+    whole, cut = (
+        [(v.track.start_s, v.track.end_s) for v in follow_vehicles(s, SITE, FLAT)] for s in ([(found, times_s)], pieces)
+    )
     assert len(whole) == 80
     assert whole == cut
 
@@ -215,7 +217,7 @@ def test_memory_is_flat_over_hours_even_with_a_car_parked_throughout():
     held = []
     tracemalloc.start()
     try:
-        assert sum(1 for _ in vehicle_tracks(held_bytes_by_minute(), SITE, FLAT)) == 6 * 60 + 1
+        assert sum(1 for _ in follow_vehicles(held_bytes_by_minute(), SITE, FLAT)) == 6 * 60 + 1
     finally:
         tracemalloc.stop()
     assert max(held[45:]) < 1.25 * max(held[15:30])

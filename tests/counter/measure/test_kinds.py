@@ -2,8 +2,9 @@ from dataclasses import replace
 
 import pytest
 
+from analysis.base.classes import USUAL_CLASSES
 from counter.detection.detections import Detections
-from counter.detection.kinds import KINDS, USUAL_CLASSES
+from counter.detection.kinds import KINDS
 from tests.counter.scripted import SHAPES, SITE, driving, film, measure
 
 

@@ -122,5 +122,5 @@ def test_a_trap_that_times_few_vehicles_is_warned_of(lost_every, expected):
     ]
     traffic = measure(film(actors, times_s=np.arange(0, 55.5, 1 / 8), perspective=PERSPECTIVE), SITE, PERSPECTIVE)
     assert (traffic.passages["line"] == "near").sum() == 26
-    assert [caution.code for caution in traffic.cautions] == ["few-timed"] * len(expected)
-    assert all(text in traffic.cautions[0].text for text in expected)
+    assert [warning.code for warning in traffic.warnings] == ["few-timed"] * len(expected)
+    assert all(text in traffic.warnings[0].text() for text in expected)

@@ -1,7 +1,7 @@
 import pytest
 
 from counter.measure.certainty import DOUBTFUL
-from counter.measure.warnings import doubt_cautions
+from counter.measure.warnings import doubt_warnings
 from counter.video.timeline import Timeline
 from tests.counter.scripted import Actor, driving, film, measure
 
@@ -30,7 +30,7 @@ def several(vehicle_class="LV", **traits):
     ],
 )
 def test_a_count_that_should_not_be_trusted_names_its_cause(actors, video_fps, expected):
-    assert [caution.code for caution in measure(film(actors), fps=video_fps).cautions] == expected
+    assert [warning.code for warning in measure(film(actors), fps=video_fps).warnings] == expected
 
 
 def test_an_interval_with_many_doubtful_crossings_is_named():
@@ -38,6 +38,6 @@ def test_an_interval_with_many_doubtful_crossings_is_named():
     found.scores[found.times_s >= 60, 1] = 0.75  # from then on, each may as well be a truck
     passages = measure((found, times_s)).passages
     assert list(passages["certainty"] < DOUBTFUL) == list(passages["time_s"] > 60)
-    (caution,) = doubt_cautions(passages, Timeline(None, []), 60)
-    assert caution.code == "doubtful-crossings" and "15 of 15 crossings in the interval from 00:01 " in caution.text
-    assert not list(doubt_cautions(passages[passages["time_s"] < 75], Timeline(None, []), 60))
+    (warning,) = doubt_warnings(passages, Timeline(None, []), 60)
+    assert warning.code == "doubtful-crossings" and "15 of 15 crossings in the interval from 00:01 " in warning.text()
+    assert not list(doubt_warnings(passages[passages["time_s"] < 75], Timeline(None, []), 60))

@@ -7,9 +7,10 @@ from operator import attrgetter
 import numpy as np
 import pandas as pd
 
-from counter.detection.kinds import CLASSES
+from analysis.base.classes import CLASSES
+from analysis.base.record import CountedVideo, Settings, SurveyRecord
+from counter.measure.passages import Passage
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
-from counter.measure.vehicle import Passage
 from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
@@ -49,9 +50,12 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     write_parquet(pd.DataFrame(turns, columns=TURN_COLUMNS), folder.turns_file)
     _boxes(passages).to_parquet(folder.boxes_file, schema=SCHEMA, row_group_size=21 * TRACKS_PER_GROUP)
     folder.timeline_file.write_text(json.dumps(Timeline(day, [(start_s, shots[-1].end_s)], shots).to_json()))
-    record = {"footage": video["digest"], "picture_size": options.get("size", (960, 540)), "warnings": []}
-    record |= {"settings": {"interval_s": options.get("interval_s", 900), "fps": None}, "finished": True}
-    folder.write_record(record | {"inputs": [video | {"start_s": start_s, "duration_s": footage[-1][1]}]})
+    SurveyRecord(
+        footage=video["digest"],
+        picture_size=options.get("size", (960, 540)),
+        settings=Settings(options.get("interval_s", 900)),
+        inputs=(CountedVideo(**video | {"start_s": start_s, "duration_s": footage[-1][1]}),),
+    ).write(path)
     return publish(folder, Measurements.load(folder))
 
 

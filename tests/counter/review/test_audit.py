@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
 from counter.review import audit
 from counter.review.open_survey import OpenSurvey
 from tests.counter.review.made_up import SITE, SIX, correct, crossing, record, survey, table

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
 from counter.review.editing import Editor
 from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
@@ -181,7 +181,7 @@ def test_a_vehicle_is_added_only_where_there_is_footage(tmp_path):
     (lambda text: text[:40], "it is damaged"),
     (lambda text: "[]", "it is damaged"),
     (lambda text: text.replace('"format": 1', '"format": 2'), "format is 2"),
-    (lambda text: text.replace('"HV"', '"bus"'), "entry 1, vehicle_class"),
+    (lambda text: text.replace('"HV"', '"bus"'), "entry 1: vehicle_class"),
 ])  # fmt: skip
 def test_a_damaged_file_stops_the_work_and_is_left_alone(tmp_path, run_count, damage, message):
     survey(tmp_path, TRAFFIC)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from counter.archive.catalogue import PART_S
-from counter.errors import InputError
+from analysis.base.errors import InputError
+from analysis.base.record import CountedVideo, SurveyRecord
+from counter.archive.catalogue import LONG_PART_S
 from counter.review import pictures
 from counter.review.video_finder import VideoFinder
 from counter.video.frame import Frame
@@ -19,10 +20,10 @@ from tests.counter.recordings import SIZE, number_in, numbered, write_video
 
 def record_of(video, part_s=None):
     digest = index_video(probe(video), part_s).digest
-    return {"inputs": [{"file": video.name, "path": str(video), "digest": digest}], "settings": {"fps": None}}
+    return SurveyRecord(inputs=(CountedVideo(video.name, str(video), digest, 0, 0),))
 
 
-@pytest.mark.parametrize("part_s", [None, PART_S], ids=["one video", "batch"])
+@pytest.mark.parametrize("part_s", [None, LONG_PART_S], ids=["one video", "batch"])
 def test_moved_footage_is_found_by_its_content(tmp_path, part_s):
     video = write_video(tmp_path / "a.mp4", numbered(60))
     record, disk = record_of(video, part_s), tmp_path / "disk"

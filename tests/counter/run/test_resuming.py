@@ -189,8 +189,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_tables(archive, cluster, 
 
 
 def test_a_machine_without_the_shared_folder_stops_the_run(tmp_path):
-    from counter.workers.cluster import do_job, program_version
-    from counter.workers.worker import SetupError
+    from counter.system.programs import program_version
+    from counter.workers.cluster import do_job
+    from counter.workers.jobs import SetupError
 
     with pytest.raises(SetupError, match="cannot see this"):
         do_job(b"", 1, [str(tmp_path / "not mounted")], program_version())

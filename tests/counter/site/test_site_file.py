@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from analysis.base.errors import InputError
 from calibration import Segment
-from counter.errors import InputError
 from counter.site.file import SiteFile
 
 SITE = """
@@ -72,10 +72,10 @@ def test_it_opens_however_an_editor_saved_it(tmp_path, encoding, newline):
     [
         ("format = 1", "format = 2", "format is 2"),
         ("length_m = 100", "length_m = 100,5", "not valid TOML"),
-        ("length_m = 100", "length_m = -1", r"trap\.length_m is wrong"),
-        ("length_m = 100", "length_m = nan", r"trap\.length_m is wrong"),
-        ("length_m = 100", "length_m = true", r"trap\.length_m is wrong"),
-        ("length_m = 100", "lenght_m = 100", r"trap\.lenght_m is unknown. Did you mean length_m"),
+        ("length_m = 100", "length_m = -1", r"trap\.length_m is -1: should be greater than 0"),
+        ("length_m = 100", "length_m = nan", r"trap\.length_m is nan: should be a valid number"),
+        ("length_m = 100", "length_m = true", r"trap\.length_m must be a number"),
+        ("length_m = 100", "lenght_m = 100", r"trap\.lenght_m is not a known key. Did you mean length_m"),
         ("length_m = 100", "length_m = 100\ndirection = 'west'", r"trap\.direction must be inbound or outbound"),
         ('["north", "south"]', '["north", "west"]', r"trap\.lines: no line is named 'west'"),
         ('["north", "south"]', '["north", "north"]', "touch or cross"),

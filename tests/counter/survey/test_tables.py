@@ -4,7 +4,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from counter.measure.vehicle import Passage
+from counter.measure.passages import Passage
 from counter.site.layout import Trap
 from counter.survey.tables import Intervals, counts_table, speeds_table, vehicles_table
 from counter.video.timeline import Shot, Timeline

@@ -5,10 +5,10 @@ import cv2
 import numpy as np
 import pytest
 
+from analysis.base.errors import InputError
 from counter.detection.boxes import overlaps
 from counter.detection.detector import Detector
 from counter.detection.kinds import HV, LV, MC
-from counter.errors import InputError
 from counter.training.accuracy import measure_accuracy
 from counter.training.crops import Crops
 from counter.training.dataset import Still, read_dataset

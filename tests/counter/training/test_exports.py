@@ -5,11 +5,11 @@ import shutil
 import numpy as np
 import pytest
 
+from analysis.base.errors import InputError
 from counter import bundled
 from counter.detection.detector import Detector
 from counter.detection.kinds import KINDS
 from counter.detection.network import load_checkpoint
-from counter.errors import InputError
 from tests.counter.training.test_training import pytestmark  # noqa: F401
 from videos import render
 from videos.scene import sample

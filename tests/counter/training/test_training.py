@@ -71,7 +71,7 @@ def test_a_box_that_names_only_its_class_teaches_neither_kind_against_the_other(
 def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_count):
     model = tmp_path / "mine.onnx"
     code, said, _ = run_count("train", dataset, "--out", model, "--steps", 2)
-    assert (code, "recall before" in said, "recall after" in said) == (0, True, True)
+    assert (code, said.count("Recall") == 2, "F1 went from" in said) == (0, True, True)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["mine.onnx", "mine.pt"]
     assert run_count(short_clip, "--line", "86,200,394,200", "--model", model, "--out", tmp_path / "survey")[0] == 0
     assert ",MC," in (tmp_path / "survey" / "vehicles.csv").read_text()

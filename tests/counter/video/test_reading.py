@@ -4,8 +4,8 @@ import av
 import numpy as np
 import pytest
 
+from analysis.base.errors import InputError
 from counter import bundled
-from counter.errors import InputError
 from counter.video import spans
 from counter.video.index import index_video
 from counter.video.probe import probe

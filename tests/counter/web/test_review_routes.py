@@ -29,10 +29,10 @@ def call(tmp_path):
 @pytest.mark.parametrize(("route", "body", "message"), [
     ("class", {"id": 0, "vehicle_class": "bus"}, "vehicle_class"),
     ("class", {"id": 7, "vehicle_class": "HV"}, "no longer in the survey"),
-    ("remove", [1], "The request"),
+    ("remove", [1], "should be a table"),
     ("add", ADDITION | {"direction": "sideways"}, "no line 'north' with a direction 'sideways'"),
     ("add", ADDITION | {"time_s": 5}, "no footage"),
-    ("add", ADDITION | {"x": "nan"}, "finite"),
+    ("add", ADDITION | {"x": "nan"}, "valid number"),
     ("audit/tally", {"number": 0, "counts": {"LV": -1}}, "counts.LV"),
     ("audit/discard", {"number": -1}, "not in the audit"),
     (f"clip?start_s={SIX}&end_s={SIX + 900}", None, "at most 6 s"),

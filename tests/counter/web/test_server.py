@@ -7,7 +7,7 @@ import urllib.request
 import pytest
 from flask import request
 
-from counter.errors import InputError
+from analysis.base.errors import InputError
 from counter.web.server import MAX_REQUEST_BYTES, create_app, serve
 
 HOME = "http://127.0.0.1:8123"
@@ -19,7 +19,7 @@ def app(tmp_path):
     folder.mkdir()
     for name in ("index.html", "main.js", "app.py", "../outside.json"):
         (folder / name).write_text(name)
-    app = create_app(folder)
+    app = create_app(folder, "review-page")
 
     @app.post("/echo")
     def echo():
@@ -95,7 +95,7 @@ def test_it_serves_quietly_until_ctrl_c(tmp_path):
     script = (
         "import pathlib, signal; from counter.web.server import create_app, serve;"
         "signal.signal(signal.SIGINT, signal.default_int_handler);"  # a job in the background starts deaf to it
-        "serve(create_app(pathlib.Path.cwd()), 0, False)"
+        "serve(create_app(pathlib.Path.cwd(), 'review-page'), 0, False)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) as process:

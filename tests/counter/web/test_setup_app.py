@@ -1,6 +1,5 @@
 """The setup page's routes, on scripted traffic."""
 
-import re
 import shlex
 from pathlib import Path
 
@@ -8,17 +7,16 @@ import cv2
 import numpy as np
 import pytest
 
-from analysis import ROAD_CHOICES, validate_road
+from analysis.base.wording import catalogue
 from counter.detection.perspective import Perspective
+from counter.run.sample import Sample
 from counter.site.file import SiteFile
 from counter.system.programs import typed_as
 from counter.video.probe import Video, probe
-from counter.web import setup
 from counter.web.setup.app import create_setup_app
 from counter.web.setup.backdrop import Backdrop
-from counter.web.setup.checking import AnalysisTable
+from counter.web.setup.checking import CHOICES
 from counter.web.setup.commands import next_commands
-from counter.web.setup.sample import Sample
 from counter.web.setup.sampler import Sampler
 from counter.web.setup.saved_site import SavedSite
 from tests.counter.recordings import numbered, write_video
@@ -37,8 +35,7 @@ class Page:
         footage = Backdrop(Video(Path("road.mp4"), *PICTURE, 25, 8, "mp4"))
         sampler = Sampler(footage, detector=None)
         sampler.sample = Sample(PICTURE, FLAT).with_piece((0, 8), TRAFFIC)
-        road = AnalysisTable(ROAD_CHOICES, validate_road)
-        app = create_setup_app(footage, sampler, SavedSite(path), {"road": road}, {})
+        app = create_setup_app(footage, sampler, SavedSite(path), {})
         self.client = app.test_client()
         self.opened = self.client.get(f"/api/site?token={app.config['TOKEN']}").json
 
@@ -67,7 +64,7 @@ def test_a_line_is_shown_the_count_that_a_survey_gives(path, ignored, expected):
 
 def test_only_the_line_beside_the_traffic_is_warned_of(path):
     lines = Page(path).ask("trial", lines=[NEAR, {"name": "verge", "points": [[10, 300], [90, 300]]}])["lines"]
-    assert [[caution["code"] for caution in line["cautions"]] for line in lines] == [[], ["none-crossed"]]
+    assert [[warning["code"] for warning in line["cautions"]] for line in lines] == [[], ["none-crossed"]]
 
 
 def test_a_trap_without_a_length_is_measured_by_the_calibration_and_timed(path):
@@ -170,10 +167,6 @@ def test_the_next_command_is_quoted_for_windows(name, quoted):
     )
 
 
-def test_both_languages_have_the_same_texts_and_placeholders():
-    def placeholders(language):
-        source = (Path(setup.__file__).parent / "page" / f"texts-{language}.js").read_text(encoding="utf-8")
-        return {key: set(re.findall(r"{\w+}", text)) for key, text in re.findall(r'"(.+?)": "(.+)"', source)}
-
-    assert placeholders("en") == placeholders("id")
-    assert {f"choice.{word}" for words in ROAD_CHOICES.values() for word in words} <= placeholders("en").keys()
+def test_every_choice_has_a_text():
+    words = {word for table in CHOICES.values() for words in table.values() for word in words}
+    assert {f"choice.{word}" for word in words} <= catalogue("setup-page").keys()

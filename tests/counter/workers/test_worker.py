@@ -5,9 +5,11 @@ from functools import partial
 
 import pytest
 
-from counter.files import WriteError, write_atomically
+from analysis.base.errors import WriteError
+from analysis.base.files import write_atomically
+from analysis.base.wording import note
+from counter.workers.jobs import Failure, beat
 from counter.workers.pool import LocalPool
-from counter.workers.worker import Failure, beat
 
 
 def die_once(mark):
@@ -41,9 +43,9 @@ def test_crashes_and_hangs_cost_only_their_own_job(pool, tmp_path):
     }
     beats = []
     results = dict(pool.run(jobs.items(), lambda key, done_s: beats.append(done_s)))
-    assert "hung" in results["hangs"].cause
-    assert results["crashes"] == Failure("it crashed its worker.", killed_worker=True)
-    assert "ValueError" in results["raises"].cause
+    assert "hung" in str(results["hangs"].cause)
+    assert results["crashes"] == Failure(note("job-crashed"), killed_worker=True)
+    assert "ValueError" in str(results["raises"].cause)
     assert results["is killed once"] == results["is slow but alive"] == "done"
     assert 10 <= max(beats) <= 20
 

@@ -1,5 +1,5 @@
 // The audit tab: draw a minute, have it tallied, and show the accuracy so far.
-import { el } from "/common/page.js";
+import { el, term } from "/common/page.js";
 import { row, table } from "./dialogs.js";
 import { send } from "./status.js";
 import { ask, byId, CLASSES, clock, dateOf, figure, percent, showError, survey, swatch, t } from "./survey.js";
@@ -9,7 +9,7 @@ const STREAMS = survey.lines.flatMap((line) => line.directions.map((direction) =
 const tally = new Tally();
 let results = null;
 
-const streamText = ({ line, direction }) => `${t("lineNamed", { name: line })}, ${direction}`;
+const streamText = ({ line, direction }) => `${t("lineNamed", { name: line })}, ${term("direction", direction)}`;
 const signed = (pct) =>
   figure(pct === null ? null : pct / 100, { style: "percent", signDisplay: "exceptZero", minimumFractionDigits: 1 });
 
@@ -71,7 +71,7 @@ function start() {
   byId("draw").onclick = async () => show(await send("audit/draw", STREAMS[byId("audit-stream").selectedIndex]));
   byId("finish").onclick = async () => show(await send("audit/tally", { number: tally.minute.number, counts: tally.counts }));
   byId("discard").onclick = () => discard(tally.minute);
-  t.onChange(() => show());
+  t.onChange(() => results && ask("audit").then(show, showError));
 }
 
 export const audit = {

@@ -1,5 +1,5 @@
 // The crossings of one interval as thumbnails, by class. A card stays where it is when its class is changed.
-import { el } from "/common/page.js";
+import { el, term } from "/common/page.js";
 import { CLASSES, clock, fetchBlob, figure, swatch, t } from "./survey.js";
 
 const FIRST_CARDS = 23;
@@ -84,7 +84,7 @@ export class Gallery {
   }
 
   #card(crossing) {
-    const name = crossing.was === crossing.vehicle_class && crossing.kind ? t(crossing.kind) : crossing.vehicle_class;
+    const name = crossing.was === crossing.vehicle_class && crossing.kind ? term("kind", crossing.kind) : crossing.vehicle_class;
     const changed = [swatch(crossing.vehicle_class), `${crossing.was ? "→" : "+"} ${name}`];
     const meter = el("span", { class: "certainty", title: t("certainty"), style: { "--share": crossing.certainty } });
     const card = el(

@@ -1,5 +1,5 @@
 // The review tab: choose an interval and a crossing, watch it, correct it.
-import { el } from "/common/page.js";
+import { el, term } from "/common/page.js";
 import { coverageText, drawChart, WHOLE } from "./chart.js";
 import { showStale } from "./dialogs.js";
 import { Gallery } from "./gallery.js";
@@ -156,7 +156,8 @@ function show() {
 
 function showInterval() {
   byId("interval").textContent = `${interval.start}–${interval.end}`;
-  const notes = [interval.coverage < WHOLE && coverageText(interval), interval.flags && t("flags", interval)];
+  const flags = interval.flags.split(" ").map((word) => term("flag", word)).join(", ");
+  const notes = [interval.coverage < WHOLE && coverageText(interval), flags && t("flags", { flags })];
   byId("coverage").textContent = notes.filter(Boolean).join(" ");
   byId("coverage").hidden = !notes.some(Boolean);
   byId("earlier").disabled = !neighbour(-1);
@@ -170,13 +171,13 @@ function showCrossing() {
   byId("about").textContent = crossing ? describe(crossing) : t("chooseOne");
   byId("about").hidden = Boolean(adding);
   byId("adding").hidden = !adding;
-  byId("add-direction").textContent = adding?.direction ?? "";
+  byId("add-direction").textContent = term("direction", adding?.direction ?? "");
   [...byId("classes").children].forEach((button, index) => {
     button.disabled = !crossing && !adding;
     button.title = t(CLASSES[index]);
     button.ariaPressed = String(!adding && !crossing?.removed && crossing?.vehicle_class === CLASSES[index]);
   });
-  const kinds = [...CLASS_OF_KIND].map(([kind, name]) => option(kind, `${t(kind)} (${name})`));
+  const kinds = [...CLASS_OF_KIND].map(([kind, name]) => option(kind, `${term("kind", kind)} (${name})`));
   byId("kind").replaceChildren(el("option", { value: "", disabled: true }, t(crossing && !adding ? "unknownKind" : "vehicleKind")), ...kinds);
   byId("kind").value = (!adding && crossing?.kind) || "";
   byId("kind").disabled = !crossing && !adding;
@@ -187,18 +188,23 @@ function showCrossing() {
 }
 
 function describe({ vehicle_class, kind, was, was_kind, removed, direction, time_s, speed_kmh }) {
-  const before = was !== vehicle_class ? was : was_kind !== kind && (was_kind ? t(was_kind) : was);
+  const before = was !== vehicle_class ? was : was_kind !== kind && (was_kind ? term("kind", was_kind) : was);
   const history = removed ? t("removed") : !was ? t("added") : before && t("was", { was: before });
   const speed = speed_kmh !== null && t("kmh", { n: figure(Math.round(speed_kmh)) });
-  return [`${vehicle_class} (${t(kind || vehicle_class)})`, direction, clock(time_s), speed, history].filter(Boolean).join(" · ");
+  const name = `${vehicle_class} (${kind ? term("kind", kind) : t(vehicle_class)})`;
+  return [name, term("direction", direction), clock(time_s), speed, history].filter(Boolean).join(" · ");
 }
 
 function setLine(next = interval) {
   viewer.line = lineNamed(byId("line").value);
-  const both = el("option", { value: "", "data-t": "bothDirections" });
+  const both = option("");
   byId("direction").replaceChildren(both, ...viewer.line.directions.map((name) => option(name)));
-  t.apply(byId("direction"));
+  nameDirections();
   return open(next);
+}
+
+function nameDirections() {
+  for (const each of byId("direction").options) each.text = each.value ? term("direction", each.value) : t("bothDirections");
 }
 
 async function start() {
@@ -219,6 +225,7 @@ async function start() {
   const clicks = { earlier, later, undo, watch, remove: toggleRemoved, add: toggleAdding, turn: turnAround };
   Object.entries(clicks).forEach(([id, action]) => byId(id).addEventListener("click", () => action()));
   t.onChange(nameLines);
+  t.onChange(nameDirections);
   t.onChange(show);
   nameLines();
   await setLine();

@@ -1,9 +1,8 @@
 // The survey that the page shows, the way to ask about it, and how its times and figures are written.
-import { api, el, translator } from "/common/page.js";
-import { TEXTS } from "./texts.js";
+import { api, el, request, t } from "/common/page.js";
 
+export { t };
 export const DAY_S = 86400;
-export const t = translator(TEXTS);
 export const byId = (id) => document.getElementById(id);
 
 export function showError(error) {
@@ -15,6 +14,8 @@ export const survey = await api("/api/survey").catch((error) => {
   showError(error);
   return new Promise(() => {}); // without a survey there is no page to go on with
 });
+
+t.onChange(() => api("/api/survey").then(({ warnings }) => (survey.warnings = warnings), showError));
 
 export const CLASSES = survey.classes;
 export const CLASS_OF_KIND = new Map(survey.class_of_kind);
@@ -28,9 +29,7 @@ export const lineNamed = (name) => survey.lines.find((line) => line.name === nam
 export const swatch = (name) => el("span", { class: `swatch ${name}` });
 
 export async function fetchBlob(route, query, signal) {
-  const response = await fetch(address(route, query), { signal });
-  if (!response.ok) throw new Error((await response.json()).error);
-  return response.blob();
+  return (await request(address(route, query), { signal })).blob();
 }
 
 /** Without a date the hours run on past 24, as in the tables. */

@@ -1,5 +1,5 @@
 // Tallying one minute blind: bare footage, the line, and a key for each class.
-import { el } from "/common/page.js";
+import { el, term } from "/common/page.js";
 import { arrowMark, label, lineMark, pointAlong } from "./marks.js";
 import { Player } from "./player.js";
 import { byId, CLASSES, clock, dateOf, lineNamed, survey, swatch, t } from "./survey.js";
@@ -76,7 +76,7 @@ export class Tally {
     const counts = this.counts;
     sessionStorage.setItem(this.storageKey, JSON.stringify({ marks: this.marks, seen: [...this.seen] }));
     byId("minute").textContent = `${dateOf(start_s)} ${clock(start_s)}–${clock(Math.round(end_s))}`;
-    byId("minute-how").textContent = t("minuteHow", { line, direction });
+    byId("minute-how").textContent = t("minuteHow", { line, direction: term("direction", direction) });
     CLASSES.forEach((name, index) => (this.outputs[index].value = counts[name]));
     const slots = Array.from({ length: Math.floor((end_s - start_s) / SLOT_S) }, (_, slot) => slot);
     const isWatched = slots.every((slot) => this.seen.has(slot));

@@ -1,6 +1,6 @@
 // Asking the program whether the draft is sound, what it would measure, and how far the sample has got.
 
-import { api } from "/common/page.js";
+import { api, t } from "/common/page.js";
 import { latest } from "./latest.js";
 import { drawing, emit, notify, on, state } from "./state.js";
 import { lineName } from "./tables.js";
@@ -49,5 +49,7 @@ on("draft", () => {
   checkDraft();
   tryDraft();
 });
+t.onChange(checkDraft); // the program words its own answers
+t.onChange(tryDraft);
 checkDraft();
 followSample();

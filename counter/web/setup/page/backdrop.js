@@ -1,12 +1,11 @@
 // What lies under the drawing: the frame, the sample's paths and the metre grid.
 
-import { el } from "/common/page.js";
+import { CLASSES, el } from "/common/page.js";
 import { shapeOf } from "./edits.js";
 import { on, state } from "./state.js";
 import { lineName } from "./tables.js";
 import { pictureBox, shareToScreen, stage } from "./view.js";
 
-export const CLASSES = ["LV", "HV", "MC", "UM"];
 
 const canvas = document.getElementById("backdrop");
 const pen = canvas.getContext("2d");

@@ -1,9 +1,8 @@
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { choice, field, help, live, numberInput, removeButton, row, tick, warning } from "./fields.js";
 import { removeShape } from "./gestures.js";
 import { formatted } from "./numbers.js";
 import { change, select, state } from "./state.js";
-import { t } from "./texts.js";
 
 const METHODS = ["rectangle", "road_m", "lat_lon"];
 const COARSE_PIXEL_M = 0.5;

@@ -1,9 +1,9 @@
 // The fields of the tables that the analysis reads.
 
+import { t, textOr } from "/common/page.js";
 import { choice, field, live, numberInput, warning } from "./fields.js";
 import { opened, state } from "./state.js";
 import { FACTS } from "./tables.js";
-import { t, textOr } from "./texts.js";
 
 export function factField(table, key, label = t(`fact.${key}`)) {
   const facts = state.draft[table];
@@ -16,7 +16,7 @@ export function factField(table, key, label = t(`fact.${key}`)) {
 /** Why the analysis would refuse the table, if it would. */
 export function analysisFault(table) {
   const cause = state.check.analysis_faults[table];
-  const missing = cause?.match(/^\w+\.(\w+) is missing/)?.[1];
+  const missing = state.check.missing_facts[table];
   if (missing === "arms") return t("fault.arms");
   if (missing) return t("facts.missing", { name: t(`fact.${missing}`) });
   return cause && t("facts.refused", { cause });

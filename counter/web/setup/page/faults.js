@@ -1,11 +1,11 @@
 // Why the draft cannot be saved. What is merely unfinished is said here, in the user's language;
 // the program has the last word on the rest.
 
+import { t } from "/common/page.js";
 import { RECTANGLE_CORNERS } from "./edits.js";
 import { isNumber, toNumber } from "./numbers.js";
 import { state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
-import { t } from "./texts.js";
 
 const isPositive = (text) => isNumber(text) && toNumber(text) > 0;
 

@@ -1,11 +1,10 @@
 // The parts that panels are made of. Each field is bound to one key of an object in the draft.
 
-import { el } from "/common/page.js";
+import { el, t, textOr } from "/common/page.js";
 import { lookCloser } from "./answers.js";
 import { removeShape } from "./gestures.js";
 import { toNumber } from "./numbers.js";
 import { change, select, state } from "./state.js";
-import { t, textOr } from "./texts.js";
 
 const refreshers = new WeakMap();
 

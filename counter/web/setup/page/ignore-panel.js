@@ -1,6 +1,5 @@
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { help, shapeCard } from "./fields.js";
-import { t } from "./texts.js";
 
 export function ignorePanel({ areas }) {
   const title = (position) => el("h2", { class: "spacer" }, t("area.title", { n: position + 1 }));

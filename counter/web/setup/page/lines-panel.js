@@ -1,11 +1,9 @@
-import { api, el } from "/common/page.js";
+import { CLASSES, api, el, t, term } from "/common/page.js";
 import { lineTrial } from "./answers.js";
-import { CLASSES } from "./backdrop.js";
 import { addLine } from "./edits.js";
 import { cautionNote, coarseNote, help, kept, live, row, shapeCard, textInput } from "./fields.js";
 import { plainDirections } from "./geometry.js";
 import { change, drawing, notify, state } from "./state.js";
-import { t } from "./texts.js";
 import { snapped } from "./view.js";
 
 const ARROWS = { down: "↓", up: "↑", right: "→", left: "←" };
@@ -41,8 +39,8 @@ function directionRow(line, side) {
   const plain = () => plainDirections(line.points)[side];
   const name = kept(textInput(line.names, side), (input) => {
     if (input.value !== line.names[side]) input.value = line.names[side]; // the line was turned round
-    input.placeholder = t(plain());
-    input.ariaLabel = t("line.direction", { way: t(plain()) });
+    input.placeholder = term("direction", plain());
+    input.ariaLabel = t("line.direction", { way: term("direction", plain()) });
   });
   const count = (vehicleClass) =>
     kept(el("td", { class: "count" }), (cell) => {

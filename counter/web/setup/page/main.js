@@ -1,10 +1,11 @@
+import { t } from "/common/page.js";
+import "./backdrop.js";
 import "./gestures.js";
 import "./overlay.js";
 import "./panel.js";
 import "./scrubber.js";
 import { save } from "./saving.js";
 import { emit, history, on, opened, travel } from "./state.js";
-import { t } from "./texts.js";
 
 for (const way of ["undo", "redo"]) {
   const button = document.getElementById(way);

@@ -1,13 +1,12 @@
 // The drawing itself, in screen pixels so that handles and labels keep their size at any zoom.
 
-import { el } from "/common/page.js";
+import { el, t, term } from "/common/page.js";
 import { lineTrial } from "./answers.js";
 import { RECTANGLE_CORNERS, shapeOf, takesPoints } from "./edits.js";
 import { clamp, dot, inReadingOrder, isHorizontal, middle, minus, normal, plus, times } from "./geometry.js";
 import { isNumber } from "./numbers.js";
 import { on, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
-import { t } from "./texts.js";
 import { stage, toScreen } from "./view.js";
 
 const ARROW_PX = 26;
@@ -66,7 +65,7 @@ function arrow(line, side, ends) {
   const barb = (sign) => plus(tip, plus(times(way, -7), times([-way[1], way[0]], 5 * sign)));
   const counts = lineTrial(line)?.counts[side];
   const total = counts && state.trial.paths.length ? `: ${Object.values(counts).reduce((a, b) => a + b)}` : "";
-  const name = line.names[side].trim() || t(directionName(line, side));
+  const name = line.names[side].trim() || term("direction", directionName(line, side));
   const anchor = isHorizontal(ends) ? "middle" : way[0] > 0 ? "start" : "end";
   const at = plus(tip, times(way, isHorizontal(ends) ? 12 : 6));
   return [outline(pathData([foot, tip]) + pathData([barb(1), tip, barb(-1)])), label(at, name + total, anchor)];

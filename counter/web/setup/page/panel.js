@@ -1,6 +1,6 @@
 // The tabs, and the panel of the one that is open.
 
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { calibrationPanel } from "./calibration-panel.js";
 import { faultOf } from "./faults.js";
 import { kept, live, refreshKept } from "./fields.js";
@@ -10,7 +10,6 @@ import { roadPanel } from "./road-panel.js";
 import { roundaboutPanel } from "./roundabout-panel.js";
 import { speedPanel } from "./speed-panel.js";
 import { on, openTab, state } from "./state.js";
-import { t } from "./texts.js";
 
 const PANELS = {
   lines: linesPanel,

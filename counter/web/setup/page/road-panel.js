@@ -1,7 +1,6 @@
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { analysisNote, factField } from "./facts.js";
 import { field, help, row, textInput } from "./fields.js";
-import { t } from "./texts.js";
 
 export function roadPanel(draft) {
   const fact = (key, label) => factField("road", key, label);

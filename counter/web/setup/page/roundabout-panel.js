@@ -1,11 +1,10 @@
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { shapeOf } from "./edits.js";
 import { analysisNote, factField } from "./facts.js";
 import { help, live, row, tick, warning } from "./fields.js";
 import { clockwise } from "./geometry.js";
 import { change, state } from "./state.js";
 import { lineName } from "./tables.js";
-import { t } from "./texts.js";
 
 const armLines = (draft) => draft.arms.map((id) => shapeOf(draft, id));
 const clockwiseArms = (draft) => clockwise(armLines(draft)).map((line) => line.id);

@@ -1,13 +1,12 @@
 // Saving, and what to run next.
 
-import { api, el } from "/common/page.js";
+import { api, el, t } from "/common/page.js";
 import { checkDraft } from "./answers.js";
 import { analysisFault } from "./facts.js";
 import { faultOf, faultyTab } from "./faults.js";
 import { help, row, warning } from "./fields.js";
 import { drawing, on, opened, openTab, state } from "./state.js";
 import { FACTS, toChanges } from "./tables.js";
-import { t } from "./texts.js";
 
 const dialog = document.getElementById("outcome");
 const fileName = opened.file.split(/[\\/]/).at(-1);

@@ -1,12 +1,11 @@
 // Choosing the frame, and showing which parts of the video are sampled.
 
-import { el } from "/common/page.js";
+import { el, t } from "/common/page.js";
 import { sampleFrom } from "./answers.js";
 import { showFrame } from "./backdrop.js";
 import { latest } from "./latest.js";
 import { clock, formatted } from "./numbers.js";
 import { notify, on, opened, state } from "./state.js";
-import { t } from "./texts.js";
 
 const STEPS_S = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 

@@ -1,4 +1,4 @@
-import { el } from "/common/page.js";
+import { el, t, term } from "/common/page.js";
 import { shapeOf } from "./edits.js";
 import {
   cautionNote, choice, coarseNote, field, help, live, numberInput, removeButton, row, warning,
@@ -6,7 +6,6 @@ import {
 import { formatted, isNumber, toNumber } from "./numbers.js";
 import { change, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
-import { t } from "./texts.js";
 
 const LENGTHS_MAY_DIFFER = 0.05; // a speed is wrong by the same share as the length
 
@@ -33,7 +32,7 @@ function addTrap({ lines, traps }) {
 function trapCard(trap, position) {
   const lines = state.draft.lines.map((line) => [line.id, lineName(line)]);
   const first = shapeOf(state.draft, trap.first);
-  const ways = first ? [0, 1].map((side) => [side, first.names[side].trim() || t(directionName(first, side))]) : [];
+  const ways = first ? [0, 1].map((side) => [side, first.names[side].trim() || term("direction", directionName(first, side))]) : [];
   return el(
     "section",
     { class: "card" },

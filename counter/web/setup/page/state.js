@@ -16,7 +16,7 @@ export const state = {
   selected: null, // { id, corner }, with no corner when the whole shape is meant
   sketch: [], // the corners of a shape that is still being drawn
   pointer: null,
-  check: { draft: null, text: "", faults: {}, analysis_faults: {}, ground: null },
+  check: { draft: null, text: "", faults: {}, analysis_faults: {}, missing_facts: {}, ground: null },
   trial: { paths: [], lines: [], traps: [], turns: [], cautions: [], is_coarse: false },
   sample: { busy: true, error: "", duration_s: null, spans: [], edition: 0 },
 };

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from math import nan
 
 from counter.detection.perspective import Perspective
-from counter.measure.classify import classify
+from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing
 from counter.measure.speeds import Timing, spot_speed_kmh, time_over_trap
 from counter.site.layout import Site
-from counter.tracking.track import Track
 
 
 @dataclass(slots=True)
@@ -31,21 +30,21 @@ class Passage:
     kind: str = ""
 
 
-def passages_of(track: Track, number: int, site: Site, perspective: Perspective) -> list[Passage]:
+def passages_of(vehicle: Vehicle, number: int, site: Site, perspective: Perspective) -> list[Passage]:
+    track = vehicle.track
     crossings = {line.name: found for line in site.lines if (found := net_crossing(track, line.segment, perspective))}
     if not crossings:
         return []
-    verdict = classify(track, perspective, site.class_of_kind)
     rows = {
         line.name: Passage(
             number,
             at.time_s,
             line.name,
             line.direction(at.sign),
-            verdict.vehicle_class,
+            vehicle.vehicle_class,
             *at.point,
-            verdict.certainty,
-            kind=verdict.kind,
+            vehicle.certainty,
+            kind=vehicle.kind,
         )
         for line in site.lines
         if (at := crossings.get(line.name))

@@ -1,13 +1,14 @@
 """The [road], [roundabout] and [analysis] tables of a site file, as values that check themselves."""
 
-import difflib
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from analysis.base.errors import AnalysisError
+from analysis.base.errors import InputError
+from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.wording import note
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, MANUALS, ONLY_IN_2023, ROAD_TYPES, RoadType
 from analysis.manuals.service import LOS_SCALES
 
@@ -36,7 +37,7 @@ def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None)
 
     def choose(value: object) -> str:
         if plain(value) not in known:
-            raise ValueError(f"must be one of {', '.join(choices)}, not {value!r}")
+            raise InputError(note("not-a-choice", choices=", ".join(choices), given=value))
         return known[plain(value)]
 
     return BeforeValidator(choose)
@@ -44,13 +45,13 @@ def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None)
 
 def _not_boolean(value: object) -> object:
     if isinstance(value, bool):
-        raise ValueError("must be a number")
+        raise InputError(note("must-be-a-number"))
     return value
 
 
 def _people(value: object) -> object:
     if isinstance(value, int | float) and value < 1000:
-        raise ValueError("is the number of people, such as 650000, without a thousands mark and not in millions")
+        raise InputError(note("population"))
     return value
 
 
@@ -121,16 +122,16 @@ class Road(_Keys):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.type in ONLY_IN_2023 and self.manual != "pkji-2023":
-            raise ValueError(f'type {self.type} is only in manual = "pkji-2023"')
+            raise InputError(note("type-only-in-2023", type=self.type))
         if self.type != "2/2UD" and self.width_m > 5.5:
-            raise ValueError(f"width_m is the width of one lane on a {self.type} road, not {self.width_m:g} m")
+            raise InputError(note("lane-width", type=self.type, width=self.width_m))
         if self.side_friction and self.events:
-            raise ValueError("side_friction and road.events say the same thing: keep one")
+            raise InputError(note("friction-twice"))
         if self.directions and self.kind.undivided:
-            raise ValueError("directions is for divided roads: an undivided road is analysed as a whole")
+            raise InputError(note("directions-undivided"))
         for name, value in self.factors.items():
             if value <= 0 and name != "FVw":
-                raise ValueError(f"factors.{name} must be greater than 0")
+                raise InputError(note("factor-not-positive", name=name))
         return self
 
 
@@ -165,9 +166,9 @@ class Roundabout(Geometry):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if len(set(self.arms)) < len(self.arms):
-            raise ValueError("arms must all differ")
+            raise InputError(note("arms-alike"))
         for name in self.sections.keys() - set(self.section_names):
-            raise ValueError(f"sections.{name} is not one of the sections {', '.join(self.section_names)}")
+            raise InputError(note("unknown-section", name=name, sections=", ".join(self.section_names)))
         return self
 
 
@@ -199,7 +200,7 @@ class Options(_Keys):
     @classmethod
     def _divides_a_day(cls, minutes: int | None) -> int | None:
         if minutes and 1440 % minutes:
-            raise ValueError("must divide a day evenly, as 15, 30 and 60 do")
+            raise InputError(note("uneven-group"))
         return minutes
 
 
@@ -211,21 +212,12 @@ def checked(table: type[TableT], values: object, name: str) -> TableT:
     try:
         return table.model_validate(values)
     except ValidationError as error:
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")  # a typo explains a gap
-    key = ".".join([name, *(str(part) for part in fault["loc"] if part != "[key]")])
-    if fault["type"] == "missing":
-        raise AnalysisError(f"{key} is missing.")
-    if fault["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(str(fault["loc"][-1]), list(table.model_fields), 1)
-        raise AnalysisError(f"{key} is not a known key." + (f" Did you mean {close[0]}?" if close else ""))
-    if fault["type"] == "value_error":
-        raise AnalysisError(f"{key}{' ' if fault['loc'] else '.'}{fault['msg'].removeprefix('Value error, ')}.")
-    cause = "should be a table" if fault["type"] == "model_type" else fault["msg"].removeprefix("Input ")
-    raise AnalysisError(f"{key} is {fault['input']!r}: {cause[0].lower()}{cause[1:]}.")
+        fault = first_fault(error)
+    raise InputError(invalid(key_of([name, *fault["loc"]]), fault, table.model_fields))
 
 
 def validate_road(road: Mapping[str, Any]) -> Road:
-    """Check a [road] table. Raises AnalysisError with the key at fault; `ROAD_CHOICES` lists the allowed words.
+    """Check a [road] table. Raises InputError with the key at fault; `ROAD_CHOICES` lists the allowed words.
 
     >>> from analysis import validate_road
     >>> validate_road({"type": "2/2-TT", "width_m": 7, "edge": "kerb", "edge_width_m": 1, "city_population": 6e5}).type

@@ -1,0 +1,69 @@
+"""The four vehicle classes of the Indonesian capacity manuals, the finer kinds in each, and their other names."""
+
+from analysis.base.text import squeezed
+
+MOTOR_CLASSES = ["LV", "HV", "MC"]
+CLASSES = [*MOTOR_CLASSES, "UM"]
+ALL_CLASSES = "all"
+USUAL_CLASSES = {
+    "car": "LV",
+    "truck": "HV",
+    "bus": "HV",
+    "motorcycle": "MC",
+    "three-wheeler": "MC",
+    "bicycle": "UM",
+    "rickshaw": "UM",
+}
+VEHICLE_KINDS = tuple(USUAL_CLASSES)
+ON_FOOT, PEOPLE = "pedestrian", "person"  # a kind and a class that are never counted as vehicles
+
+# Other names of each class and kind, in English, Indonesian and PKJI's symbols, squeezed.
+_SYNONYMS = {
+    "LV": "lv kr mp lightvehicle lightvehicles kendaraanringan mobilpenumpang",
+    "HV": "hv kb heavy heavyvehicle heavyvehicles kendaraanberat",
+    "MC": "mc sm km",
+    "UM": "um ktb unmotorised unmotorized kendaraantakbermotor kendaraantidakbermotor takbermotor tidakbermotor",
+    PEOPLE: "person rider",  # COCO's `person` may be on foot or riding
+    "car": "car cars mobil light",
+    "truck": "truck lorry truk",
+    "bus": "bus bis",
+    "motorcycle": "motorcycle motorcycles motorbike motor sepedamotor",
+    "three-wheeler": "threewheeler mc3 rodatiga",
+    "bicycle": "bicycle sepeda",
+    "rickshaw": "rickshaw um3",
+    ON_FOOT: "pedestrian ped pejalankaki",
+}
+# Each of these is only a part of its class or kind.
+_MEMBERS = {
+    "HV": "ks kendaraansedang",
+    "car": "sedan van pickup pikup minibus mikrobis angkot angkutankota opelet trukkecil publictransport",
+    "truck": "tb trukbesar trukberat truk2as truk3as truck2axle truck3axle",
+    "bus": "bb busbesar bussedang",
+    "three-wheeler": "autorickshaw bajaj bentor becakmotor becakmesin",
+    "rickshaw": "becak becakkayuh cart gerobak delman andong",
+}
+_WHOLE, _PARTS = (
+    {spelling: name for name, spellings in table.items() for spelling in spellings.split()}
+    for table in (_SYNONYMS, _MEMBERS)
+)
+_MEANINGS = _WHOLE | _PARTS
+
+
+def class_named(text: object) -> str | None:
+    """One of CLASSES, or PEOPLE, for a heading or for a label of a model or a dataset."""
+    meaning = _MEANINGS.get(squeezed(text))
+    return PEOPLE if meaning == ON_FOOT else USUAL_CLASSES.get(meaning or "", meaning)
+
+
+def kind_named(text: object) -> str | None:
+    """One of VEHICLE_KINDS, or ON_FOOT, if the name stands for just one kind."""
+    meaning = _MEANINGS.get(squeezed(text))
+    return "car" if meaning == "LV" else meaning if meaning in (*VEHICLE_KINDS, ON_FOOT) else None
+
+
+def is_whole_class(text: object) -> bool:
+    return _WHOLE.get(squeezed(text)) in CLASSES
+
+
+def is_whole_kind(text: object) -> bool:
+    return squeezed(text) in _WHOLE and kind_named(text) is not None

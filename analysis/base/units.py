@@ -1,0 +1,3 @@
+"""Conversions between units."""
+
+KMH_PER_MPS = 3.6

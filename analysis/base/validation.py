@@ -1,0 +1,52 @@
+"""Pydantic's verdict on a table of keys, in the catalogue's words."""
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from pydantic import ValidationError
+
+from analysis.base.errors import InputError
+from analysis.base.wording import Note, note, sentences_of
+
+# The rule that each of pydantic's types of error stands for.
+_RULES = {
+    "number": "float_parsing float_type finite_number",
+    "whole-number": "int_parsing int_type int_from_float int_parsing_size",
+    "true-or-false": "bool_parsing bool_type",
+    "text": "string_type string_too_short string_pattern_mismatch",
+    "list": "list_type tuple_type",
+    "table": "dict_type model_type",
+}
+
+
+def first_fault(error: ValidationError) -> Mapping[str, Any]:
+    """An unknown key comes first, since a typo explains a key that is missing."""
+    return min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+
+
+def key_of(location: Sequence[int | str]) -> str:
+    """Such as `lines[2].points`. People count from 1."""
+    steps = (f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in location if step != "[key]")
+    return "".join(steps).lstrip(".")
+
+
+def invalid(key: str, fault: Mapping[str, Any], known_keys: Iterable[str] = ()) -> Note:
+    """What is wrong with a key. A validator of ours raises an InputError whose cause goes on from the key."""
+    if fault["type"] == "missing":
+        return note("key-missing", key=key)
+    if fault["type"] == "extra_forbidden":
+        close = difflib.get_close_matches(str(fault["loc"][-1]), list(known_keys), 1)
+        return note("key-unknown/meant", key=key, meant=close[0]) if close else note("key-unknown", key=key)
+    if isinstance(ours := fault.get("ctx", {}).get("error"), InputError):
+        return note("key-refused" if fault["loc"] else "key-refused/within", key=key, fault=ours.cause)
+    return note("key-wrong", key=key, given=repr(fault["input"])[:60], rule=_rule(fault))
+
+
+def _rule(fault: Mapping[str, Any]) -> Note:
+    rule = next((rule for rule, types in _RULES.items() if fault["type"] in types.split()), fault["type"])
+    limits = dict(fault.get("ctx", {}))
+    if "expected" in limits:
+        limits["expected"] = re.findall(r"'(.*?)'", limits["expected"])
+    return note(f"rule:{rule}", **limits) if sentences_of(f"rule:{rule}") else note("rule:other")

@@ -1,0 +1,1 @@
+"""Opening a site file, and the keys that describe its road or junction."""

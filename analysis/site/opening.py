@@ -1,0 +1,40 @@
+"""From `site.toml` on disk to its tables, for the counter and the analysis alike."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from analysis.base.errors import InputError, check_format
+from analysis.base.text import read_text
+from analysis.base.wording import note
+
+SITE_FORMAT = 1
+
+
+def open_site(path: Path) -> tuple[str, dict[str, Any]]:
+    """The file's text, as valid TOML, and its tables."""
+    text = read_text(path)
+    try:
+        return text, parse_site(text, str(path))
+    except InputError:
+        plain = unicodedata.normalize("NFKC", text)  # a word processor leaves no-break spaces and the like
+        return plain, parse_site(plain, str(path))
+
+
+def parse_site(text: str, source: object) -> dict[str, Any]:
+    try:
+        tables = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        place = re.search(r"at line (\d+)", str(error))
+        line = place[1] if place else text.count("\n") + 1
+        raise InputError(note("not-toml", line=line, english=re.sub(r" \(at .*", "", str(error))), at=source) from None
+    check_site_format(tables, source)
+    return tables
+
+
+def check_site_format(tables: Mapping[str, Any], source: object) -> None:
+    found = tables.get("format", SITE_FORMAT)
+    check_format(SITE_FORMAT if found == str(SITE_FORMAT) else found, SITE_FORMAT, source)

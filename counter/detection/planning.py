@@ -1,0 +1,47 @@
+"""Choosing the plan by which footage is searched, and with it the store of its detections."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from counter.detection.model import Model
+from counter.detection.plan import Effort, Plan, plan_views, whole_picture
+from counter.detection.scout import Source, scout
+from counter.detection.store import Store, existing_stores
+from counter.site.layout import Site
+
+
+def choose_store(
+    roots: Sequence[Path], sources: Sequence[Source], site: Site, model: Model, effort: Effort, thread_count: int = 1
+) -> Store:
+    """Stored detections of this footage whose plan still serves the site, or else a store with a new plan.
+
+    The store lies in the first of `roots`. What the others hold of this footage is copied into it.
+    """
+
+    effort = effort.for_timing() if site.timed_streams else effort
+
+    def stored_parts(store: Store) -> int:
+        return sum(store.path_of(part).exists() for _, part in sources)
+
+    fitting = [
+        store
+        for root in roots
+        for store in existing_stores(root, model.sha256)
+        if (store.plan.picture_size, store.plan.effort) == (site.picture_size, effort)
+        and store.plan.serves(site.segments, site.line_pairs)
+    ]
+    if fitting and stored_parts(best := max(fitting, key=stored_parts)):
+        ours = replace(best, root=roots[0])
+        for other in fitting:
+            if other.root != ours.root and other.plan == ours.plan:
+                ours.copy_from(other, [part for _, part in sources])
+        return ours
+    perspective = scout(sources, site.segments, site.picture_size, model.detector, thread_count)
+    magnified = replace(effort, car_px=effort.car_px * model.detector.magnification)
+    plan = replace(plan_views(site.segments, site.line_pairs, perspective, magnified, site.picture_size), effort=effort)
+    if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
+        plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))
+    store = Store(roots[0], model.sha256, plan)
+    store.save_plan()
+    return store

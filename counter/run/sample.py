@@ -1,0 +1,119 @@
+"""A sample of the footage, followed as a survey would follow it: to place a line by, or to try a site on."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+
+from calibration import Segment
+from counter.detection.detections import Searched
+from counter.detection.detector import Detector
+from counter.detection.model import Model
+from counter.detection.perspective import Perspective
+from counter.detection.plan import USUAL, Plan, View, plan_views, whole_picture
+from counter.detection.scout import Source, scout, spread
+from counter.detection.search import Search
+from counter.measure.classify import Vehicle
+from counter.measure.placing import place_line
+from counter.measure.traffic import Traffic, follow_vehicles, has_moved, measure_traffic
+from counter.site.layout import Site
+from counter.tracking.track import Track
+from counter.video.frame import Frame
+from counter.video.reader import PartReader
+from counter.video.spans import Span, union
+from counter.video.timeline import Shot, Timeline
+from counter.workers.jobs import beat
+
+UNMEASURED = Perspective(0, 0, measured=False)
+KEPT_TRACKINGS = 4
+SAMPLE_RATE_HZ = 6.5
+SNIPPET_S, MOST_SNIPPETS, ENOUGH_FOR_A_LINE = 12.0, 12, 25
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Holds detections rather than tracks, because ignored areas act before tracking."""
+
+    picture_size: tuple[int, int]
+    perspective: Perspective = UNMEASURED
+    close_ups: tuple[View, ...] = ()
+    pieces: dict[Span, Searched] = field(default_factory=dict)
+    edition: int = 0  # goes up with each piece
+    _followed: dict[object, list[Vehicle]] = field(default_factory=dict, init=False)
+
+    @property
+    def spans(self) -> list[Span]:
+        return union(self.pieces)
+
+    @property
+    def views(self) -> tuple[View, ...]:
+        return whole_picture(self.picture_size), *self.close_ups
+
+    def with_piece(self, span: Span, searched: Searched) -> "Sample":
+        return replace(self, pieces={**self.pieces, span: searched}, edition=self.edition + 1)
+
+    def closer_on(self, site: Site) -> "Sample":
+        """With the enlarged views in which a survey of this site would detect."""
+        plan = plan_views(site.segments, site.line_pairs, self.perspective, USUAL, self.picture_size)
+        return replace(self, close_ups=plan.views)
+
+    def is_too_coarse_for(self, site: Site) -> bool:
+        """Whether a survey would see clearly more at the site's lines than this sample has."""
+        plan = Plan(self.picture_size, USUAL, self.perspective, self.views)
+        return self.perspective.measured and not plan.serves(site.segments, site.line_pairs)
+
+    def search(self, frames: Iterable[Frame], detector: Detector) -> Searched:
+        """The detections of a further piece."""
+        return Search(detector, self.views, self.picture_size).through(frames)
+
+    def vehicles(self, site: Site | None = None) -> list[Vehicle]:
+        """Of the site, only its ignored areas and its classes matter."""
+        site = site or Site(self.picture_size, ())
+        terms = (*(polygon.tobytes() for polygon in site.ignored), *site.class_of_kind.items())
+        if (vehicles := self._followed.get(terms)) is None:
+            vehicles = []
+            for start_s, end_s in self.spans:
+                pieces = [self.pieces[span] for span in sorted(self.pieces) if start_s <= span[0] < end_s]
+                vehicles += follow_vehicles(pieces, site, self.perspective)
+            if len(self._followed) >= KEPT_TRACKINGS:
+                self._followed.clear()
+            self._followed[terms] = vehicles
+        return vehicles
+
+    def moving_tracks(self, site: Site | None = None) -> list[Track]:
+        return [vehicle.track for vehicle in self.vehicles(site) if has_moved(vehicle.track)]
+
+    def suggested_line(self, site: Site | None = None) -> Segment | None:
+        return place_line(self.moving_tracks(site), self.perspective, self.picture_size)
+
+    def traffic(self, site: Site, fps: float) -> Traffic:
+        """What a survey of this site would measure here, with every vehicle's path."""
+        timeline = Timeline(None, self.spans, [Shot(start_s, end_s, "", 0) for start_s, end_s in self.spans])
+        return measure_traffic(self.vehicles(site), site, self.perspective, timeline, fps, most_paths=math.inf)
+
+
+def scouted_sample(sources: Sequence[Source], detector: Detector, thread_count: int) -> Sample:
+    """A sample that has no pieces yet, but knows how large vehicles are."""
+    size = sources[0][0].size
+    return Sample(size, scout(sources, [], size, detector, thread_count))
+
+
+def line_across_traffic(sources: Sequence[Source], model: Model, thread_count: int) -> Segment | None:
+    """From a few snippets that are spread over one video."""
+    detector = model.detector
+    sample = scouted = scouted_sample(sources, detector, thread_count)
+
+    def search(snippet: list[Source]) -> Searched:
+        end_s = snippet[0][1].start_s + SNIPPET_S
+        frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
+        return scouted.search(itertools.takewhile(lambda frame: frame.time_s < end_s, frames), detector)
+
+    snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
+    waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)
+    with ThreadPoolExecutor(thread_count) as threads:
+        while len(sample.moving_tracks()) < ENOUGH_FOR_A_LINE and (pair := list(itertools.islice(waiting, 2))):
+            for found, times_s in threads.map(search, pair):
+                sample = sample.with_piece((times_s[0], times_s[-1]), (found, times_s)) if len(times_s) else sample
+            beat()
+    return sample.suggested_line()

@@ -1,0 +1,28 @@
+"""The public functions explain their arguments, and their examples run."""
+
+import ast
+import doctest
+import importlib
+import inspect
+
+import pytest
+
+import analysis
+import calibration
+import counter
+from tests.source import TREES
+
+PUBLIC = {
+    f"{package.__name__}.{name}": getattr(package, name)
+    for package in (analysis, calibration, counter)
+    for name in package.__all__
+}
+FUNCTIONS = {name: thing for name, thing in PUBLIC.items() if inspect.isfunction(thing)}
+
+
+@pytest.mark.parametrize("module", [name for name, tree in TREES.items() if ">>>" in ast.dump(tree)])
+def test_the_examples_run(module, tmp_path, monkeypatch):
+    for example in filter(lambda test: test.examples, doctest.DocTestFinder().find(importlib.import_module(module))):
+        (tmp_path / example.name).mkdir()
+        monkeypatch.chdir(tmp_path / example.name)
+        assert doctest.DocTestRunner().run(example).failed == 0
