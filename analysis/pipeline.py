@@ -33,10 +33,20 @@ _NOTHING = pd.DataFrame()
 
 
 def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None, **options: Any) -> Analysis:
-    """Analyse one survey folder, or tables (CSV, xlsx or DataFrames) of counts, speeds, flows, turns and events.
+    """Work out flow, speed-density models and capacity.
 
-    `site` is a site file or its content as a dict, by default the folder's site.toml. `options` are the keys of
-    its [analysis] table, and take precedence over it. Bad input raises InputError.
+    Args:
+        *sources: One survey folder, or tables (CSV, xlsx or DataFrames) of counts, speeds, travel times, flows,
+            turning movements and roadside events. Each table is recognised by its headings.
+        site: A site file, or its content as a dict. By default it is the survey folder's site.toml.
+        **options: Keys of the site file's [analysis] table, such as `emp`, `per_day` or `growth_pct`. They take
+            precedence over the file's.
+
+    Returns:
+        The tables, findings and warnings. Nothing is written: see `write_report`.
+
+    Raises:
+        AnalysisError: A table, the site or an option cannot be used.
 
     >>> from analysis import EXAMPLE_SITE, EXAMPLE_TABLE, analyze
     >>> result = analyze(EXAMPLE_TABLE, site=EXAMPLE_SITE, growth_pct=5)

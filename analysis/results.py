@@ -62,9 +62,19 @@ class Background:
 
 @dataclass(frozen=True)
 class Analysis:
-    """Each table is the CSV file of the same name, and has no rows where the input gave nothing for it.
+    """What `analyze` gives. Each table is the CSV file of its name, and is empty where the input gave nothing for it.
 
-    `str()` of a warning is its English sentence, and `warning.text("id")` the Indonesian one.
+    Attributes:
+        flow: Flow, speed and density of each interval and direction. `flow_both` has the two-way total.
+        composition: Vehicles seen, by class, direction and day.
+        peaks: The busiest rolling hour and clock hour.
+        models: The fitted speed-density models.
+        capacity: Each direction or weaving section at its peak. `factors` has the factors behind it.
+        hours: The saturation of each clock hour.
+        friction: Roadside events per hour on 200 m.
+        movements: A roundabout's turning flows in its peak hour. `roundabout` has each hour of the whole.
+        warnings: Each has a `code`. `str(warning)` is its English sentence, and `warning.text("id")` the Indonesian.
+        findings: The sentences with which the report opens, in the same form.
     """
 
     flow: pd.DataFrame
@@ -80,4 +90,4 @@ class Analysis:
     roundabout: pd.DataFrame
     warnings: tuple[Note, ...]
     _background: Background = field(repr=False)
-    findings: tuple[Note, ...] = ()  # the sentences with which the report opens
+    findings: tuple[Note, ...] = ()

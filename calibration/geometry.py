@@ -10,7 +10,16 @@ Point = tuple[float, float]
 
 @dataclass(frozen=True)
 class Segment:
-    """A straight line between two points of the picture, in pixels, with y growing downward."""
+    """A straight line between two points of the picture.
+
+    Args:
+        start: One end, as (x, y) in pixels, with y growing downward.
+        end: The other end.
+
+    >>> line = Segment((100, 300), (500, 300))
+    >>> line.middle, line.offset_px(np.array([[200, 320], [200, 250]])).tolist()
+    ((300.0, 300.0), [20.0, -50.0])
+    """
 
     start: Point
     end: Point

@@ -39,7 +39,23 @@ class GroundPlane:
         wide_lens: bool = False,
         radial: float | None = None,
     ) -> "GroundPlane":
-        """From four or more pairs. `wide_lens` fits the radial term, and `radial` gives it; both need the size."""
+        """From points whose places on the road were measured.
+
+        Args:
+            image: Four or more points of the road's surface, as (x, y) in pixels.
+            road_m: The same points in metres, on any pair of square axes.
+            picture_size: Width and height. With it, a point outside the picture is refused.
+            wide_lens: Fit the lens's radial distortion, from six or more points. It needs `picture_size`.
+            radial: That distortion, if it is known. It needs `picture_size`.
+
+        Raises:
+            CalibrationError: The points cannot describe a flat road.
+
+        >>> corners = [(280, 530), (880, 530), (640, 210), (430, 210)]
+        >>> plane = GroundPlane.from_points(corners, [(0, 0), (7, 0), (7, 100), (0, 100)])
+        >>> plane.to_image([(7, 100)]).round().tolist()
+        [[640.0, 210.0]]
+        """
         picture, ground = checked_points(image, road_m)
         if picture_size is not None:
             outside = np.flatnonzero(((picture < 0) | (picture > picture_size)).any(axis=1))
@@ -64,7 +80,18 @@ class GroundPlane:
         wide_lens: bool = False,
         radial: float | None = None,
     ) -> "GroundPlane":
-        """From degrees of latitude and longitude. The road's axes are then east and north of the first point."""
+        """From points found on a map. The road's axes are then east and north of the first point.
+
+        Args:
+            image: Four or more points of the road's surface, as (x, y) in pixels.
+            lat_lon: The same points as (latitude, longitude) in degrees.
+            picture_size: As in `from_points`, and so are `wide_lens` and `radial`.
+
+        >>> corners = [(280, 530), (880, 530), (640, 210), (430, 210)]
+        >>> on_the_map = [(-6.2, 106.8), (-6.2, 106.8001), (-6.199, 106.8001), (-6.199, 106.8)]
+        >>> GroundPlane.from_lat_lon(corners, on_the_map).road_m[2].round().tolist()
+        [11.0, 111.0]
+        """
         degrees = as_points(lat_lon, note("on-the-road"))
         if len(beyond := np.flatnonzero((abs(degrees) > (90, 180)).any(axis=1))):
             raise CalibrationError(note("point-off-the-globe", point=beyond[0] + 1))
@@ -84,7 +111,18 @@ class GroundPlane:
         wide_lens: bool = False,
         radial: float | None = None,
     ) -> "GroundPlane":
-        """From four corners taken in turn: 1 to 2 runs across the road, and 2 to 3 along it."""
+        """From a rectangle on the road.
+
+        Args:
+            image: Its four corners in turn, as (x, y) in pixels.
+            width_m: From corner 1 to 2, across the road.
+            length_m: From corner 2 to 3, along it.
+            picture_size: As in `from_points`, and so are `wide_lens` and `radial`.
+
+        >>> plane = GroundPlane.from_rectangle([(280, 530), (880, 530), (640, 210), (430, 210)], 7, 100)
+        >>> round(plane.distance_between(Segment((280, 530), (880, 530)), Segment((430, 210), (640, 210))))
+        100
+        """
         if not (width_m > 0 and length_m > 0):
             raise CalibrationError(note("rectangle-empty"))
         corners_m = [(0, 0), (width_m, 0), (width_m, length_m), (0, length_m)]

@@ -26,3 +26,10 @@ def test_the_examples_run(module, tmp_path, monkeypatch):
         (tmp_path / example.name).mkdir()
         monkeypatch.chdir(tmp_path / example.name)
         assert doctest.DocTestRunner().run(example).failed == 0
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_explains_each_argument_and_has_an_example(name):
+    text = inspect.getdoc(FUNCTIONS[name])
+    assert ">>>" in text
+    assert [argument for argument in inspect.signature(FUNCTIONS[name]).parameters if f"{argument}: " not in text] == []

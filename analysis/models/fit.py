@@ -18,9 +18,18 @@ _DRAWS = 40_000
 
 
 def fit_models(density_pcu_km: ArrayLike, speed_kmh: ArrayLike, fit: str = "linear") -> pd.DataFrame:
-    """One row for each of Greenshields, Greenberg, Underwood and Bell, with the columns of models.csv.
+    """Fit the speed-density models of Greenshields, Greenberg, Underwood and Bell.
 
-    `fit` is "linear" for the linearised regressions, or "nonlinear" for least squares on speed itself.
+    Args:
+        density_pcu_km: The density of each interval.
+        speed_kmh: The space-mean speed of each interval.
+        fit: "linear" for the linearised regressions, or "nonlinear" for least squares on speed itself.
+
+    Returns:
+        A row for each model, with the columns of models.csv.
+
+    Raises:
+        AnalysisError: There are fewer than three points, or a value is not above zero.
 
     >>> from analysis import fit_models
     >>> models = fit_models([10, 30, 50, 70], [45, 35, 25, 15]).set_index("model")

@@ -47,10 +47,18 @@ class Tables:
 
 
 def read_counts(source: Source, interval_minutes: float = 15) -> pd.DataFrame:
-    """A table of classified counts as a person keeps it (CSV, xlsx or DataFrame), in the columns of counts.csv.
+    """Read a table of classified counts as a person keeps it.
 
-    `row` is the row of the source. What the table does not give is empty, and coverage is then 1.
-    A table without times gets a `period` column, each period being `interval_minutes` long.
+    Args:
+        source: A CSV file, an xlsx workbook or a DataFrame.
+        interval_minutes: The length of each row of a table without times, which gets a `period` column.
+
+    Returns:
+        The columns of counts.csv, and `row`, the row of the source. What the table does not give is empty, and
+        coverage is then 1.
+
+    Raises:
+        AnalysisError: The table cannot be understood. The message names the row.
 
     >>> from analysis import EXAMPLE_TABLE, read_counts
     >>> read_counts(EXAMPLE_TABLE).loc[0, ["date", "start", "end"]].tolist()

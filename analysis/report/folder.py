@@ -24,10 +24,19 @@ MANIFEST = ".analysis-files.json"
 
 
 def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian_excel: bool = False) -> Path:
-    """Write the CSV files, analysis.xlsx, plots/ and report.html into `out`, and return the report's path.
+    """Write the CSV files, analysis.xlsx, plots/ and report.html.
 
-    `lang` is "en" or "id". `indonesian_excel` writes CSV with semicolons and decimal commas. An earlier result that
-    was edited since is kept under another name; any other file in the way raises InputError.
+    Args:
+        result: What `analyze` gave.
+        out: The folder. An earlier result in it that was edited since is kept under another name.
+        lang: "en" or "id". CSV columns are the same in both.
+        indonesian_excel: Write CSV with semicolons and decimal commas.
+
+    Returns:
+        The path of report.html.
+
+    Raises:
+        AnalysisError: A file that no analysis wrote is in the way, or the folder cannot be written.
 
     >>> import tempfile, analysis
     >>> with tempfile.TemporaryDirectory() as folder:

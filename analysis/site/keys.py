@@ -217,7 +217,16 @@ def checked(table: type[TableT], values: object, name: str) -> TableT:
 
 
 def validate_road(road: Mapping[str, Any]) -> Road:
-    """Check a [road] table. Raises InputError with the key at fault; `ROAD_CHOICES` lists the allowed words.
+    """Check the facts of an urban road segment.
+
+    Args:
+        road: The keys of a site file's [road] table. `ROAD_CHOICES` lists the words that they allow.
+
+    Returns:
+        The same facts as attributes, in MKJI's spelling.
+
+    Raises:
+        AnalysisError: The message names the first key at fault.
 
     >>> from analysis import validate_road
     >>> validate_road({"type": "2/2-TT", "width_m": 7, "edge": "kerb", "edge_width_m": 1, "city_population": 6e5}).type

@@ -17,7 +17,7 @@ class Detections:
     times_s: np.ndarray
     boxes: np.ndarray  # left, top, right, bottom in pixels of the picture
     scores: np.ndarray  # a column for each kind
-    cut: np.ndarray  # for each edge of the box, whether it is only the edge of what the detector saw
+    cut: np.ndarray  # for each edge of the box, whether it is truncated by the edge of the view
     colours: np.ndarray  # mean BGR of the upper and of the lower half
     looks: np.ndarray  # by the second look, the chance of each kind; all zero for the many boxes that had none
 

@@ -111,7 +111,7 @@ class Detector:
 
 
 def merge_overlapping(boxes: np.ndarray, scores: np.ndarray) -> Found:
-    """One box for each object, whatever kinds were proposed for it; the proposals vote on its edges."""
+    """Class-agnostic non-maximum suppression, in which the suppressed boxes vote on the edges of the one kept."""
     best = scores.max(axis=1)
     order = np.argsort(-best, kind="stable")[:MAX_CANDIDATES]
     order = order[best[order] >= MIN_SCORE]

@@ -29,6 +29,8 @@ LEAST_ROOM_SHARE = 0.4
 
 @dataclass(frozen=True)
 class Effort:
+    """How large and how often the detector sees the traffic."""
+
     car_px: float  # the size at which the detector is shown a car at the line
     rate_hz: float
     calm_rate_hz: float  # the least, for when nothing moves fast
@@ -46,6 +48,8 @@ ACCURATE = Effort(car_px=64, rate_hz=13, calm_rate_hz=13, decodes_roughly=False)
 
 @dataclass(frozen=True)
 class View:
+    """A crop of the picture, and the size at which the detector sees it."""
+
     region: Region
     size: tuple[int, int]  # as the detector sees it
 

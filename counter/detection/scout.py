@@ -1,4 +1,4 @@
-"""A first look at a few frames, to learn how large vehicles are at the lines."""
+"""Scouting: detecting in a few frames, to learn how large vehicles are at the lines."""
 
 import itertools
 from collections.abc import Iterator, Sequence

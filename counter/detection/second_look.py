@@ -1,4 +1,4 @@
-"""A second network, which names what the detector found from a close crop at the video's own resolution."""
+"""The second look: a classifier of close crops, at the video's own resolution, of what the detector found."""
 
 import math
 

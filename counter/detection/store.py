@@ -1,6 +1,6 @@
 """Stored detections: one immutable Parquet file for each part of a video, named by all that it depends on.
 
-Beside each lies the evidence of that part's picture, by which faults of the camera are judged.
+Beside each lie the statistics of that part's picture (its `Evidence`), from which camera faults are found.
 """
 
 import hashlib

@@ -26,7 +26,7 @@ class _Blank:
 
 
 class Blanks:
-    """Is shown every moment in order. An unlit or featureless road is no fault, and is known by its vehicles."""
+    """Takes every frame in order. An unlit or featureless road is no fault, and is known by its vehicles."""
 
     def __init__(self) -> None:
         self._found: list[_Blank] = []

@@ -1,4 +1,4 @@
-"""What is noted of the picture while its frames are at hand, so that faults can be judged later without them."""
+"""Statistics and stills of the picture, taken while its frames are decoded, from which faults are found later."""
 
 import itertools
 from dataclasses import dataclass
@@ -73,7 +73,7 @@ class Evidence:
 
 
 class EvidenceRecorder:
-    """Is shown the frames of one part in turn."""
+    """Takes the frames of one part in turn."""
 
     def __init__(self, start_s: float, end_s: float, picture_size: tuple[int, int]) -> None:
         self._start_s, self._picture_size = start_s, picture_size

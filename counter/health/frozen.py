@@ -39,7 +39,7 @@ class _Stillness:
 
 
 class Freezes:
-    """Is shown every moment in order."""
+    """Takes the signs of every frame in order."""
 
     def __init__(self) -> None:
         self._certain: list[Span] = []

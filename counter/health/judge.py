@@ -84,7 +84,7 @@ def _stills_with_a_view(excerpt: Excerpt, moments: list[FrameSigns]) -> Iterator
 
 
 def _sharpened(span: Span, jolts: Sequence[tuple[float, int]], watched: Sequence[Span]) -> Span:
-    """Stills place a move only to within seconds. The jolt of the picture places it to the frame."""
+    """Stills place a move only to within seconds. The spike in the frame difference places it to the frame."""
 
     def near(edge_s: float) -> Sequence[float]:
         if spans.total_s(spans.clipped(watched, (edge_s - 1, edge_s + 1))) < 1.9:  # the move was not recorded

@@ -8,7 +8,7 @@ from counter.health.matching import SAME, SWAY_PX, Edges, Relation, best_shift, 
 from counter.video import spans
 from counter.video.spans import Span
 
-FADE_SHARE = 0.1  # of each new still in a view's present look, which thereby follows dusk
+FADE_SHARE = 0.1  # of each new still in a view's running average, which thereby follows dusk
 JOIN_S = 1.1  # between one still and the next
 SETTLED_STILLS = 4
 NEW_LOOK_LIKENESS = 0.6
@@ -33,7 +33,7 @@ class _View:
 
 
 class Views:
-    """Is shown every still that has something to see in it, in order."""
+    """Takes every still that has something to see in it, in order."""
 
     def __init__(self) -> None:
         self._views: list[_View] = []  # the latest seen is the last
@@ -119,7 +119,7 @@ class Views:
         return self._views[-1]
 
     def _remember(self, view: _View, latest: Edges) -> None:
-        """A camera that sags does so too slowly for its present look to notice. The older looks do, and stay put."""
+        """A camera that sags drifts with its running average. The older reference stills stay put, and show it."""
         (score, shift_px), look = max(((best_shift(look, latest), look) for look in view.looks), key=lambda p: p[0])
         if shift_px > SWAY_PX and relation(look, latest) == Relation.DISPLACED:
             view.present = look

@@ -27,7 +27,7 @@ FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has
 
 
 class WarningSigns:
-    """Is shown every vehicle's track, and then says what looks wrong."""
+    """Takes every vehicle's track, and then says what looks wrong."""
 
     def __init__(self, site: Site, timeline: Timeline) -> None:
         self._site, self._timeline = site, timeline

@@ -60,7 +60,7 @@ def with_counts(tallies: Tallies, number: int, counts: Counts) -> Tallies:
 
 
 def with_discarded(tallies: Tallies, number: int) -> Tallies:
-    """It stays in the file, and a warning owns up to it, since leaving out hard minutes flatters the result."""
+    """It stays in the file, and a warning reports it, since leaving out hard minutes flatters the result."""
     return _changed(tallies, number, discarded=True)
 
 

@@ -69,8 +69,8 @@ def count_video(
     >>> survey = count_video(SAMPLE_VIDEO, "survey", site=SAMPLE_SITE, start="2026-03-02 06:00")
     >>> survey.counts.loc[0, ["date", "start", "end"]].tolist()
     ['2026-03-02', '06:00', '06:15']
-    >>> len(survey.vehicles) == survey.counts[["LV", "HV", "MC", "UM"]].to_numpy().sum() > 0
-    True
+    >>> sorted(set(survey.vehicles["vehicle_class"]))
+    ['HV', 'LV', 'MC', 'UM']
     """
     request = Request(
         Path(video),

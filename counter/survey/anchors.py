@@ -1,4 +1,4 @@
-"""Naming a moment and a line so that they are found again after a re-run, and never in other footage."""
+"""Saved references to a moment and a line, which are found again after a re-run, and never in other footage."""
 
 import math
 from typing import Literal

@@ -28,7 +28,20 @@ REVIEW_WARNINGS = ("stale-corrections", "stale-tallies", "discarded-minutes")  #
 
 @dataclass(frozen=True)
 class Survey:
-    """The tables as they stand in the folder. `speeds` needs a trap or a calibration, `turning` needs arms."""
+    """The tables of a survey folder, with its corrections applied. Each is the CSV file of its name.
+
+    Attributes:
+        folder: Where they are.
+        site: The lines, traps and calibration, in pixels of the video.
+        vehicles: A row for each crossing.
+        counts: Vehicles by interval, line, direction and class. `counts_by_kind` has them by kind.
+        speeds: None without a trap or a calibration.
+        turning: None without arms.
+        warnings: Reasons to doubt the count.
+        unfollowed_share: Of the vehicles that entered by an arm, the share that was lost inside.
+        corrections: How many of a reviewer's corrections are applied.
+        accuracy: None without an audit or a hand count, as is `accuracy_intervals`.
+    """
 
     folder: Path
     site: Site
@@ -37,9 +50,9 @@ class Survey:
     speeds: pd.DataFrame | None
     turning: pd.DataFrame | None
     warnings: tuple[SurveyWarning, ...]
-    unfollowed_share: float | None  # of the vehicles that entered by an arm, those that were lost inside
+    unfollowed_share: float | None
     corrections: int
-    accuracy: pd.DataFrame | None  # these two need an audit or a hand count
+    accuracy: pd.DataFrame | None
     accuracy_intervals: pd.DataFrame | None
     counts_by_kind: pd.DataFrame = field(default_factory=pd.DataFrame)
 

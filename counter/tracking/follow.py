@@ -9,12 +9,12 @@ from counter.detection.boxes import anchors
 from counter.detection.detections import Detections, Searched
 from counter.detection.perspective import Perspective
 from counter.tracking.matching import NO_TRACK, Matcher
-from counter.tracking.mending import Mender
 from counter.tracking.motion import MotionMap
+from counter.tracking.stitching import Stitcher
 from counter.tracking.track import Track, thinned
 
 WINDOW_S = 60.0
-REHEARSALS = 2
+WARM_UP_PASSES = 2
 LONGEST_WAIT_S = 300.0
 
 
@@ -23,9 +23,9 @@ def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspect
     motion = MotionMap(picture_size, perspective)
     windows = _windows(searched)
     opening = list(itertools.islice(windows, 1))
-    for found, frame_times_s in opening * REHEARSALS:  # so that the first vehicles, too, meet a scene that is known
+    for found, frame_times_s in opening * WARM_UP_PASSES:  # so that the first vehicles, too, have a motion map
         motion.learn(*_by_track(found, Matcher(motion).match(found, frame_times_s)))
-    matcher, mender = Matcher(motion), Mender(perspective)
+    matcher, stitcher = Matcher(motion), Stitcher(perspective)
 
     def finished(track: Track) -> Track:
         return Track(track.detections, motion.agreement(anchors(track.detections.boxes)))
@@ -40,19 +40,19 @@ def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspect
             before = [growing[number]] if number in growing else []
             growing[number] = thinned(Detections.join([*before, followed[start:end]]))
         ended = sorted(growing.keys() - set(matcher.live_ids.tolist()))
-        waiting = mender.mend(waiting + _tracks(growing.pop(number) for number in ended))
+        waiting = stitcher.stitch(waiting + _tracks(growing.pop(number) for number in ended))
         now_s = frame_times_s[-1]
         starts_s = np.array([now_s, *(detections.times_s[0] for detections in growing.values())])
         held = []
         for track in waiting:
-            until_s = mender.waits_until_s(track)
+            until_s = stitcher.waits_until_s(track)
             may_go_on = until_s > now_s or ((starts_s >= track.start_s - 5) & (starts_s <= until_s)).any()
             if may_go_on and now_s < until_s + LONGEST_WAIT_S:
                 held.append(track)
             else:
                 yield finished(track)
         waiting = held
-    yield from map(finished, mender.mend(waiting + _tracks(growing.values())))
+    yield from map(finished, stitcher.stitch(waiting + _tracks(growing.values())))
 
 
 def _tracks(pieces: Iterable[Detections]) -> list[Track]:

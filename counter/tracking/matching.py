@@ -1,4 +1,4 @@
-"""Deciding, frame by frame, which box belongs to which vehicle."""
+"""Data association: deciding, frame by frame, which box belongs to which track."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment

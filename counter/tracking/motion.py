@@ -1,4 +1,4 @@
-"""How traffic usually moves at each place in the picture."""
+"""The motion prior: how traffic usually moves at each place in the picture."""
 
 import cv2
 import numpy as np

@@ -1,4 +1,4 @@
-"""One vehicle's passage through the picture."""
+"""One road user's boxes through time."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -44,7 +44,7 @@ class Track:
 
     @cached_property
     def evidence(self) -> float:
-        """The sum of its scores: a ghost has little."""
+        """The sum of its scores: a false track has little."""
         return float(self.detections.scores.max(axis=1).sum())
 
     @cached_property

@@ -10,10 +10,10 @@ def least_step_s(rate_hz: float, fps: float) -> float:
     return max(0, 1 / rate_hz - 0.5 / fps) - 1e-4
 
 
-def in_between_frames(stored_s: Sequence[float]) -> set[float]:
-    """From times in the order in which they are stored, those of the frames that no other is likely to be built on.
+def non_reference_frames(stored_s: Sequence[float]) -> set[float]:
+    """From presentation times in decoding order, those of the likely non-reference frames.
 
-    Such a frame is stored after one that is shown later, and before none that is shown earlier.
+    Such a frame (a B-frame) is stored after one that is shown later, and before none that is shown earlier.
     """
     latest_s = itertools.accumulate(stored_s, max)
     earliest_s = list(itertools.accumulate(reversed(stored_s), min))[::-1]
@@ -23,7 +23,7 @@ def in_between_frames(stored_s: Sequence[float]) -> set[float]:
 
 
 class FrameChooser:
-    """Takes frames `step_s` or more apart. With `leeway_s`, a neighbour that must be decoded anyway may stand in."""
+    """Takes frames `step_s` or more apart. Within `leeway_s` it prefers reference frames, which are decoded anyway."""
 
     def __init__(self, step_s: float, leeway_s: float = 0) -> None:
         self._step_s, self._leeway_s = step_s, leeway_s
@@ -31,7 +31,7 @@ class FrameChooser:
 
     def choose(self, stored_s: Sequence[float]) -> list[float]:
         """Each call is given later frames than the last."""
-        avoided, shown_s, taken_s = in_between_frames(stored_s), sorted(stored_s), []
+        avoided, shown_s, taken_s = non_reference_frames(stored_s), sorted(stored_s), []
         for number, time_s in enumerate(shown_s):
             if time_s - self._last_due_s < self._step_s:
                 continue

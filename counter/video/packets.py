@@ -44,7 +44,7 @@ def fingerprint(packet: av.Packet) -> int:
 
 
 def may_open_a_group(keyframe: av.Packet) -> bool:
-    """Whether frames stored after this keyframe may be shown before it, and need the group of pictures before."""
+    """Whether this keyframe may begin an open GOP, whose leading frames refer to the GOP before."""
     codec = cast(av.VideoCodecContext, keyframe.stream.codec_context)
     idr_slice = IDR_SLICES.get(codec.name)
     return codec.has_b_frames and not (idr_slice and idr_slice.search(memoryview(keyframe)))
@@ -76,7 +76,7 @@ def _told_apart(packets: Iterable[Timed]) -> Iterator[Timed]:
 
 
 def steadied(stamped: Iterable[Timed], video: Video, first_s: float = 0) -> Iterator[Timed]:
-    """A clock that is set back, or wraps round, carries on from the frame before. A jump forward is a gap."""
+    """Monotonic timestamps: a clock that is set back, or wraps round, carries on. A jump forward is a gap."""
     frame_s = 1 / video.fps
     shift_s: float | None = None
     latest_s = first_s - frame_s

@@ -30,7 +30,7 @@ class PartReader:
     From a damaged frame up to the next keyframe the picture cannot be trusted, so that time is no footage.
 
     Two shortcuts make decoding cheaper. `uneven` takes a frame early or late where that spares decoding one.
-    `blocky` leaves out the codec's smoothing of block edges, which a picture that is shrunk does not miss.
+    `blocky` skips the deblocking filter, which a picture that is shrunk does not miss.
     """
 
     def __init__(
@@ -144,7 +144,7 @@ class PartReader:
             self._keyframe_s, self._broken_since_s = time_s, None
         if self._broken_since_s is not None or time_s < self._part.entry_s - 1e-5:
             return
-        if self._stamped:  # a frame that is not wanted, and that no other is built on, need not be decoded
+        if self._stamped:  # a non-reference frame that is not wanted need not be decoded
             decoder.skip_frame = "DEFAULT" if time_s in self._wanted else "NONREF"
         else:
             heapq.heappush(self._unshown_s, time_s)
@@ -179,7 +179,7 @@ class PartReader:
         return heapq.heappop(self._unshown_s)
 
     def _break(self, time_s: float) -> None:
-        if time_s < self._keyframe_s:  # a late frame from before the keyframe that has already mended the picture
+        if time_s < self._keyframe_s:  # a late frame from before the keyframe that has already ended the damage
             self._damage.append((time_s, self._keyframe_s))
         elif self._broken_since_s is None or time_s < self._broken_since_s:
             self._broken_since_s = time_s

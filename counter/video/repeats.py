@@ -1,4 +1,4 @@
-"""Passing over repeated frames, which show the road as it was a moment before their timestamp."""
+"""Skipping duplicated frames, which show the road as it was a moment before their timestamp."""
 
 from collections import deque
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""Sets of moments, as sorted lists of (start, end) in seconds."""
+"""Sets of time intervals, as sorted lists of (start, end) in seconds."""
 
 import bisect
 from collections.abc import Iterable, Sequence

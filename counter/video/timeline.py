@@ -17,7 +17,7 @@ LEAD_S = 10.0  # vehicles are followed this far beyond the time surveyed, so tha
 
 @dataclass(frozen=True)
 class Recording:
-    """A video in its place. `name` is what the tables call it."""
+    """A video and its start on the timeline. `name` is what the tables call it."""
 
     name: str
     index: Index

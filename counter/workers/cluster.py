@@ -83,7 +83,7 @@ class ClusterPool:
 
 
 def do_job(order: bytes, patience_s: float, shared: Sequence[str], version: str) -> Any:
-    """Runs in a thread of a Dask worker, which keeps a process of its own to take the blows."""
+    """Runs in a thread of a Dask worker, which keeps a subprocess, so that a crash does not take it down."""
     if program_version() != version:
         raise SetupError(note("other-version", machine=socket.gethostname(), found=program_version(), version=version))
     for path in shared:

@@ -1,4 +1,4 @@
-"""A job: a function that may fail on a bad file without harm to the run, and shows that it is alive by beats."""
+"""A job: a function that may fail on a bad file without harm to the run, and sends heartbeats while it works."""
 
 import threading
 from collections.abc import Callable
@@ -52,6 +52,6 @@ listener = Listener()
 
 
 def beat(footage_s: float = 0) -> None:
-    """For a job to show that it is alive, and how much further footage it has been through."""
+    """A heartbeat, with the seconds of footage done since the last."""
     if hear := listener.in_thread or Listener.in_process:
         hear(footage_s)

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from counter.video.choosing import FrameChooser, in_between_frames, least_step_s
+from counter.video.choosing import FrameChooser, least_step_s, non_reference_frames
 
 
 @pytest.mark.parametrize(
@@ -11,7 +11,7 @@ from counter.video.choosing import FrameChooser, in_between_frames, least_step_s
     [([0, 1, 2, 3, 4], set()), ([0, 3, 1, 2, 6, 4, 5], {1, 2, 4, 5}), ([0, 4, 2, 1, 3, 8, 6, 5, 7], {1, 3, 5, 7})],
 )
 def test_frames_that_nothing_is_built_on_are_told_by_their_order(stored, in_between):
-    assert in_between_frames(stored) == in_between
+    assert non_reference_frames(stored) == in_between
 
 
 def stored_times_s(group_lengths, fps):
@@ -25,8 +25,8 @@ def stored_times_s(group_lengths, fps):
 def test_leeway_spares_in_between_frames():
     stored_s, step_s = stored_times_s([2] * 30, 25), least_step_s(8, 25)
     even, uneven = (set(FrameChooser(step_s, leeway_s).choose(stored_s)) for leeway_s in (0, 0.06))
-    assert len(even & in_between_frames(stored_s)) == 10
-    assert not uneven & in_between_frames(stored_s)
+    assert len(even & non_reference_frames(stored_s)) == 10
+    assert not uneven & non_reference_frames(stored_s)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)

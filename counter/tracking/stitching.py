@@ -1,10 +1,10 @@
-"""Mending tracks with hindsight: joining the pieces of one vehicle."""
+"""Stitching tracklets: joining the fragments of one vehicle's track, once both are known."""
 
 import numpy as np
 
 from counter.detection.boxes import extents
 from counter.detection.perspective import Perspective
-from counter.tracking.doubles import with_trailers_joined, without_doubles, without_echoes
+from counter.tracking.duplicates import with_duplicates_merged, with_trailers_joined, without_weak_duplicates
 from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, two_wheeled_share
 from counter.tracking.track import Track, starting_within
 
@@ -28,13 +28,13 @@ TIME, POINT, VELOCITY, SHAPE, COLOUR, TWO_WHEELED, SIZE, DOUBT, AT_EDGE = (
 )  # fmt: skip
 
 
-class Mender:
+class Stitcher:
     def __init__(self, perspective: Perspective) -> None:
         self._perspective = perspective
         self._ends: dict[Track, np.ndarray] = {}
 
-    def mend(self, tracks: list[Track]) -> list[Track]:
-        tracks = without_doubles(sorted(tracks, key=lambda track: track.start_s))
+    def stitch(self, tracks: list[Track]) -> list[Track]:
+        tracks = with_duplicates_merged(sorted(tracks, key=lambda track: track.start_s))
         self._ends = {track: self._ends[track] if track in self._ends else _both_ends(track) for track in tracks}
         if len(tracks) < 2:
             return tracks
@@ -52,7 +52,7 @@ class Mender:
                 following[earlier[pair]] = later[pair]
                 continued.add(later[pair])
         chains = [_chain(tracks, first, following) for first in range(len(tracks)) if first not in continued]
-        return with_trailers_joined(without_echoes(chains))
+        return with_trailers_joined(without_weak_duplicates(chains))
 
     def waits_until_s(self, track: Track) -> float:
         """The latest time at which another piece of this vehicle may begin."""

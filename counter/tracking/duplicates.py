@@ -1,4 +1,4 @@
-"""Tracks that are no vehicle of their own: a second box on the same vehicle, or its trailer."""
+"""Duplicate tracks: a second box on the same vehicle, or its trailer."""
 
 from collections.abc import Callable
 
@@ -11,16 +11,16 @@ from counter.tracking.track import Track, starting_within
 MOMENTS = 7
 MIN_USUAL_INSIDE, MIN_INSIDE = 0.8, 0.55  # shares of the smaller box
 MIN_SIZE_RATIO = {"same kind": 0.55, "other kind": 0.8}
-ECHO_EVIDENCE, ECHO_LOG_SIZE = 0.5, 0.6  # beside the better track
-ECHO_SHARE = 0.7  # of its moments
+WEAK_EVIDENCE, WEAK_LOG_SIZE = 0.5, 0.6  # beside the better track
+WEAK_SHARE = 0.7  # of its moments
 MOST_TWO_WHEELED = 0.25  # riders do follow that closely
 TOWED_HEADWAY_S, TOWED_TIME_SHARE = 0.45, 0.6
 TOWED_OFFSET, TOWED_TRAVEL, TOWED_INSIDE = 0.35, 0.5, 0.1  # shares of a box
 
 
-def without_doubles(tracks: list[Track]) -> list[Track]:
+def with_duplicates_merged(tracks: list[Track]) -> list[Track]:
     """Takes and gives tracks in order of their start."""
-    first, second, moments_s = _meetings(tracks)
+    first, second, moments_s = _concurrent_pairs(tracks)
     if not len(first):
         return tracks
     boxes_of, middle = _interpolator(tracks), [MOMENTS // 2]
@@ -41,30 +41,30 @@ def without_doubles(tracks: list[Track]) -> list[Track]:
     return sorted(kept.values(), key=lambda track: track.start_s)
 
 
-def without_echoes(tracks: list[Track]) -> list[Track]:
-    """Leaves out a track that is never seen but on better ones of about its size, such as a box round two riders."""
-    first, second, _ = _meetings(tracks)
+def without_weak_duplicates(tracks: list[Track]) -> list[Track]:
+    """Drops a weak track that always lies on better ones of about its size, such as a box round two riders."""
+    first, second, _ = _concurrent_pairs(tracks)
     if not len(first):
         return tracks
     evidence, starts_s, ends_s = np.array([(track.evidence, track.start_s, track.end_s) for track in tracks]).T
     weak, strong = np.append(first, second), np.append(second, first)
-    weak, strong = (numbers[evidence[weak] < ECHO_EVIDENCE * evidence[strong]] for numbers in (weak, strong))
+    weak, strong = (numbers[evidence[weak] < WEAK_EVIDENCE * evidence[strong]] for numbers in (weak, strong))
     seen_s = [track.detections.times_s for track in tracks]
     moments_s = np.array([own[np.linspace(0, len(own) - 1, MOMENTS).astype(int)] for own in seen_s])[weak]
     boxes_of = _interpolator(tracks)
     ours, theirs = boxes_of(weak, moments_s), boxes_of(strong, moments_s)
-    on_it = (_inside(ours, theirs) > MIN_USUAL_INSIDE) & (abs(np.log(sizes(ours) / sizes(theirs))) < ECHO_LOG_SIZE)
+    on_it = (_inside(ours, theirs) > MIN_USUAL_INSIDE) & (abs(np.log(sizes(ours) / sizes(theirs))) < WEAK_LOG_SIZE)
     explained = np.zeros((len(tracks), MOMENTS), bool)
     np.logical_or.at(
         explained, weak, on_it & (moments_s >= starts_s[strong, None]) & (moments_s <= ends_s[strong, None])
     )
-    return [track for track, moments in zip(tracks, explained, strict=True) if moments.mean() < ECHO_SHARE]
+    return [track for track, moments in zip(tracks, explained, strict=True) if moments.mean() < WEAK_SHARE]
 
 
 def with_trailers_joined(tracks: list[Track]) -> list[Track]:
     """Takes and gives tracks in order of their start. The one that was better seen stands for both."""
     wide = [track for track in tracks if two_wheeled_share(track.votes) < MOST_TWO_WHEELED]
-    first, second, moments_s = _meetings(wide)
+    first, second, moments_s = _concurrent_pairs(wide)
     if not len(first):
         return tracks
     boxes_of = _interpolator(wide)
@@ -91,7 +91,7 @@ def _are_coupled(ours: np.ndarray, theirs: np.ndarray, together_s: np.ndarray) -
     return moves & in_line & (headway_s < TOWED_HEADWAY_S) & (_inside(ours, theirs) > TOWED_INSIDE).all(axis=1)
 
 
-def _meetings(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _concurrent_pairs(tracks: list[Track]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The numbers of every two tracks that were in view together, and moments spread over that time."""
     starts_s, ends_s = np.array([(track.start_s, track.end_s) for track in tracks]).reshape(-1, 2).T
     first, second = starting_within(starts_s, starts_s, ends_s)

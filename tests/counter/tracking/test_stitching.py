@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from counter.tracking.mending import Mender
+from counter.tracking.stitching import Stitcher
 from counter.tracking.track import Track
 from tests.counter.scripted import FLAT, Actor, film
 
@@ -13,4 +13,4 @@ def test_pieces_of_a_standing_vehicle_that_overlap_in_time_are_costed_like_any_o
 
     # The second starts before the first has ended, and two close boxes say little of its motion.
     pieces = [standing(400, np.arange(0, 2.01, 0.1)), standing(700, [1.72, 1.76, 3])]
-    assert len(Mender(FLAT).mend(pieces)) == 2
+    assert len(Stitcher(FLAT).stitch(pieces)) == 2
