@@ -25,6 +25,7 @@ CHEAP_PIXELS = 60_000  # a smaller view costs too little to be worth trimming
 ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}
 HEADROOM_CARS = 2.0  # for a bus anywhere on that road
 LEAST_ROOM_SHARE = 0.4
+END_SPARE_CARS = 0.5  # a vehicle this near the end of a line is half out of sight anyway
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,19 @@ class Plan:
         """Whether detections made by this plan are good enough for other lines."""
         needs = _needs(lines, line_pairs, self.perspective, self.effort, self.picture_size, LEAST_ROOM_SHARE)
         return all(any(need.is_met_by(view) for view in self.views) for need in needs)
+
+    def still_sees(self, lines: Sequence[Segment], shift: np.ndarray) -> bool:
+        """Whether each line lies in a view, with a car's room above it, when the picture has slid by these shares."""
+
+        def is_seen(line: Segment) -> bool:
+            ends = np.array([line.start, line.end]) + shift * self.picture_size
+            car_px = float(np.min(self.perspective.car_px(np.array([line.start[1], line.end[1]]))))
+            spare = END_SPARE_CARS * car_px * np.array([1, 0] if line.is_horizontal else [0, 1])
+            low, high = ends.min(axis=0) + spare - (0, car_px), ends.max(axis=0) - spare
+            low[1] = max(low[1], min(0, ends[:, 1].max() - car_px))  # a line may reach up to the picture's edge
+            return any((low >= view.region[:2]).all() and (high <= view.region[2:]).all() for view in self.views)
+
+        return all(map(is_seen, lines))
 
 
 @dataclass(frozen=True)

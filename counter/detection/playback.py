@@ -3,12 +3,15 @@
 import datetime as dt
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from counter.detection.detections import Searched
+from calibration import Segment
+from counter.detection.detections import Detections, Searched
 from counter.detection.store import Store
+from counter.health.camera_path import CameraPath
 from counter.health.judge import FAULTS, Excerpt, judge
 from counter.video import spans
 from counter.video.index import Part
@@ -21,11 +24,23 @@ Cut = tuple[Recording, Part, Span]  # the span of the timeline that is taken fro
 
 @dataclass(frozen=True)
 class Playback:
-    """Iterate for the detections, of which one part at a time is in memory."""
+    """Iterate for the detections, of which one part at a time is in memory.
+
+    Their boxes are where they would have been in the site's view, had the camera stood still.
+    """
 
     timeline: Timeline
     store: Store
     cuts: list[Cut]
+    camera_path: CameraPath
+
+    def as_filmed(self, found: Detections) -> Detections:
+        """With the boxes back where they are in the frames."""
+        return self._slid(found, 1)
+
+    def _slid(self, found: Detections, sign: int) -> Detections:
+        shifts_px = self.camera_path.at(found.times_s) * self.store.plan.picture_size
+        return replace(found, boxes=found.boxes + sign * np.tile(shifts_px, 2).astype(np.float32))
 
     def __iter__(self) -> Iterator[Searched]:
         for (offset_s, part), cuts in itertools.groupby(self.cuts, lambda cut: (cut[0].start_s, cut[1])):
@@ -34,7 +49,7 @@ class Playback:
             for _, _, (start_s, end_s) in cuts:
                 edges_s = (start_s - 1e-4, end_s - 1e-4)
                 rows, frames = (slice(*np.searchsorted(times_s, edges_s)) for times_s in (found.times_s, frame_times_s))
-                yield found[rows], frame_times_s[frames]
+                yield self._slid(found[rows], -1), frame_times_s[frames]
 
 
 def play(
@@ -42,6 +57,7 @@ def play(
     store: Store,
     first_day: dt.date | None,
     periods: list[Span],
+    lines: Sequence[Segment],
     drawn_on: np.ndarray | None = None,
 ) -> Playback:
     """Footage with a fault is flagged and left out. `drawn_on` is a still of the view that the site was drawn on."""
@@ -49,9 +65,9 @@ def play(
     parts.sort(key=lambda piece: piece[0].span_of(piece[1])[0])
     failed = [recording.span_of(part) for recording, part in parts if part.digest in recording.unsearched]
     parts = [(recording, part) for recording, part in parts if part.digest not in recording.unsearched]
-    verdict = judge(_excerpts(parts, store), drawn_on)
+    verdict = judge(_excerpts(parts, store), drawn_on, partial(store.plan.still_sees, lines))
     footage, damage = _each_moment_once(parts, store)
-    faulty = spans.union(span for word in FAULTS for span in verdict[word])
+    faulty = spans.union(span for word in FAULTS for span in verdict.flags[word])
     followed = spans.union(map(with_lead, periods))
     cuts = [
         (recording, part, usable)
@@ -60,9 +76,9 @@ def play(
     ]
     recorded = spans.intersection(spans.union((span for _, _, span in footage), SEAM_S), periods)
     flags = {"damaged": spans.intersection(failed + damage, spans.subtract(periods, recorded))}
-    flags |= {word: spans.intersection(flagged, recorded) for word, flagged in verdict.items()}
+    flags |= {word: spans.intersection(flagged, recorded) for word, flagged in verdict.flags.items()}
     flags = {word: spans.union(flagged, SEAM_S) for word, flagged in flags.items() if flagged}
-    return Playback(Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts)
+    return Playback(Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts, verdict.path)
 
 
 def _excerpts(parts: Sequence[RecordedPart], store: Store) -> Iterator[Excerpt]:

@@ -33,7 +33,7 @@ from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
 from counter.video.spans import Span
 
-FORMAT = 5  # part of every key: raise it when the same frames would give other detections
+FORMAT = 6  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
 BLOCKS_VANISH_ZOOM = 0.4
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}

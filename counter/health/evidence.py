@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from analysis.base.files import open_patiently, replacing
+from counter.health.sway import SwayMeter, slid
 from counter.video.frame import Frame
 
 SAMPLE_SIZE, STILL_SIZE = (256, 144), (128, 72)
@@ -19,6 +20,7 @@ MOVED_LEVEL = 8  # of 255
 LIVELY_SHARE = 0.02  # of a tile's points
 MOVING_SHARE = 0.2  # of a box's cells
 SURE_SCORE = 0.35
+JERK_SHARE = 0.25  # of the cells: with so many changed, the camera may have moved
 WHITE_LEVEL = 230
 STILL_S = 4.0
 FRAMES_IN_A_STILL = 5
@@ -37,15 +39,22 @@ class FrameSigns(NamedTuple):
     lively: int  # tiles that differ at all, as a sensor's noise makes them
     vehicles: int
     moving: int  # vehicles in whose box the picture moved
+    shift_x: float = 0  # of the whole picture since the part's first frame, in shares of its width and height
+    shift_y: float = 0
+    lost: bool = False  # whether optical flow failed to tie this frame to those before
 
 
-MOMENT = np.dtype([(name, {"time_s": "f8", "moved": "u2"}.get(name, "u1")) for name in FrameSigns._fields])
+_WIDE_FIELDS = {"time_s": "f8", "moved": "u2", "shift_x": "f4", "shift_y": "f4"}
+MOMENT = np.dtype([(name, _WIDE_FIELDS.get(name, "u1")) for name in FrameSigns._fields])
 STILL = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("colour", "u1"), ("jpeg_end", "u4")])
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """Of one part. A still is the median of a few seconds, which leaves out most of what moved."""
+    """Of one part. A still is the median of a few seconds, which leaves out most of what moved.
+
+    The frames of a still are aligned to its first, so that it is sharp even if the camera sways.
+    """
 
     moments: np.ndarray
     stills: np.ndarray
@@ -82,7 +91,7 @@ class EvidenceRecorder:
         self._stills: list[tuple[float, float, int]] = []
         self._jpegs: list[np.ndarray] = []
         self._samples: list[np.ndarray] = []
-        self._still_number = -1
+        self._still_number, self._sway, self._still_shift = -1, SwayMeter(), np.zeros(2)
         self._boxes = np.zeros((0, 4), int)
         self._first: tuple[np.ndarray, np.ndarray] | None = None
         self._last: tuple[np.ndarray, np.ndarray] | None = None
@@ -100,9 +109,10 @@ class EvidenceRecorder:
         lively = np.count_nonzero(cv2.resize(differing, TILES, interpolation=cv2.INTER_AREA) > 255 * LIVELY_SHARE)
         dark, level, bright = np.sort(cells, None, "stable")[[CELL_COUNT // 20, CELL_COUNT // 2, -CELL_COUNT // 20]]
         white_percent = 100 * np.count_nonzero(cells >= WHITE_LEVEL) // CELL_COUNT
-        self._moments.append(
-            (frame.time_s, level, bright - dark, white_percent, moved, lively, len(self._boxes), moving)
-        )
+        vehicles = self._boxes * (SAMPLE_SIZE[0] // CELLS[0])
+        self._sway.see(frame.time_s, points, vehicles, has_changed=moved > JERK_SHARE * CELL_COUNT)
+        signs = (level, bright - dark, white_percent, moved, lively, len(self._boxes), moving)
+        self._moments.append((frame.time_s, *signs, *self._sway.shift / SAMPLE_SIZE, self._sway.is_lost))
         self._first, self._last = self._first or (cells, self._boxes), (points, cells)
         self._add_to_still(frame, sample)
 
@@ -127,8 +137,10 @@ class EvidenceRecorder:
             self._still_number, end_s = int(number), self._start_s + (number + 1) * self._still_s
             colour = int(np.ptp(frame.bgr((32, 18)), axis=2).std() * 4)  # a tint is no colour
             self._stills.append((frame.time_s, end_s, min(colour, 255)))
+            self._still_shift = self._sway.shift
         if not self._samples or into_s >= len(self._samples) * self._still_s / FRAMES_IN_A_STILL:
-            self._samples.append(cv2.resize(sample, STILL_SIZE, interpolation=cv2.INTER_AREA))
+            aligned = slid(sample, self._still_shift - self._sway.shift, cv2.BORDER_REPLICATE)
+            self._samples.append(cv2.resize(aligned, STILL_SIZE, interpolation=cv2.INTER_AREA))
 
     def _close_still(self) -> None:
         if self._samples:

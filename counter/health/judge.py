@@ -1,20 +1,23 @@
 """From the evidence of a camera's footage to the times at which it cannot be counted."""
 
 import bisect
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from counter.health.blank import Blanks, blank_word
-from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, Evidence, FrameSigns, movement
+from counter.health.camera_path import CameraPath
+from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, STILL_SIZE, Evidence, FrameSigns, movement
 from counter.health.frozen import Freezes
 from counter.health.night import Nights
-from counter.health.views import Views
+from counter.health.views import Motion, Views
 from counter.video import spans
 from counter.video.spans import Span
 
 FAULTS = ("black", "blinded", "frozen", "camera-moved")
+SLIGHT_SHIFT = 0.03  # of the picture: the room round any line allows for this
+CUT_CELLS = 0.5 * CELL_COUNT
 JOLT_CELLS = 0.15 * CELL_COUNT
 JOLT_FACTOR = 1.8  # times the usual movement
 JOLT_SHARE = 0.7  # of the strongest nearby
@@ -30,11 +33,22 @@ class Excerpt:
     end_s: float
 
 
-def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> dict[str, list[Span]]:
-    """When each of the FAULTS held, and when it was `night`. A fault may reach a little beyond the footage."""
+@dataclass(frozen=True)
+class Verdict:
+    flags: dict[str, list[Span]]  # when each of the FAULTS held, and `night`. A fault may reach beyond the footage
+    path: CameraPath
+
+
+def judge(
+    excerpts: Iterable[Excerpt],
+    drawn_on: np.ndarray | None = None,
+    can_follow: Callable[[np.ndarray], bool] = lambda shift: True,
+) -> Verdict:
+    """`can_follow` says whether the lines can still be counted when the picture has slid so far."""
     blanks, freezes, views, nights = Blanks(), Freezes(), Views(), Nights()
     jolts: list[tuple[float, int]] = []
     watched: list[Span] = []
+    sways: dict[float, np.ndarray] = {}  # by the start of each still, rows of time, x and y where the sway changed
     for excerpt, moments in _with_moments(excerpts):
         for moment in moments:
             blanks.see(moment)
@@ -42,10 +56,18 @@ def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> di
         jolt_cells = max(JOLT_CELLS, JOLT_FACTOR * float(np.median([moment.moved for moment in moments])))
         jolts += [(moment.time_s, moment.moved) for moment in moments if moment.moved > jolt_cells]
         watched[-1:] = spans.union([*watched[-1:], (excerpt.start_s, excerpt.end_s)], GAP_S)
-        for number, span, level in _stills_with_a_view(excerpt, moments):
-            is_night = nights.see(span, level, int(excerpt.evidence.stills["colour"][number]))
-            views.see(excerpt.evidence.picture(number), span, is_night)
+        for number, span, frames in _stills_with_a_view(excerpt, moments):
+            is_night = nights.see(span, frames[len(frames) // 2].level, int(excerpt.evidence.stills["colour"][number]))
+            sway = np.array([(f.time_s, f.shift_x - frames[0].shift_x, f.shift_y - frames[0].shift_y) for f in frames])
+            is_cut = any(frame.moved > CUT_CELLS for frame in frames if frame.lost or frame is moments[0])
+            is_tied = not is_cut and not any(frame.lost for frame in frames)
+            views.see(
+                excerpt.evidence.picture(number), span, is_night, Motion(sway[:, 1:] * STILL_SIZE, is_tied, is_cut)
+            )
+            sways[span[0]] = sway[np.append(True, np.diff(sway[:, 1:], axis=0).any(axis=1))]
     moved, blurred = ([_sharpened(span, jolts, watched) for span in away] for away in views.away(drawn_on))
+    path = _path(sways, views.poses(drawn_on))
+    moved = spans.union([*moved, *views.jumps, *_out_of_reach(path, can_follow)], GAP_S / 2)
     suspected = {
         "black": blanks.found("black"),
         "blinded": blanks.found("blinded") + blurred,
@@ -56,7 +78,20 @@ def judge(excerpts: Iterable[Excerpt], drawn_on: np.ndarray | None = None) -> di
     for word, times in suspected.items():  # a black picture is also a still one, but is called black alone
         left = spans.subtract(times, [span for earlier in found.values() for span in earlier])
         found[word] = [span for span in left if span in times or span[1] - span[0] > GAP_S / 2]
-    return found | {"night": nights.found()}
+    return Verdict(found | {"night": nights.found()}, path)
+
+
+def _path(sways: dict[float, np.ndarray], poses: dict[float, np.ndarray]) -> CameraPath:
+    rows = [sway + np.append(0, poses[start_s] / STILL_SIZE) for start_s, sway in sways.items() if start_s in poses]
+    joined = np.vstack([np.zeros((0, 3)), *rows])
+    joined = joined[np.argsort(joined[:, 0], kind="stable")]
+    return CameraPath.of(joined[:, 0], joined[:, 1:])
+
+
+def _out_of_reach(path: CameraPath, can_follow: Callable[[np.ndarray], bool]) -> list[Span]:
+    distinct, which = np.unique(path.shifts.round(2), axis=0, return_inverse=True)
+    too_far = np.array([abs(shift).max() > SLIGHT_SHIFT and not can_follow(shift) for shift in distinct])
+    return path.when(too_far[which.ravel()])
 
 
 def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[FrameSigns]]]:
@@ -74,13 +109,15 @@ def _with_moments(excerpts: Iterable[Excerpt]) -> Iterator[tuple[Excerpt, list[F
             yield excerpt, list(map(FrameSigns._make, rows.tolist()))
 
 
-def _stills_with_a_view(excerpt: Excerpt, moments: list[FrameSigns]) -> Iterator[tuple[int, Span, int]]:
+def _stills_with_a_view(excerpt: Excerpt, moments: list[FrameSigns]) -> Iterator[tuple[int, Span, list[FrameSigns]]]:
+    """Each with its frames, up to the next still's first."""
     times_s = [moment.time_s for moment in moments]
     for number, (start_s, end_s) in enumerate(excerpt.evidence.stills[["start_s", "end_s"]].tolist()):
         span = max(start_s + excerpt.offset_s, excerpt.start_s), min(end_s + excerpt.offset_s, excerpt.end_s)
-        within = moments[slice(*(bisect.bisect_left(times_s, edge_s - 1e-4) for edge_s in span))]
+        first, last = (bisect.bisect_left(times_s, edge_s - 1e-4) for edge_s in span)
+        within = moments[first:last]
         if within and sum(bool(blank_word(moment)) for moment in within) < len(within) / 3:
-            yield number, span, within[len(within) // 2].level
+            yield number, span, moments[first : last + 1]
 
 
 def _sharpened(span: Span, jolts: Sequence[tuple[float, int]], watched: Sequence[Span]) -> Span:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from counter.health.evidence import STILL_SIZE
+from counter.health.sway import slid
 
 ROWS = slice(11, 61)  # a recorder's captions stay put when the camera turns
 PADDED = (80, 192)
@@ -16,6 +17,8 @@ REACH_PX = (24, 56)
 ZOOMS = tuple(1.06**step for step in (-12, -10, -8, -6, -5, -4, -3, -2, -1, 1, 2, 3, 4, 5, 6, 8, 10, 12))
 SURELY_SAME, SAME, DISPLACED = 0.45, 0.14, 0.2
 DISPLACED_BY_FACTOR = 1.8
+PLAIN_MATCH = 0.3
+NEAR_PX = (16, 12)  # across and down: a view that has slid no further is the same view
 
 
 class Relation(Enum):
@@ -41,6 +44,9 @@ class Edges:
 
     def blended(self, other: "Edges", share: float) -> "Edges":
         return Edges(cv2.addWeighted(self.field, 1 - share, other.field, share, 0))
+
+    def slid_by(self, shift_px: np.ndarray) -> "Edges":
+        return Edges(slid(self.field, shift_px)) if shift_px.any() else self
 
     @cached_property
     def spectrum(self) -> np.ndarray:
@@ -80,6 +86,17 @@ def best_shift(known: Edges, seen: Edges) -> tuple[float, int]:
     scores = _scores(known.spectrum, seen.spectrum)
     peak = np.unravel_index(scores.argmax(), scores.shape)
     return float(scores[peak]), int(abs(np.subtract(peak, REACH_PX)).max())
+
+
+def registered(known: Edges, seen: Edges) -> np.ndarray | None:
+    """How far `seen` has slid from `known`, as x and y to a fraction of a pixel. None unless that is plain and near."""
+    scores = _scores(seen.spectrum, known.spectrum)
+    row, column = np.unravel_index(scores.argmax(), scores.shape)
+    shift_px = np.array([column - REACH_PX[1], row - REACH_PX[0]], float)
+    if scores[row, column] < PLAIN_MATCH or (abs(shift_px) > NEAR_PX).any():
+        return None
+    around = scores[row, column - 1 : column + 2], scores[row - 1 : row + 2, column]
+    return shift_px + [(before - after) / (2 * (before - 2 * peak + after) - 1e-9) for before, peak, after in around]
 
 
 def as_still(picture: np.ndarray) -> np.ndarray:

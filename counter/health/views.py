@@ -1,10 +1,24 @@
-"""Sorting stills into the views that a camera had, and finding when it was away from the one surveyed."""
+"""Sorting stills into the views that a camera had, and finding when it was away from the one surveyed.
+
+A view that has only slid a little is still that view. How far it has slid is its pose: x and y in pixels of a still.
+"""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from counter.health.matching import SAME, SWAY_PX, Edges, Relation, best_shift, likeness, relation, sharpness
+from counter.health.matching import (
+    SAME,
+    SWAY_PX,
+    Edges,
+    Relation,
+    best_shift,
+    likeness,
+    registered,
+    relation,
+    sharpness,
+)
 from counter.video import spans
 from counter.video.spans import Span
 
@@ -17,6 +31,8 @@ SHORTEST_DISPLACED_S = 1.5
 SHORTEST_UNRELATED_S = 7.0  # a bus may hide all that the view is known by
 NEARLY_AS_LONG = 0.6  # of two views seen about as long, the site was more likely drawn on the first
 BLURRED, SHARP = 0.2, 0.4
+STEADY_PX = 0.6  # a steady camera's pose is not corrected by less, so that its lines stay exactly where they are
+UNSEEN_JUMP_PX = 2.5  # between the pose found in a still and the one that the sway since the last still gives
 
 
 @dataclass(eq=False)
@@ -27,9 +43,37 @@ class _View:
     seen_s: float = 0
     stills: int = 0
     nights: set[bool] = field(default_factory=set)
+    pose: np.ndarray = field(default_factory=lambda: np.zeros(2))  # the latest, against the view's first still
 
     def relation_to(self, seen: Edges) -> Relation:
         return relation(max([self.present, *self.looks], key=lambda look: likeness(look, seen)), seen)
+
+    def pose_of(self, seen: Edges, expected: np.ndarray, is_swaying: bool = False) -> np.ndarray:
+        """By the older reference stills, since the running average would drift with a camera that sags."""
+        aligned = seen.slid_by(-expected)
+        look = max(self.looks, key=lambda look: best_shift(look, aligned)[0]) if self.looks[1:] else self.looks[0]
+        error = registered(look, aligned)
+        if error is None or (not is_swaying and abs(error).max() < STEADY_PX):
+            return expected
+        is_back = not is_swaying and abs(expected + error).max() < STEADY_PX
+        return np.zeros(2) if is_back else expected + error
+
+
+class Motion(NamedTuple):
+    """What the frames of a still say of the camera."""
+
+    sway: np.ndarray  # each frame's shift from the first, in pixels of a still
+    is_tied: bool  # every frame could be tied to the one before, so the camera did not turn away
+    is_cut: bool  # the whole picture changed at once
+
+
+class Sighting(NamedTuple):
+    """One still: its view, and the pose of its first frame."""
+
+    span: Span
+    view: _View
+    pose: np.ndarray
+    is_tied: bool
 
 
 class Views:
@@ -40,15 +84,22 @@ class Views:
         self._passing: list[Span] = []  # of views too brief to be worth remembering
         self._blurred: list[Span] = []
         self._was_sharp = False
+        self._sightings: list[Sighting] = []
+        self._swayed = np.zeros(2)  # since the last sighting's first frame
+        self._cuts: list[Span] = []
+        self.jumps: list[Span] = []  # within which the picture leapt at an unknown moment
 
-    def see(self, still: np.ndarray, span: Span, is_night: bool) -> None:
+    def see(self, still: np.ndarray, span: Span, is_night: bool, motion: Motion) -> None:
+        swayed, self._swayed = self._swayed, motion.sway[-1]
+        self._cuts += [span] * motion.is_cut
         detail = sharpness(still)
         self._was_sharp |= detail >= SHARP
         if detail < BLURRED and not is_night:
             self._blurred[-1:] = spans.union([*self._blurred[-1:], span], JOIN_S)
+            self._swayed = self._swayed + swayed
             return
-        edges = Edges.of(still)
-        view = self._view_of(edges)
+        view, edges = self._view_of(Edges.of(still), span, swayed, motion)
+        self._sightings.append(Sighting(span, view, view.pose, motion.is_tied))
         view.stills += 1
         view.present = view.present.blended(edges, max(FADE_SHARE, 1 / view.stills))
         view.seen[-1:] = spans.union([*view.seen[-1:], span], JOIN_S)
@@ -77,11 +128,25 @@ class Views:
         lasting = [
             span
             for span in spans.union([*moved, *unrelated, *blurred], JOIN_S)
-            if span[1] - span[0] >= SHORTEST_UNRELATED_S
+            if span[1] - span[0] >= SHORTEST_UNRELATED_S or (span in unrelated and self._is_cut_off(span))
         ]
         moved = [span for span in moved if span[1] - span[0] >= SHORTEST_DISPLACED_S]
         blurred = spans.intersection(blurred, lasting)
         return spans.union([*moved, *spans.subtract(lasting, blurred)], JOIN_S), blurred
+
+    def _is_cut_off(self, span: Span) -> bool:
+        """Whether it begins or ends with a cut, which no passing bus makes."""
+        return any(start_s - JOIN_S <= edge_s <= end_s + JOIN_S for start_s, end_s in self._cuts for edge_s in span)
+
+    def poses(self, drawn_on: np.ndarray | None) -> dict[float, np.ndarray]:
+        """By the start of each still of the surveyed view, its pose against the one that the site was drawn in."""
+        poses = {}
+        for home in self._homes(drawn_on) if self._views else ():
+            ours = [sighting for sighting in self._sightings if sighting.view is home]
+            origin = _drawn_pose(home, ours, drawn_on)
+            for sighting in ours:
+                poses[sighting.span[0]] = sighting.pose - origin
+        return poses
 
     def _homes(self, drawn_on: np.ndarray | None) -> list[_View]:
         """The surveyed view, and the same in another light if no dusk joins the two. None if it was never seen."""
@@ -90,7 +155,7 @@ class Views:
         home = min(rivals, key=lambda view: view.seen[:1])
         if drawn_on is not None:
             drawn = Edges.of(drawn_on)
-            relations = [view.relation_to(drawn) for view in by_time]
+            relations = [view.relation_to(drawn.slid_by(-view.pose_of(drawn, np.zeros(2)))) for view in by_time]
             if Relation.SAME in relations:
                 home = by_time[relations.index(Relation.SAME)]
             elif Relation.DISPLACED in relations:
@@ -100,16 +165,27 @@ class Views:
                 return [home, view]
         return [home]
 
-    def _view_of(self, edges: Edges) -> _View:
-        """The longest seen comes first, so that a camera that returns is at once back in its own view."""
+    def _view_of(self, edges: Edges, span: Span, swayed: np.ndarray, motion: Motion) -> tuple[_View, Edges]:
+        """With the still aligned to it. The longest seen comes first, so that a camera that returns is at once back."""
         for view in sorted(self._views, key=lambda view: -view.seen_s):
-            looks = [view.present] if view is self._views[-1] else [view.present, *view.looks]
-            score, look = max(((likeness(look, edges), look) for look in looks), key=lambda pair: pair[0])
-            if score >= SAME and relation(look, edges) == Relation.SAME:
+            is_latest = view is self._views[-1]
+            expected = view.pose + swayed if is_latest else view.pose
+            pose = view.pose_of(edges, expected, is_swaying=bool(motion.sway.any()))
+            aligned, looks = edges.slid_by(-pose), [view.present] if is_latest else [view.present, *view.looks]
+            score, look = max(((likeness(look, aligned), look) for look in looks), key=lambda pair: pair[0])
+            last = self._sightings[-1]
+            follows_on = is_latest and span[0] - last.span[1] < JOIN_S
+            # Crawling traffic close to the camera can fill a still, and leave nothing to know the view by.
+            stayed = follows_on and last.is_tied and motion.is_tied
+            fitting = (Relation.SAME, Relation.UNRELATED) if stayed else (Relation.SAME,)
+            if (score >= SAME or stayed) and relation(look, aligned) in fitting:
+                if follows_on and abs(pose - expected).max() > UNSEEN_JUMP_PX:
+                    self.jumps.append((sum(last.span) / 2, sum(span) / 2))
+                view.pose = pose
                 self._views.remove(view)
                 self._views.append(view)
-                return view
-        return self._new_view(edges)
+                return view, aligned
+        return self._new_view(edges), edges
 
     def _new_view(self, edges: Edges) -> _View:
         if len(self._views) == MOST_VIEWS:
@@ -126,3 +202,14 @@ class Views:
             self._new_view(latest).nights = set(view.nights)
         elif (shift_px <= 1 or score < SAME) and likeness(look, view.present) < NEW_LOOK_LIKENESS:
             view.looks = [view.looks[0], *view.looks[1:][2 - MOST_LOOKS :], view.present]
+
+
+def _drawn_pose(view: _View, sightings: list[Sighting], drawn_on: np.ndarray | None) -> np.ndarray:
+    """That of the site's picture. Without one, it is the first pose if that lasted, and else the usual one."""
+    poses = np.reshape([sighting.pose for sighting in sightings], (-1, 2))
+    if drawn_on is not None:
+        drawn = Edges.of(drawn_on)
+        if view.relation_to(drawn.slid_by(-(pose := view.pose_of(drawn, np.zeros(2))))) == Relation.SAME:
+            return pose
+    at_first = np.count_nonzero(abs(poses).max(axis=1) < STEADY_PX)
+    return np.zeros(2) if at_first >= NEARLY_AS_LONG * (len(poses) - at_first) else np.median(poses, axis=0)

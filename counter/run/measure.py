@@ -19,7 +19,7 @@ from counter.drawing.annotate import write_annotated
 from counter.drawing.preview import draw_preview, write_jpeg
 from counter.health.site_picture import site_still
 from counter.measure.classify import Vehicle
-from counter.measure.footage_warnings import footage_warnings
+from counter.measure.footage_warnings import footage_warnings, sway_warnings
 from counter.measure.traffic import Traffic, follow_vehicles, measure_traffic
 from counter.measure.warnings import doubt_warnings
 from counter.run.context import Run
@@ -37,7 +37,7 @@ def replay(run: Run, store: Store) -> Playback:
     footage = run.footage
     run.reporter.begin(note("stage-tracking"), sum(recording.index.duration_s for recording in footage.recordings))
     drawn_on = site_still(run.camera.site) if run.camera.site else None
-    return play(footage.recordings, store, footage.first_day, footage.periods, drawn_on)
+    return play(footage.recordings, store, footage.first_day, footage.periods, run.site.segments, drawn_on)
 
 
 def track(run: Run, playback: Playback) -> Iterator[Vehicle]:
@@ -58,9 +58,16 @@ def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measur
     _make_way(run, record)
     lowest_fps = min(recording.index.video.fps for recording in run.footage.recordings)
     with writing_boxes(folder.boxes_file) as keep_boxes:
-        traffic = measure_traffic(vehicles, run.site, playback.store.plan.perspective, timeline, lowest_fps, keep_boxes)
+        traffic = measure_traffic(
+            vehicles,
+            run.site,
+            playback.store.plan.perspective,
+            timeline,
+            lowest_fps,
+            lambda number, track: keep_boxes(number, playback.as_filmed(track.detections)),
+        )
     listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
-    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, timeline, traffic))))
+    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic))))
     measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns)
     measured.save(folder)
     _draw(run, timeline, traffic)
@@ -126,8 +133,10 @@ def _make_way(run: Run, record: SurveyRecord) -> None:
     folder.write_site(run.site_file.text)
 
 
-def _warnings(run: Run, timeline: Timeline, traffic: Traffic) -> Iterator[Note]:
+def _warnings(run: Run, playback: Playback, traffic: Traffic) -> Iterator[Note]:
+    timeline = playback.timeline
     yield from footage_warnings(run.footage.recordings, timeline)
+    yield from sway_warnings(playback.camera_path, timeline, run.site.picture_size)
     yield from traffic.warnings
     yield from doubt_warnings(traffic.passages, timeline, run.request.settings().interval_s)
     yield from (note("unused-key", source=run.site_file.source, key=key) for key in run.site_file.unused_keys)

@@ -10,16 +10,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from analysis.base.files import replacing
+from counter.detection.detections import Detections
 from counter.detection.store import EDGES
-from counter.tracking.track import Track
 
 TRACKS_PER_GROUP = 500
 SCHEMA = pa.schema([("track", pa.int32()), ("time_s", pa.float64()), *((edge, pa.int16()) for edge in EDGES)])
 
 
 @contextmanager
-def writing_boxes(path: Path) -> Iterator[Callable[[int, Track], None]]:
-    """Yield a function that takes a track and its number."""
+def writing_boxes(path: Path) -> Iterator[Callable[[int, Detections], None]]:
+    """Yield a function that takes a track's number and its detections."""
     waiting: list[np.ndarray] = []
     with replacing(path) as partial, pq.ParquetWriter(partial, SCHEMA, compression="zstd") as writer:
 
@@ -28,8 +28,7 @@ def writing_boxes(path: Path) -> Iterator[Callable[[int, Track], None]]:
                 writer.write_table(pa.table(list(np.vstack(waiting).T), names=SCHEMA.names).cast(SCHEMA))
                 waiting.clear()
 
-        def add(number: int, track: Track) -> None:
-            found = track.detections
+        def add(number: int, found: Detections) -> None:
             waiting.append(np.column_stack([np.full(len(found), number), found.times_s.round(3), found.boxes.round()]))
             if len(waiting) == TRACKS_PER_GROUP:
                 flush()

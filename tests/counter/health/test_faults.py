@@ -12,6 +12,8 @@ from counter.health.frozen import Freezes
 from counter.health.judge import Excerpt, judge
 from counter.health.matching import as_still
 from counter.health.site_picture import site_still
+from counter.survey.folder import SurveyFolder
+from counter.survey.tracks import read_boxes
 from counter.video.index import index_video
 from counter.video.probe import probe
 from counter.video.reader import PartReader, read_frames
@@ -82,7 +84,7 @@ def verdict(path, found_in, drawn_on=None, part_s=12):
         for frame in PartReader(index.video, part, FPS):
             recorder.see(frame, found_in(frame))
         excerpts.append(Excerpt(recorder.evidence(), 0, part.start_s, part.end_s))
-    flagged = judge(excerpts, drawn_on).items()
+    flagged = judge(excerpts, drawn_on, can_follow=lambda shift: abs(shift).max() < 0.1).flags.items()
     return {word: [(round(a), round(min(b, index.duration_s))) for a, b in spans] for word, spans in flagged if spans}
 
 
@@ -101,7 +103,7 @@ def flags_of(tmp_path):
 
 
 @pytest.mark.parametrize(("word", "change"), [
-    pytest.param("camera-moved", lambda p, n: turned(p, right=0.07), id="panned a little"),
+    pytest.param("camera-moved", lambda p, n: turned(p, right=0.2), id="panned"),
     pytest.param("camera-moved", lambda p, n: turned(p, down=0.2), id="tilted"),
     pytest.param("camera-moved", lambda p, n: turned(p, zoom=1.25), id="zoomed along the road"),
     pytest.param("camera-moved", lambda p, n: turned(p, right=0.1 + n / 150), id="sweeping"),
@@ -177,7 +179,43 @@ def test_the_view_surveyed_is_the_sites_own_or_else_the_longest(flags_of):
 def test_a_camera_that_sags_slowly_is_caught(flags_of):
     flags = flags_of(changed(empty(64), lambda p, n: turned(p, down=n / 3000)), drawn_on=as_still(shot(None)[0]))
     ((start_s, end_s),) = flags["camera-moved"]
-    assert 12 <= start_s <= 48 and end_s == 64
+    assert 32 <= start_s <= 48 and end_s == 64
+
+
+@pytest.mark.parametrize(("right", "down"), [
+    pytest.param(lambda s: 0.04 * np.sin(2 * s), lambda s: 0.08 * np.sin(s), id="a pole in the wind"),
+    pytest.param(lambda s: 0.0, lambda s: 0.07 * (s > 2.6), id="a knock, which carries a vehicle over the line"),
+    pytest.param(lambda s: -0.005 * s, lambda s: -0.008 * s, id="a slow drift"),
+])  # fmt: skip
+def test_the_lines_follow_a_picture_that_slides(tmp_path, right, down):
+    steady, site = footage.traffic(7, 17), tmp_path / "site.toml"
+    site.write_text(f"[[lines]]\npoints = [{list(LINE[:2])}, {list(LINE[2:])}]")
+    site.with_suffix(".png").write_bytes(cv2.imencode(".png", footage.no_traffic(1)[0])[1])
+    slid = [turned(picture, right(n / FPS), down(n / FPS)) for n, picture in enumerate(steady)]
+    expected, survey = (
+        count_video(record(tmp_path / f"{name}.mp4", pictures), tmp_path / name, site=site, interval_s=10)
+        for name, pictures in (("steady", steady), ("slid", slid))
+    )
+    assert ([warning.code for warning in survey.warnings], expected.warnings) == (["camera-swayed"], ())
+    assert survey.counts.equals(expected.counts) and len(expected.vehicles) >= 7
+    assert survey.vehicles["video_s"].tolist() == pytest.approx(expected.vehicles["video_s"].tolist(), abs=0.15)
+    assert survey.vehicles["x"].tolist() == pytest.approx(expected.vehicles["x"].tolist(), abs=5)
+    last = survey.vehicles.iloc[-1]
+    boxes = read_boxes(SurveyFolder(survey.folder).boxes_file, last["video_s"] - 0.2, last["video_s"] + 0.2)
+    in_the_frame_y = LINE[1] + down(last["video_s"]) * footage.SIZE[1]
+    assert abs(boxes["bottom"] - in_the_frame_y).min() < 6
+
+
+def test_a_preset_that_returns_a_little_off_is_counted_again(flags_of):
+    away = changed(traffic(8), lambda p, n: cv2.resize(np.rot90(p), SIZE), keep_boxes=False)
+    assert flags_of(traffic(8) + away + changed(traffic(8), lambda p, n: turned(p, 0.06))) == {
+        "camera-moved": [(8, 16)]
+    }
+
+
+def test_a_brief_cut_to_another_view_is_not_counted(flags_of):
+    away = changed(traffic(4), lambda p, n: cv2.resize(np.rot90(p), SIZE), keep_boxes=False)
+    assert flags_of(away + traffic(12)) == {"camera-moved": [(0, 4)]}
 
 
 def test_the_sites_picture_lies_beside_it(tmp_path):
@@ -191,7 +229,7 @@ def test_the_sites_picture_lies_beside_it(tmp_path):
 
 
 def test_faulty_footage_of_one_video_is_flagged_and_not_counted(tmp_path):
-    away = [turned(picture, right=0.1) for picture in footage.traffic(9, 14)]
+    away = [turned(picture, right=0.25) for picture in footage.traffic(9, 14)]
     frozen = footage.traffic(8, 10)[-1:] * 5 * FPS
     pictures = [*footage.no_traffic(5), *away, *footage.no_traffic(3), *footage.traffic(8, 10), *frozen]
     survey = count_video(record(tmp_path / "a.mp4", pictures), tmp_path / "out", lines=[LINE], interval_s=5)
