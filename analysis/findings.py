@@ -9,6 +9,7 @@ from analysis.base.wording import Note, note
 from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, weaving
 from analysis.models.diagnostics import subject
+from analysis.reading.time_labels import on_day
 from analysis.reading.vocabulary import BOTH
 from analysis.results import Analysis
 
@@ -21,7 +22,7 @@ def findings(result: Analysis) -> list[Note]:
 
 def when(row: Row) -> Note | str:
     if row["start"]:
-        return f"{row['date']} {row['start']}–{row['end']}".strip()
+        return on_day(row["date"], f"{row['start']}–{row['end']}")
     return note("from-period", period=row.get("period"))
 
 

@@ -17,7 +17,7 @@ from analysis.capacity.saturation import SegmentAssessment, assess_segment
 from analysis.findings import findings
 from analysis.flow.hours import composition, peak_hours, rolling_hours
 from analysis.flow.lines import in_streams
-from analysis.flow.movements import MOVEMENT, with_arms
+from analysis.flow.movements import MOVEMENT, movement_flows, with_arms
 from analysis.flow.stretch import Stretch, directions_to_fit, stretch_of
 from analysis.models.diagnostics import fit_all
 from analysis.models.fit import MIN_POINTS
@@ -72,17 +72,19 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         "factors": pd.DataFrame([*segment.factors, *ring.factors]),
         "hours": pd.DataFrame(segment.hours),
         "friction": _NOTHING if events is None else events,
-        "movements": ring.movements,
+        "movements": _movements(tables, stretch) if ring.movements.empty else ring.movements,
         "roundabout": pd.DataFrame(ring.hours),
     }
+    record = SurveyRecord.read(folder) if folder else None
     background = Background(
         site=place,
         inputs=tuple(Path(path) for path in (*table_sources, site) if isinstance(path, str | Path)),
         clock=tables.clock,
+        accounts=tuple(tables.accounts[len(table_sources) - len(sources) + 1 if record else 0 :]),
         intervals=stretch.flow if stretch else _NOTHING,
         fitted=fitted,
         speed_samples=_speed_samples(folder, tables, stretch) if stretch else _NOTHING,
-        record=SurveyRecord.read(folder) if folder else None,
+        record=record,
         accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
     )
     of_the_count = background.record.warnings if background.record else ()
@@ -122,7 +124,7 @@ def _segment(
     hours = rolling_hours(flow, site.road, options.emp)
     fitted = flow[flow["direction"].isin(directions_to_fit(flow, site))]
     models, doubts = fit_all(fitted, tables.clock, options)
-    if models.empty and "flow" in tables.frames and not site.road:
+    if models.empty and "flow" in tables.frames and flow["speed_kmh"].notna().any() and not site.road:
         rows = tables.frames["flow"]
         raise InputError(
             note(
@@ -163,6 +165,13 @@ def _roundabout(tables: Tables, site: SiteFacts) -> RoundaboutAssessment:
     turning = with_arms(turning, site.roundabout.arms)
     refuse_overlaps(turning, MOVEMENT)
     return assess_roundabout(turning, site.roundabout, site.options)
+
+
+def _movements(tables: Tables, stretch: Stretch | None) -> pd.DataFrame:
+    counts = tables.frames.get("movements")
+    if counts is None or stretch is None:
+        return _NOTHING
+    return movement_flows(counts[in_streams(counts, stretch.streams)], stretch.flow)
 
 
 def _speed_samples(folder: Path | None, tables: Tables, stretch: Stretch) -> pd.DataFrame:

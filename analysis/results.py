@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note
+from analysis.reading.account import Account
 from analysis.reading.time_labels import TimeLabels
 from analysis.site.facts import SiteFacts
 
@@ -35,7 +36,7 @@ COLUMNS = {
     "hours": f"date start end direction flow_pcu_h capacity_pcu_h ds los | period los_scale {_RATES} split_pct FCsp "
     "side_friction weighted_events FCsf speed_kmh coverage",
     "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction",
-    "movements": f"| {_WHEN} from_arm to_arm {_RATES} flow_pcu_h",
+    "movements": f"| {_WHEN} direction movement from_arm to_arm {_RATES} flow_pcu_h",
     "roundabout": f"| {_WHEN} is_peak manual entry_flow_pcu_h um_ratio "
     f"critical_section ds los los_scale {_DELAYS} {_GROWTH}",
 }
@@ -53,6 +54,7 @@ class Background:
     site: SiteFacts
     inputs: tuple[Path, ...]
     clock: TimeLabels
+    accounts: tuple[Account, ...]  # of the tables that the user made
     intervals: pd.DataFrame
     fitted: pd.DataFrame
     speed_samples: pd.DataFrame
@@ -72,7 +74,8 @@ class Analysis:
         capacity: Each direction or weaving section at its peak. `factors` has the factors behind it.
         hours: The saturation of each clock hour.
         friction: Roadside events per hour on 200 m.
-        movements: A roundabout's turning flows in its peak hour. `roundabout` has each hour of the whole.
+        movements: A roundabout's turning flows in its peak hour, or else each interval's flow by movement.
+        roundabout: Each hour of a whole roundabout.
         warnings: Each has a `code`. `str(warning)` is its English sentence, and `warning.text("id")` the Indonesian.
         findings: The sentences with which the report opens, in the same form.
     """

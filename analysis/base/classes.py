@@ -25,28 +25,37 @@ _SYNONYMS = {
     "UM": "um ktb unmotorised unmotorized kendaraantakbermotor kendaraantidakbermotor takbermotor tidakbermotor",
     PEOPLE: "person rider",  # COCO's `person` may be on foot or riding
     "car": "car cars mobil light",
-    "truck": "truck lorry truk",
+    "truck": "truck lorry lorries truk",
     "bus": "bus bis",
-    "motorcycle": "motorcycle motorcycles motorbike motor sepedamotor",
-    "three-wheeler": "threewheeler mc3 rodatiga",
+    "motorcycle": "motorcycle motorcycles motorbike motor sepedamotor spdmotor rodadua roda2",
+    "three-wheeler": "threewheeler mc3 rodatiga roda3",
     "bicycle": "bicycle sepeda",
     "rickshaw": "rickshaw um3",
     ON_FOOT: "pedestrian ped pejalankaki",
 }
 # Each of these is only a part of its class or kind.
 _MEMBERS = {
-    "HV": "ks kendaraansedang",
-    "car": "sedan van pickup pikup minibus mikrobis angkot angkutankota opelet trukkecil publictransport",
-    "truck": "tb trukbesar trukberat truk2as truk3as truck2axle truck3axle",
-    "bus": "bb busbesar bussedang",
+    "HV": "ks kendaraansedang mhv lb lt kbm",
+    "car": "sedan jeep jip suv mpv stationwagon mobilpribadi passengercar privatecar taksi taxi van pickup pikup pikap "
+    "mobilbox mobilhantaran minibus mikrobis mikrobus mikrolet angkot angkutankota mpu opelet oplet trukkecil "
+    "mikrotruk smalltruck publictransport",
+    "truck": "tb trukbesar trukberat truksedang truk2as truk3as truk2sumbu truk3sumbu trukgandeng truktangki tronton "
+    "trailer semitrailer kontainer truck2axle truck3axle mediumtruck largetruck heavytruck hgv",
+    "bus": "bb busbesar bussedang buskecil bisbesar bissedang biskecil mediumbus largebus coach",
+    "motorcycle": "skuter scooter moped ojek",
     "three-wheeler": "autorickshaw bajaj bentor becakmotor becakmesin",
-    "rickshaw": "becak becakkayuh cart gerobak delman andong",
+    "rickshaw": "becak becakkayuh cart gerobak delman andong dokar",
 }
 _WHOLE, _PARTS = (
     {spelling: name for name, spellings in table.items() for spelling in spellings.split()}
     for table in (_SYNONYMS, _MEMBERS)
 )
-_MEANINGS = _WHOLE | _PARTS
+_SINGULAR = _WHOLE | _PARTS
+_MEANINGS = {
+    spelling + ("es" if spelling.endswith(("s", "ch")) else "s"): name
+    for spelling, name in _SINGULAR.items()
+    if len(spelling) > 2
+} | _SINGULAR
 
 
 def class_named(text: object) -> str | None:

@@ -16,7 +16,7 @@ from analysis.flow.movements import movement_hours, section_flows
 from analysis.manuals import weaving
 from analysis.manuals.editions import city_size_column
 from analysis.manuals.service import level_by_delay, level_by_saturation
-from analysis.reading.time_labels import date_of
+from analysis.reading.time_labels import year_of
 from analysis.site.keys import Options, Roundabout
 
 RELIABLE_UP_TO_DS = 0.9
@@ -51,7 +51,7 @@ def assess_roundabout(turning: pd.DataFrame, site: Roundabout, options: Options)
         sections = [when | row for row in _sections(site, movements["flow_pcu_h"], factors, options)]
         whole = when | _whole(site, sections, options) | {"is_peak": hour is peak, "um_ratio": mix["P_UM"]}
         if hour is peak:
-            year = options.base_year or int(date_of(hour[0])[:4] or 0)
+            year = options.base_year or year_of(hour[0])
             whole |= growth(whole["ds"], _manual(site), options.growth_pct, year)
             ring.sections, ring.factors, ring.movements = sections, factors, movements.reset_index().assign(**when)
             ring.warnings = [*_doubts_about_counts(turning, whole, options), *_doubts_about_method(site, sections, mix)]

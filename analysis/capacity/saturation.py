@@ -14,7 +14,7 @@ from analysis.capacity.friction import events_during, friction_class, weighted_e
 from analysis.capacity.segment import Worksheet, friction_name, type_name, worksheet
 from analysis.manuals.editions import ADVISED_DS
 from analysis.manuals.service import level_by_saturation, level_by_speed
-from analysis.reading.time_labels import date_of
+from analysis.reading.time_labels import year_of
 from analysis.reading.vocabulary import BOTH, SPAN, UNNAMED
 from analysis.site.keys import Options, Road
 
@@ -43,7 +43,7 @@ def assess_segment(
         candidates = own[own["on_the_hour"]] if options.peak == "clock" and own["on_the_hour"].any() else own
         peak = candidates.loc[candidates["flow_pcu_h"].idxmax()].to_dict() if len(own) else _NO_HOUR
         row, sheet, doubts = _assess_hour(carriageway, direction, peak, events, options)
-        year = options.base_year or (int(date_of(peak["from_s"])[:4] or 0) if len(own) else 0)
+        year = options.base_year or (year_of(peak["from_s"]) if len(own) else 0)
         result.peaks.append(row | growth(row["ds"], road.manual, options.growth_pct, year))
         for name, factor in sheet.factors.items():
             result.factors.append({"direction": direction, "factor": name} | vars(factor))

@@ -19,8 +19,12 @@ def with_pcu(rates: pd.DataFrame, road: Road | None, fixed: Equivalents | None) 
         rates = rates.assign(emp_LV=1.0, emp_UM=0.0, **_by_manual(rates, road))
     else:
         rates = rates.assign(**{f"emp_{name}": value for name, value in fixed or WITHOUT_A_ROAD})
-    in_pcu = [(rates[name] * rates[f"emp_{name}"]).mask(rates[f"emp_{name}"] == 0, 0) for name in CLASSES]
-    return rates.assign(flow_pcu_h=sum(in_pcu))
+    return rates.assign(flow_pcu_h=in_pcu(rates))
+
+
+def in_pcu(rates: pd.DataFrame) -> pd.Series:
+    parts = [(rates[name] * rates[f"emp_{name}"]).mask(rates[f"emp_{name}"] == 0, 0) for name in CLASSES]
+    return sum(parts[1:], parts[0])
 
 
 def _by_manual(rates: pd.DataFrame, road: Road) -> dict[str, pd.Series]:

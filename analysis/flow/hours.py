@@ -9,7 +9,7 @@ from analysis.base.classes import CLASSES, MOTOR_CLASSES
 from analysis.base.clock import HOUR_S
 from analysis.flow.equivalents import with_pcu
 from analysis.flow.rates import with_summed_total
-from analysis.reading.time_labels import date_of
+from analysis.reading.time_labels import date_of, midnight_s
 from analysis.reading.vocabulary import BOTH, SPAN
 from analysis.site.keys import Equivalents, Road
 
@@ -62,7 +62,10 @@ def peak_hours(hours: pd.DataFrame, has_clock: bool) -> pd.DataFrame:
         for kind, among in kinds.items()
     ]
     order = {direction: place for place, direction in enumerate(hours["direction"].unique())}
-    return pd.concat(peaks).assign(order=lambda rows: rows["direction"].map(order)).sort_values(["order", "date"])
+    rows = pd.concat(peaks)
+    return rows.assign(order=rows["direction"].map(order), day=rows["from_s"].map(midnight_s)).sort_values(
+        ["order", "day"]
+    )
 
 
 def composition(flow: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from analysis.base.classes import CLASSES, MOTOR_CLASSES
 from analysis.base.clock import HOUR_S
 from analysis.base.errors import InputError
 from analysis.base.wording import note
+from analysis.flow.equivalents import in_pcu
 from analysis.flow.hours import windows
 from analysis.flow.rates import hourly_rates
 from analysis.reading.vocabulary import SPAN
@@ -78,3 +79,12 @@ def section_flows(arms: list[str], flows_pcu_h: dict[tuple[str, str], float]) ->
             if (step == 0) != (step == steps - 1):
                 weaving[section] += flow
     return total, weaving
+
+
+def movement_flows(counts: pd.DataFrame, flow: pd.DataFrame) -> pd.DataFrame:
+    """The parts of each interval of `flow`, with its equivalents, so that they add up to it."""
+    equivalents = flow[["direction", "from_s", *(f"emp_{name}" for name in CLASSES)]].sort_values("from_s")
+    rates = hourly_rates(counts[counts["direction"].isin(flow["direction"])]).sort_values("from_s", kind="stable")
+    equivalents = equivalents.astype({"direction": rates["direction"].dtype})
+    rates = pd.merge_asof(rates.drop(columns=MOVEMENT), equivalents, on="from_s", by="direction")
+    return rates.assign(flow_pcu_h=in_pcu(rates))

@@ -3,8 +3,10 @@
 import datetime
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+
+import numpy as np
 
 from analysis.base.clock import DAY_S, parse_date, parse_time_s
 from analysis.base.errors import InputError
@@ -17,7 +19,21 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?")
 _PLAIN = re.compile(r"[-+]?(?:\d+|\d*([.,])\d+)(?:[eE][-+]?\d+)?")
 _TIME_AFTER_DATE = re.compile(r"(?<=\d)[ T](\d{1,2}[:.]\d{2}.*)$")
-_SPAN_MARK = re.compile(r"\s*(?:[-–—−~]+|s/d|s\.d\.?|sd|sampai|to)\s*")
+_MONTH = r"(?:jan|[fp]eb|mar|apr|ma[yi]|mei|ju[nl]|a[ug][gust]|sep|o[ck]t|no[vp]|de[cs])[a-z]*\.?"
+DATE = re.compile(
+    r"(?<![\d:.])(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?([-/])\d\d?\1(?:\d{4}|\d\d(?![.:]\d))|\d\d?\.\d\d?\.\d{4}"
+    rf"|\d\d?[ -]?{_MONTH}[ ,-]*(?:\d{{4}}|\d\d(?![.:]\d))|\b{_MONTH} \d\d?,? \d{{4}})(?!\d)",
+    re.IGNORECASE,
+)
+_DAY_NAMES = (
+    "senin|monday selasa|tuesday rabu|wednesday kamis|thursday jum.?at|friday sabtu|saturday minggu|ahad|sunday"
+)
+WEEKDAY = re.compile(
+    rf"\b(?:{'|'.join(f'({names})' for names in _DAY_NAMES.split())})\b(?! (?:ke|pertama|kedua|[\dIV]+$))",
+    re.IGNORECASE,
+)
+_HALF_DAY = re.compile(r"[ap]m")
+SPAN_MARK = re.compile(r"\s*(?:[-–—−~]+|s/d|s\.d\.?|sd|sampai|to)\s*")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -76,10 +92,46 @@ def day_start_s(cell: Cell, month_first: bool = False) -> int:
     return parse_date(text, month_first).toordinal() * DAY_S
 
 
+@lru_cache(maxsize=4096)
 def split_date(cell: Cell) -> tuple[str, Cell]:
-    """The date, if any, and the time of a cell such as '2026-03-02 06:00'."""
-    match = re.fullmatch(r"(\d{1,4}[-/]\d{1,2}[-/]\d{1,4})[ T](.+)", str(cell))
-    return (match[1], match[2]) if match else ("", cell)
+    """The date or weekday, if any, and the time of a cell such as '2026-03-02 06:00'."""
+    if isinstance(cell, float) or not (found := DATE.search(cell) or WEEKDAY.search(cell)):
+        return "", cell
+    return found[0], re.sub(r"(?<![a-zA-Z])T(?=\d)", "", WEEKDAY.sub("", DATE.sub("", cell))).strip(" ,;/()-")
+
+
+def weekday_of(cell: Cell) -> int | None:
+    """From 0 for Monday, if the cell names a day of the week and no date."""
+    found = WEEKDAY.search(str(cell))
+    return (found.lastindex or 1) - 1 if found and not re.search(r"\d", str(cell)) else None
+
+
+@lru_cache(maxsize=8192)
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or bool(_PLAIN.fullmatch(cell) or _GROUPED.fullmatch(cell))
+
+
+@lru_cache(maxsize=8192)
+def is_time(cell: Cell) -> bool:
+    """Whether it can be nothing else. 07.15 may be a number, and midnight is how a workbook writes a date."""
+    date, rest = split_date(cell)
+    if is_number(rest) or not re.search(r"\d[:.]\d\d|\d ?[ap]\.?m", str(rest), re.I) or (date and rest == "00:00:00"):
+        return False
+    try:
+        return bool(times_s(rest))
+    except InputError:
+        return False
+
+
+def are_times(column: Sequence[Cell]) -> bool:
+    """Most are times, or all are like 07.15 and follow each other at one step."""
+    if 2 * sum(map(is_time, column)) > len(column):
+        return True
+    try:
+        steps_s = np.diff([times_s(cell)[0] for cell in column if re.fullmatch(r"[0-2]?\d[.,]\d\d?", str(cell))])
+    except InputError:
+        return False
+    return len(column) - 1 == len(steps_s) > 1 and np.median(steps_s) in (300, 600, 900, 1800)
 
 
 @lru_cache(maxsize=4096)
@@ -90,7 +142,25 @@ def times_s(cell: Cell) -> tuple[int, ...]:
         if not typed and 0 <= cell <= 1:
             return (round(cell * DAY_S),)
         cell = f"{cell:.2f}"
-    times = [parse_time_s(part) for part in _SPAN_MARK.split(cell.lower())]
-    if None in times or len(times) > 2:
+    parts = SPAN_MARK.split(re.sub(r"([ap])\.m\.?", r"\1m", cell.lower()))
+    if len(parts) == 2 or _HALF_DAY.search(parts[0]):  # whole hours, as in 7-8
+        parts = [re.sub(r"^([01]?\d|2[0-4])(?= ?[ap]m|$)", r"\1:00", part) for part in parts]
+    found = [parse_time_s(part) for part in parts]
+    if None in found or len(found) > 2:
         raise InputError(note("not-a-time"))
-    return tuple(round(time_s or 0) for time_s in times)
+    return _in_one_half_day(tuple(round(time_s or 0) for time_s in found), parts)
+
+
+def period_s(start: Cell, end: Cell) -> tuple[int, ...]:
+    """Of a start and an end in cells of their own."""
+    return _in_one_half_day((times_s(start) + times_s(end))[:2], [str(start).lower(), str(end).lower()])
+
+
+def _in_one_half_day(times: tuple[int, ...], texts: list[str]) -> tuple[int, ...]:
+    """In 4:00-4:15 PM, the time without AM or PM is the one nearest to the other."""
+    marked = [bool(_HALF_DAY.search(text)) for text in texts]
+    if len(times) < 2 or marked[0] == marked[1]:
+        return times
+    start, end = times
+    length_s = (end - start) % (DAY_S // 2)
+    return (start, start + length_s) if marked[0] else ((end - length_s) % DAY_S, end)

@@ -5,10 +5,10 @@ import datetime
 import io
 import math
 import re
+import statistics
 import unicodedata
-import warnings
-import zipfile
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
 from numbers import Real
@@ -21,9 +21,9 @@ from analysis.base.errors import InputError
 from analysis.base.files import read_bytes
 from analysis.base.text import decode
 from analysis.base.wording import Note, note
+from analysis.reading.xlsx import read_sheets
 
 MAX_FILE_BYTES = 30_000_000
-MAX_UNPACKED_BYTES = 150_000_000
 MAX_ROWS = 300_000
 MAX_COLUMNS = 200
 _DELIMITERS = ",;\t|"
@@ -34,19 +34,31 @@ Cell = str | float
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows in the order of the source, so that row N of a message is row N on the user's screen."""
+    """The rows that hold anything, each up to its last filled cell."""
 
     name: Note | str
     rows: list[list[Cell]]
+    numbers: list[int]  # of each row, as on the user's screen
     delimiter: str = ""
+    title: str = ""  # of a workbook's sheet
+    merged: Mapping[tuple[int, int], int] = field(default_factory=dict)  # row number and position: last position
+    is_hidden: bool = False
 
 
 def read_grids(source: Path | pd.DataFrame) -> list[Grid]:
     if isinstance(source, pd.DataFrame):
-        return [_grid("DataFrame", [list(source.columns), *source.astype(object).to_numpy().tolist()])]
+        return [_grid("DataFrame", enumerate([*_heading_rows(source), *source.astype(object).to_numpy().tolist()], 1))]
     content = read_bytes(source, MAX_FILE_BYTES)
     if content.startswith(b"PK\x03\x04"):
-        return _sheets(source, content)
+        return [
+            replace(
+                _grid(note("in-sheet", source=str(source), sheet=sheet.title), sheet.rows),
+                title=sheet.title,
+                merged=sheet.merged,
+                is_hidden=sheet.is_hidden,
+            )
+            for sheet in read_sheets(source, content)
+        ]
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(note("old-excel"), at=source)
     return [_delimited(source, decode(source, content))]
@@ -62,50 +74,52 @@ def delimiter_of(text: str) -> str:
         pattern = re.compile(rf"""[^\W\d_][\s"')]*{re.escape(mark)}[\s"']*(?=[^\W\d_])""")
         return max((len(pattern.findall(line)) for line in lines), default=0)
 
-    return max(_DELIMITERS, key=between_words)
+    def usual_count(mark: str) -> int:
+        """For a sheet with no two words side by side."""
+        return 0 if mark == "," else statistics.median_high([line.count(mark) for line in lines if line] or [0])
+
+    return max(_DELIMITERS, key=lambda mark: max(between_words(mark), usual_count(mark)))
 
 
 def _delimited(path: Path, text: str) -> Grid:
     delimiter = delimiter_of(text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = list(islice(reader, MAX_ROWS + 1))
+        rows = list(islice(((n, row) for n, row in enumerate(reader, 1) if any(row)), MAX_ROWS + 1))
     except csv.Error as error:
         raise InputError(note("not-csv", source=path, row=reader.line_num, english=error)) from error
-    for number, row in enumerate(rows, 1):
+    for number, row in rows:
         if any("\n" in cell and cell.count(delimiter) > 3 for cell in row):
             raise InputError(note("open-quote", source=path, row=number))
     return _grid(str(path), rows, delimiter)
 
 
-def _sheets(path: Path, content: bytes) -> list[Grid]:
-    import openpyxl
-
-    try:
-        unpacked_bytes = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        if unpacked_bytes > MAX_UNPACKED_BYTES:
-            raise InputError(note("workbook-too-large", megabytes=MAX_UNPACKED_BYTES // 10**6), at=path)
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            grids = []
-            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
-                sheet.reset_dimensions()  # some programs record a wrong size
-                rows = list(islice(sheet.iter_rows(values_only=True), MAX_ROWS + 1))
-                grids.append(_grid(note("in-sheet", source=str(path), sheet=sheet.title), rows))
-            return grids
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook fails in zip, XML or openpyxl code, each in its own way
-        raise InputError(note("not-a-workbook"), at=path) from error
+def _heading_rows(table: pd.DataFrame) -> list[list[object]]:
+    return [list(table.columns.get_level_values(level)) for level in range(table.columns.nlevels)]
 
 
-def _grid(name: Note | str, rows: list, delimiter: str = "") -> Grid:
-    if len(rows) > MAX_ROWS:
-        raise InputError(note("too-many-rows", most=MAX_ROWS), at=name)
-    for number, row in enumerate(rows, 1):
-        if any(row[MAX_COLUMNS:]):
+def _grid(name: Note | str, numbered_rows: Iterable[tuple[int, Sequence[object]]], delimiter: str = "") -> Grid:
+    grid = Grid(name, [], [], delimiter)
+    for number, values in numbered_rows:
+        if any(values[MAX_COLUMNS:]):
             raise InputError(note("too-many-columns", source=name, row=number, most=MAX_COLUMNS))
-    return Grid(name, [[_cell(value) for value in row[:MAX_COLUMNS]] for row in rows], delimiter)
+        row = [_cell(value) for value in values[:MAX_COLUMNS]]
+        while row and row[-1] == "":
+            row.pop()
+        if row:
+            grid.rows.append(row)
+            grid.numbers.append(number)
+        if len(grid.rows) > MAX_ROWS:
+            raise InputError(note("too-many-rows", most=MAX_ROWS), at=name)
+    return grid
+
+
+def cell_at(row: Sequence[Cell], position: int) -> Cell:
+    return row[position] if position < len(row) else ""
+
+
+def text_of(cell: Cell) -> str:
+    return f"{cell:.10g}" if isinstance(cell, float) else cell
 
 
 def _cell(value: object) -> Cell:
@@ -127,3 +141,10 @@ def _trimmed(value: str) -> str:
     """Without stray spaces, and without the apostrophe or ="" that keeps a spreadsheet from interpreting it."""
     text = " ".join(_INVISIBLE.sub("", unicodedata.normalize("NFKC", value)).split())
     return re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", text) if text[:1] in ("'", "=") else text
+
+
+def short(name: Note | str) -> Note | str:
+    """Reports are handed on, so they name a file without its folders."""
+    if isinstance(name, Note):
+        return replace(name, values={**name.values, "source": short(name.values["source"])})
+    return re.split(r"[/\\]", name)[-1]

@@ -1,99 +1,104 @@
-"""The body of one table: its data rows without titles and totals, read column by column."""
+"""One stream of a table, such as one of two directions side by side, read column by column."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 
 from analysis.base.errors import InputError
-from analysis.base.text import squeezed
 from analysis.base.wording import Note, note
 from analysis.reading import cells
-from analysis.reading.grid import Cell, Grid
-from analysis.reading.headings import MEASURES, HeadingRow
+from analysis.reading.blocks import Block, Row
+from analysis.reading.grid import Cell, cell_at, text_of
+from analysis.reading.headings import Column
+from analysis.reading.vocabulary import MEASURES
 
 T = TypeVar("T")
-_SUMMARY = re.compile(
-    r"(grand |sub[ -]?)?(totals?|jumlah|jml|sum|rata[ -]?rata|rerata"
-    r"|average|mean|maks(imum)?|max(imum)?|min(imum)?)\b|Σ",
-    re.IGNORECASE,
-)
-_NAME_COLUMNS = ("line", "direction", "from_arm", "to_arm")
-_WHEN_COLUMNS = ("date", "start", "end", "time", "period")
 
 
 class Sheet:
-    def __init__(self, grid: Grid, header: HeadingRow) -> None:
-        self.name, self.header, self._delimiter = grid.name, header, grid.delimiter
-        self._measures = self._positions(*MEASURES)
-        self._names = self._positions(*_NAME_COLUMNS)
-        self._when = self._positions(*_WHEN_COLUMNS)
-        self._labels = set(self._when) | set(range(min(self._measures))) - set(self._positions(*header.columns))
-        self.row_numbers: list[int] = []
-        self._rows: list[list[Cell]] = []
-        width = len(header.texts)
-        for number, row in enumerate(grid.rows[header.row_index + 1 :], header.row_index + 2):
-            padded = row + [""] * (width - len(row))
-            if not self._is_data(padded, grid.rows[header.row_index]):
-                continue
-            if grid.delimiter and any(row[width:]):
-                raise InputError(note("too-many-cells", source=self.name, row=number))
-            self.row_numbers.append(number)
-            self._rows.append(padded)
+    """What its headings or titles say of every row, such as the direction, reads like a column."""
+
+    def __init__(self, block: Block, rows: list[Row], columns: list[Column], keys: Mapping[str, str]) -> None:
+        self.name, self.keys, self._delimiter = block.grid.name, keys, block.grid.delimiter
+        self.heading_place = note("in-row", source=self.name, row=block.heading[-1].number)
+        self.headings = [text_of(cell) for row in block.heading for cell in row.cells if cell != ""]
+        self.columns: dict[str, list[Column]] = {}
+        for column in columns:
+            self.columns.setdefault(column.name, []).append(column)
+        self.row_numbers, self._rows = [row.number for row in rows], rows
+        self.per_s = next((column.per_s for column in columns if column.per_s), rows[0].titles.subject.per_s)
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def has(self, *names: str) -> bool:
         """Whether any of these columns is there with something in it."""
-        return any(row[position] != "" for position in self._positions(*names) for row in self._rows)
+        return any(cell != "" for name in names for cell in self.column(name))
+
+    def lies_left_of_dates(self, name: str) -> bool:
+        """Then a cell of it may be merged down the rows of several days."""
+        dates = self.columns.get("date") or self.columns.get("weekday")
+        return bool(dates and name in self.columns and self.columns[name][0].position < dates[0].position)
+
+    def require(self, names: list[str]) -> None:
+        if missing := [name for name in names if name not in self.columns]:
+            fault = note("column-missing", missing=missing, headings=", ".join(dict.fromkeys(self.headings))[:200])
+            raise InputError(fault, at=self.heading_place)
 
     def refuse(self, index: int, cause: Note) -> InputError:
         return InputError(cause, at=note("in-row", source=self.name, row=self.row_numbers[index]))
 
     def column(self, name: str) -> list[Cell]:
-        positions = self._positions(name)
-        return [row[positions[0]] if positions else "" for row in self._rows]
+        if name in self.keys:
+            return [self.keys[name], *["" if name == "date" else self.keys[name]] * (len(self) - 1)]
+        own: list[Cell] = self._cells(self.columns[name][0]) if name in self.columns else [""] * len(self)
+        is_blank, previous = not any(own), None
+        for index, row in enumerate(self._rows):
+            title = row.titles.labels.get(name, "")
+            # A date stands once, as in a merged cell, so that the rows below it can pass midnight.
+            if own[index] == "" and (title != previous or (is_blank and name != "date")):
+                own[index] = title
+            previous = title
+        return own
 
     def texts(self, name: str) -> list[str]:
-        return [f"{cell:g}" if isinstance(cell, float) else cell for cell in self.column(name)]
+        return list(map(text_of, self.column(name)))
 
     def parse(self, index: int, name: str, cell: Cell, read: Callable[[Cell], T]) -> T:
         try:
             return read(cell)
         except InputError as error:
-            shown = f"{cell:g}" if isinstance(cell, float) else cell[:40]
-            raise self.refuse(index, note("bad-cell", column=name, cell=shown, fault=error.cause)) from None
+            fault = note("bad-cell", column=name, cell=text_of(cell)[:40], fault=error.cause)
+            raise self.refuse(index, fault) from None
 
     def numbers(self, name: str, whole: bool = False, most: float = cells.LARGEST_NUMBER) -> np.ndarray:
         """The column's values from 0 to `most`, or the sum of the columns that make it up. Empty cells give NaN."""
-        columns = [self._numbers_at(position, whole, most) for position in self._positions(name)]
-        filled = [column for column in columns if not np.isnan(column).all()]
+        parts = [self._numbers(self._cells(column), column, whole, most) for column in self.columns.get(name, [])]
+        if not parts and name == "distance_m":
+            parts = [self._numbers(self.column(name), Column(0, (name,), name), whole, most)]
+        filled = [part for part in parts if not np.isnan(part).all()]
         return np.sum(filled, axis=0) if filled else np.full(len(self), np.nan)
 
-    def unused_headings(self) -> list[str]:
-        """Headings of columns of numbers that nothing reads, other than totals and row numbers."""
-        used = self._positions(*self.header.columns)
-        return [
-            text
-            for position, text in enumerate(self.header.texts)
-            if position not in used
-            and not re.search(r"total|jumlah|smp|skr|pcu|^(no|nomor|kb|)$", squeezed(text))
-            and any(re.fullmatch(r"[\d.,]+", str(row[position])) for row in self._rows)
-        ]
+    def positive(self, name: str, most: float = cells.LARGEST_NUMBER) -> np.ndarray:
+        """Survey forms put 0 where no vehicle was timed."""
+        values = self.numbers(name, most=most)
+        return np.where(values > 0, values, np.nan)
 
-    def _numbers_at(self, position: int, whole: bool, most: float) -> np.ndarray:
-        column = [row[position] for row in self._rows]
-        mark = cells.decimal_mark(set(column))
+    def _cells(self, column: Column) -> list[Cell]:
+        return [cell_at(row.cells, column.position) for row in self._rows]
+
+    def _numbers(self, values: list[Cell], column: Column, whole: bool, most: float) -> np.ndarray:
+        mark = cells.decimal_mark(set(values))
         if not whole:
-            mark = mark or self._decimal_mark or ("." if self._delimiter == "," else None)
-        elif all(re.search(r"[.,]\d{3}$|^$", str(row[place])) for row in self._rows for place in self._measures):
-            mark = next((str(cell)[-4] for cell in column if str(cell).endswith("000")), None)  # 12.000 throughout
+            mark = mark or cells.decimal_mark(self._measured) or ("." if self._delimiter == "," else None)
+        elif all(re.search(r"[.,]\d{3}$|^$", str(cell)) for cell in self._measured):
+            mark = next((str(cell)[-4] for cell in values if str(cell).endswith("000")), None)  # 12.000 throughout
 
         def read(cell: Cell) -> float:
-            value = cells.number(cell, mark, whole)
+            value = cells.number(cell, mark, whole) * column.factor
             if value < 0:
                 raise InputError(note("negative"))
             if value > most:
@@ -102,28 +107,8 @@ class Sheet:
                 raise InputError(note("not-whole"))
             return value
 
-        heading = self.header.texts[position]
-        return np.array([self.parse(index, heading, cell, read) for index, cell in enumerate(column)])
+        return np.array([self.parse(index, column.heading, cell, read) for index, cell in enumerate(values)])
 
     @cached_property
-    def _decimal_mark(self) -> str | None:
-        return cells.decimal_mark({row[position] for row in self._rows for position in self._measures})
-
-    def _positions(self, *names: str) -> list[int]:
-        return [position for name in names for position in self.header.columns.get(name, [])]
-
-    def _is_data(self, row: list[Cell], heading_row: list[Cell]) -> bool:
-        if any(_SUMMARY.match(str(row[position])) for position in self._labels):
-            return False
-        if any(_SUMMARY.fullmatch(str(row[position])) for position in self._names):
-            return False
-        if str(row[0]).startswith("#") and 0 not in self._names:
-            return False
-        measures = [str(row[position]) for position in self._measures]
-        if row[: len(heading_row)] == heading_row or all(re.fullmatch(r"\(\D*\)|-{3,}", text) for text in measures):
-            return False  # the heading again, or a row of units
-        if any(re.search(r"\d", text) for text in measures):
-            return True
-        # An interval with nothing counted is still an interval, but a footnote or a signature is not.
-        when = [str(row[position]) for position in self._when]
-        return any(re.fullmatch(r"\d+[:.]\d\d[-–\d:. ]*", text) for text in when)
+    def _measured(self) -> set[Cell]:
+        return {cell for name in MEASURES for column in self.columns.get(name, []) for cell in self._cells(column)}

@@ -9,16 +9,34 @@ from analysis.base.clock import DAY_S, time_text
 from analysis.base.wording import Note, note
 from analysis.reading.vocabulary import SPAN
 
-_FIRST_DATED_S = datetime.date(1000, 1, 1).toordinal() * DAY_S
+FIRST_DATED_S = datetime.date(1000, 1, 1).toordinal() * DAY_S
+# Days that have only a name lie in a week of their own, long before any date.
+UNDATED_MONDAY_S = datetime.date(900, 1, 4).toordinal() * DAY_S
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+def weekday_at(moment_s: float) -> int:
+    return int((moment_s - UNDATED_MONDAY_S) // DAY_S % 7)
 
 
 def date_of(moment_s: float) -> str:
-    return datetime.date.fromordinal(int(moment_s // DAY_S)).isoformat() if moment_s >= _FIRST_DATED_S else ""
+    if moment_s >= FIRST_DATED_S:
+        return datetime.date.fromordinal(int(moment_s // DAY_S)).isoformat()
+    return WEEKDAYS[weekday_at(moment_s)] if moment_s >= UNDATED_MONDAY_S else ""
+
+
+def on_day(date: str, times: str) -> Note | str:
+    return note("on-day", date=date, times=times) if date in WEEKDAYS else f"{date} {times}".strip()
+
+
+def year_of(moment_s: float) -> int:
+    """0 if it is not known."""
+    return int(date_of(moment_s)[:4]) if moment_s >= FIRST_DATED_S else 0
 
 
 def midnight_s(moment_s: float) -> int:
     """Undated times count on past 24:00, so they all share one midnight."""
-    return int(moment_s // DAY_S) * DAY_S if moment_s >= _FIRST_DATED_S else 0
+    return int(moment_s // DAY_S) * DAY_S if moment_s >= UNDATED_MONDAY_S else 0
 
 
 @dataclass(frozen=True)
@@ -41,6 +59,6 @@ class TimeLabels:
     def phrase(self, from_s: float, to_s: float) -> Note | str:
         start_s, end_s = from_s - midnight_s(from_s), to_s - midnight_s(from_s)
         if not self.period_s:
-            return f"{date_of(from_s)} {time_text(start_s)}–{time_text(end_s)}".strip()
+            return on_day(date_of(from_s), f"{time_text(start_s)}–{time_text(end_s)}")
         first, last = int(start_s // self.period_s) + 1, int(end_s // self.period_s)
         return note("periods", span=f"{first}–{last} {date_of(from_s)}".strip() if last > first else first)

@@ -16,7 +16,7 @@ _LONGEST_SECTION_NAME = 11
 
 def ring_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     site, movements = result._background.site.roundabout, result.movements
-    if not site or movements.empty:
+    if not site or "from_arm" not in movements:
         return
     sections = result.capacity.tail(len(site.arms)).to_dict("records")
     busiest = max(section["peak_flow_pcu_h"] for section in sections) or 1

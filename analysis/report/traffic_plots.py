@@ -115,10 +115,10 @@ def _time_axis(axes: Axes, rows: pd.DataFrame, clock: TimeLabels, wording: Wordi
     left = from_s - from_s[0] - np.cumsum(np.maximum(pauses - _LONGEST_GAP_S, 0))
     right = left + to_s - from_s
     axes.set_xlim(0, right[-1])
-    dates = np.array([date_of(moment) for moment in from_s])
+    dates = np.array([wording.term("date", date_of(moment)) for moment in from_s])
     candidates = np.flatnonzero(from_s % HOUR_S == 0)
     if len(set(dates)) > 2:
-        candidates = np.unique(dates, return_index=True)[1]
+        candidates = np.sort(np.unique(dates, return_index=True)[1])
     elif (pauses > _LONGEST_GAP_S).any():
         candidates = np.flatnonzero((pauses > 0) | (left == 0))
     elif len(candidates) < 3:

@@ -184,6 +184,7 @@ class Options(_Keys):
     interval_minutes: Number = Field(default=15, ge=0.1, le=1440)
     group_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None
     speed_column: str | None = None
+    headings: dict[str, str] = {}
     speed_average: Literal["space-mean", "plain", "by-sample"] = "space-mean"
     trap_length_m: Annotated[Number, Field(gt=0)] | None = None
     peak: Literal["rolling", "clock"] = "rolling"

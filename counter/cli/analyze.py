@@ -31,6 +31,7 @@ def _equivalents(ctx: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--site", type=ANY_PATH)
 @click.option("--out", type=ANY_PATH)
 @click.option("--example", is_flag=True)
+@click.option("--blank", type=ANY_PATH, metavar="FILE.xlsx")
 @click.option("--excel-id", is_flag=True)
 @click.option("--emp", callback=_equivalents, metavar="HV=1.2,MC=0.25")
 @click.option("--line", "lines", multiple=True, metavar="NAME")
@@ -53,11 +54,18 @@ def command(
     site: Path | None,
     out: Path | None,
     example: bool,
+    blank: Path | None,
     excel_id: bool,
     **options: Any,
 ) -> None:
     import analysis
 
+    if blank:
+        from analysis.report.blank_form import write_blank_form
+
+        click.echo(language.wording.say("blank-written", file=write_blank_form(blank, language.wording)))
+        if not (sources or example):
+            return
     sources = tuple(match for source in sources for match in expanded(source))
     if example == bool(sources):
         raise InputError(note("source-or-example"))
@@ -68,6 +76,8 @@ def command(
     given = {name: value for name, value in options.items() if value not in (None, ())}
     result = analysis.analyze(*sources, site=site, **given)
     report = analysis.write_report(result, out, language.code, indonesian_excel=excel_id)
+    for account in result._background.accounts:
+        click.echo(account.text(language.wording) + "\n")
     for finding in result.findings:
         click.echo(finding.text(language.code))
     for warning in result.warnings:

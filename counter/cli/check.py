@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from analysis.base.wording import Note
 from counter.cli.command import Command, Language
 from counter.cli.options import ANY_PATH
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from analysis.reading.tables import Tables
 
 
 SHOWN = ["line", "direction", "vehicle_class", "minutes", "hand", "counted", "error_pct", "geh_under_5_share"]
@@ -25,11 +24,13 @@ def command(language: Language, folder: Path, sheet: Path, from_footage: bool) -
     from counter.cli.terminal import console, figures_table, warn
     from counter.review.handcount import check_survey
 
-    hand, remarks = _read(sheet)
+    tables = _read(sheet, folder)
+    hand, remarks = tables.counts(), [remark for remark in tables.warnings if remark.code != "empty-cells"]
     checked, screen, wording = check_survey(folder, hand, str(sheet), from_footage), console(), language.wording
     survey = checked.survey
     assert survey.accuracy is not None
     figures = survey.accuracy[survey.accuracy["source"] == "handcount"]
+    screen.print(tables.accounts[0].text(wording))
     screen.print(figures_table(figures[[*SHOWN, "corrected"] if survey.corrections else SHOWN], wording))
     screen.print(wording.say("check-sign"))
     if survey.corrections:
@@ -41,10 +42,12 @@ def command(language: Language, folder: Path, sheet: Path, from_footage: bool) -
     screen.print(wording.say("check-written", file=folder / "accuracy.csv"))
 
 
-def _read(sheet: Path) -> tuple["pd.DataFrame", list[Note]]:
-    """The table, and what its reader had to assume or leave out."""
-    from analysis.reading.tables import read_counts, read_tables
+def _read(sheet: Path, folder: Path) -> "Tables":
+    """With the headings that the survey's site file explains."""
+    from analysis.reading.tables import read_tables
+    from analysis.site.facts import read_site
     from analysis.site.keys import Options
 
-    remarks = read_tables([sheet], Options(), only_counts=True).warnings
-    return read_counts(sheet), [remark for remark in remarks if remark.code != "empty-cells"]
+    site = folder / "site.toml"
+    own = read_site(site, {}).options.headings if site.is_file() else {}
+    return read_tables([sheet], Options(headings=own), only_counts=True)

@@ -121,6 +121,8 @@ def _midnights_s(
     rows: list[dict[str, Any]], name: str, first_day: dt.date | None, locator: TallyLocator
 ) -> dict[str, int]:
     """Where each date of the sheet begins on the timeline. A sheet needs none if it can mean only one day."""
+    if named := {row["date"] for row in rows if row["date"].isalpha()}:
+        raise InputError(note("sheet-without-dates", days=len(named)), at=name)
     dates = {row["date"]: dt.date.fromisoformat(row["date"]) for row in rows if row["date"]}
     midnights_s = {text: (day - (first_day or min(dates.values()))).days * DAY_S for text, day in dates.items()}
     undated = {_span(row, 0) for row in rows if not row["date"]}
