@@ -39,6 +39,8 @@ def method(result: Analysis) -> Iterator[Note]:
         yield note("method-emp-manual", manual=site.road.manual)
     elif len(result.composition):
         yield note("method-emp-fixed", **dict(options.emp or WITHOUT_A_ROAD))
+    if options.speed_column:
+        yield note("method-speed-column", column=options.speed_column)
     if len(result.models):
         yield from map(note, (f"method-{options.speed_average}", f"method-{options.fit}", "method-ranking"))
     if site.road and segment_rows(result):

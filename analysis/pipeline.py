@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from analysis import surveys
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.record import SurveyRecord
@@ -22,6 +23,7 @@ from analysis.flow.stretch import Stretch, directions_to_fit, stretch_of
 from analysis.models.diagnostics import fit_all
 from analysis.models.fit import MIN_POINTS
 from analysis.reading import survey
+from analysis.reading.grid import short
 from analysis.reading.intervals import refuse_overlaps
 from analysis.reading.tables import Source, Tables, read_tables
 from analysis.reading.time_labels import TimeLabels
@@ -36,7 +38,7 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     """Work out flow, speed-density models and capacity.
 
     Args:
-        *sources: One survey folder, or tables (CSV, xlsx or DataFrames) of counts, speeds, travel times, flows,
+        *sources: Survey folders, or tables (CSV, xlsx or DataFrames) of counts, speeds, travel times, flows,
             turning movements and roadside events. Each table is recognised by its headings.
         site: A site file, or its content as a dict. By default it is the survey folder's site.toml.
         **options: Keys of the site file's [analysis] table, such as `emp`, `per_day` or `growth_pct`. They take
@@ -53,14 +55,19 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     >>> result.capacity.loc[0, ["direction", "road_type", "los"]].tolist()
     ['both', '2/2UD', 'C']
     """
-    folder, table_sources = _inputs(sources)
-    if site is None and folder and (folder / "site.toml").is_file():
-        site = folder / "site.toml"
-    site = Path(site) if isinstance(site, str) else site
+    folders, others = _inputs(sources)
+    own_site = surveys.own_site(folders) if site is None else None
+    site = own_site or (Path(site) if isinstance(site, str) else site)
     place = _with_ring_defaults(read_site(site, options))
-    tables = read_tables(table_sources, place.options)
-
-    stretch = stretch_of(tables, place)
+    files = [path for folder in folders for path in survey.table_files(folder)]
+    if folders[1:]:
+        tables, cameras, remarks = surveys.side_by_side(folders, others, place)
+        stretch = stretch_of(tables, replace(place, options=place.options.model_copy(update={"lines": []})))
+    else:
+        tables, remarks = read_tables([*files, *others], place.options), []
+        stretch = stretch_of(tables, place)
+        streams = {stream: stream[1] for stream in stretch.streams} if stretch else {}
+        cameras = [surveys.ChosenSurvey(folder, streams) for folder in folders]
     events = event_rates(tables.frames["events"]) if "events" in tables.frames else None
     found, fitted, segment, doubts = (
         _segment(stretch, tables, events, place) if stretch else ({}, _NOTHING, SegmentAssessment(), [])
@@ -75,39 +82,38 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         "movements": _movements(tables, stretch) if ring.movements.empty else ring.movements,
         "roundabout": pd.DataFrame(ring.hours),
     }
-    record = SurveyRecord.read(folder) if folder else None
+    records = tuple(filter(None, map(SurveyRecord.read, folders)))
     background = Background(
         site=place,
-        inputs=tuple(Path(path) for path in (*table_sources, site) if isinstance(path, str | Path)),
+        inputs=tuple(Path(path) for path in (*files, *others, site) if isinstance(path, str | Path)),
         clock=tables.clock,
-        accounts=tuple(tables.accounts[len(table_sources) - len(sources) + 1 if record else 0 :]),
+        accounts=tuple(tables.accounts[len(tables.accounts) - len(others) if records else 0 :]),
         intervals=stretch.flow if stretch else _NOTHING,
         fitted=fitted,
-        speed_samples=_speed_samples(folder, tables, stretch) if stretch else _NOTHING,
-        record=record,
-        accuracy=survey.read_accuracy(folder) if folder else _NOTHING,
+        speed_samples=_speed_samples(cameras, tables) if stretch else _NOTHING,
+        records=records,
+        accuracy=surveys.accuracy(cameras),
     )
-    of_the_count = background.record.warnings if background.record else ()
-    quoted = [note("from-survey", text=warning.text, warning=warning.note) for warning in of_the_count]
+    if not records:  # a survey has said so itself
+        remarks += [note("unused-key", source=short(place.source), key=key) for key in place.unused_keys]
+    remarks = [*surveys.survey_warnings(folders, own_site), *remarks]
     result = Analysis(
         **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
-        warnings=(*quoted, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
+        warnings=(*remarks, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
         _background=background,
     )
     return replace(result, findings=tuple(findings(result)))
 
 
-def _inputs(sources: tuple[Source, ...]) -> tuple[Path | None, list[Source]]:
+def _inputs(sources: tuple[Source, ...]) -> tuple[list[Path], list[Source]]:
     if not sources:
         raise InputError(note("nothing-to-analyse"))
     paths = [Path(source) for source in sources if not isinstance(source, pd.DataFrame)]
     for path in paths:
         survey.check_finished(path)
     folders = [path for path in paths if path.is_dir()]
-    if len(folders) > 1:
-        raise InputError(note("two-surveys"), at=folders[1])
     others = [source for source in sources if isinstance(source, pd.DataFrame) or Path(source) not in folders]
-    return (folders[0], [*survey.table_files(folders[0]), *others]) if folders else (None, others)
+    return folders, others
 
 
 def _with_ring_defaults(site: SiteFacts) -> SiteFacts:
@@ -174,15 +180,14 @@ def _movements(tables: Tables, stretch: Stretch | None) -> pd.DataFrame:
     return movement_flows(counts[in_streams(counts, stretch.streams)], stretch.flow)
 
 
-def _speed_samples(folder: Path | None, tables: Tables, stretch: Stretch) -> pd.DataFrame:
-    """Speeds of single vehicles, each once: from the stopwatch, or from the video at the trap's first line."""
+def _speed_samples(cameras: list[surveys.ChosenSurvey], tables: Tables) -> pd.DataFrame:
+    """Speeds of single vehicles: from the stopwatch, or from the video."""
     speeds = tables.frames.get("speeds")
     if speeds is None:
         return _NOTHING
-    if speeds["single"].any() or not folder:
+    if speeds["single"].any() or not cameras:
         return speeds[speeds["single"]].dropna(subset="speed_kmh")
-    vehicles = survey.read_vehicle_speeds(folder)
-    return vehicles[in_streams(vehicles, stretch.streams) & (vehicles["vehicle_class"] != "UM")]
+    return surveys.vehicle_speeds(cameras)
 
 
 def _published(name: str, table: pd.DataFrame, clock: TimeLabels) -> pd.DataFrame:

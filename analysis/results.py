@@ -58,7 +58,7 @@ class Background:
     intervals: pd.DataFrame
     fitted: pd.DataFrame
     speed_samples: pd.DataFrame
-    record: SurveyRecord | None
+    records: tuple[SurveyRecord, ...]
     accuracy: pd.DataFrame
 
 

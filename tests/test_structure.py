@@ -9,7 +9,8 @@ from tests.source import ROOT, TREES
 # Each may import only from itself and from those before it.
 ORDER = """
     analysis.base analysis.manuals analysis.site analysis.reading analysis.flow analysis.models analysis.capacity
-    analysis.results analysis.findings analysis.pipeline analysis.report analysis
+    analysis.results analysis.findings analysis.surveys
+    analysis.pipeline analysis.report analysis
     calibration
     counter.bundled counter.progress counter.system counter.site counter.video counter.workers counter.health
     counter.archive counter.detection counter.tracking counter.measure counter.training counter.survey counter.drawing

@@ -68,6 +68,8 @@ class Settings:
     interval_s: int = 900
     start: str | None = None
     fps: float | None = None
+    speed_up: float = 1
+    gaps_are_empty: bool = False
     pattern: str | None = None
     timezone: str | None = None
     clock_offset_s: float = 0
@@ -93,6 +95,7 @@ class SurveyRecord:
     finished: bool = True
     review_digest: str | None = None  # of the corrections and tallies that the tables have taken in
     tables_written: bool = True
+    site_path: str = ""  # of the site file that was given
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:

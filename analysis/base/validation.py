@@ -3,9 +3,9 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import ValidationError
+from pydantic import BeforeValidator, Field, ValidationError
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note, sentences_of
@@ -19,6 +19,21 @@ _RULES = {
     "list": "list_type tuple_type",
     "table": "dict_type model_type",
 }
+
+
+def _typed_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise InputError(note("must-be-a-number"))
+    return value.replace(",", ".") if isinstance(value, str) and re.fullmatch(r"\d+,\d{1,2}", value) else value
+
+
+Number = Annotated[float, BeforeValidator(_typed_number), Field(allow_inf_nan=False)]
+
+
+def refuse_a_typo(key: str, known: Iterable[str], source: object) -> None:
+    """A key that nothing reads is only warned of, unless it is nearly one that is read."""
+    if meant := difflib.get_close_matches(key.rpartition(".")[2].lower(), list(known), n=1, cutoff=0.75):
+        raise InputError(note("key-unknown/meant", key=key, meant=meant[0]), at=source)
 
 
 def first_fault(error: ValidationError) -> Mapping[str, Any]:

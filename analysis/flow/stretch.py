@@ -10,7 +10,7 @@ from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_
 from analysis.flow.rates import flow_as_given, flow_from_counts, flow_warnings, with_speeds
 from analysis.reading.tables import Tables
 from analysis.reading.vocabulary import BOTH
-from analysis.site.facts import SiteFacts
+from analysis.site.facts import SiteFacts, Stream
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,25 @@ def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
         more += [note("flow-given")] * bool(options.emp)
     streams = list(dict.fromkeys(rows[STREAM].itertuples(index=False, name=None)))
     if speeds is not None and rows["line"].ne("").any():
-        speeds = speeds[(speeds["line"] == "") | in_streams(speeds, streams)]
+        speeds = speeds_of(streams, speeds, site)
     flow = with_speeds(flow, speeds, options)
     if "speeds" in tables.frames and flow["speed_kmh"].isna().all():
         more.append(note("speeds-unmatched"))
     elif options.speed_average != "space-mean":
         more.append(note("plain-speeds"))
+    more += [note("speed-column", column=options.speed_column)] if options.speed_column else []
     return Stretch(flow, streams, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
+
+
+def speeds_of(streams: list[Stream], speeds: pd.DataFrame, site: SiteFacts) -> pd.DataFrame:
+    """A survey lists a trap's speeds under one of its lines, and they are as true of the other."""
+    timed = set(speeds[STREAM].itertuples(index=False, name=None))
+    borrowed = [
+        speeds[in_streams(speeds, [site.twins[stream]])].assign(line=stream[0], direction=stream[1])
+        for stream in streams
+        if stream not in timed and stream in site.twins and site.twins[stream] not in streams
+    ]
+    return pd.concat([speeds[(speeds["line"] == "") | in_streams(speeds, streams)], *borrowed], ignore_index=True)
 
 
 def directions_to_fit(flow: pd.DataFrame, site: SiteFacts) -> list[str]:

@@ -99,7 +99,9 @@ def speed_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
             x=wording.heading("speed_kmh"),
             y=wording.say("vehicles-axis" if singles else "intervals-axis"),
         )
-    yield finished(figure, "speeds", note("vehicle-speeds-figure" if singles else "interval-speeds-figure"))
+    column = result._background.site.options.speed_column
+    of_intervals = note("interval-speeds-figure/chosen" if column else "interval-speeds-figure", column=column)
+    yield finished(figure, "speeds", note("vehicle-speeds-figure") if singles else of_intervals)
 
 
 def _steps(values: pd.Series) -> np.ndarray:

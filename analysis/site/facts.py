@@ -1,14 +1,20 @@
 """The parts of site.toml that the analysis uses."""
 
+import itertools
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from analysis.base.errors import InputError
+from analysis.base.validation import refuse_a_typo
 from analysis.site.keys import Options, Road, Roundabout, checked, validate_road
-from analysis.site.opening import check_site_format, open_site
+from analysis.site.opening import SITE_KEYS, check_site_format, open_site
+
+Stream = tuple[str, str]  # a line and a direction
+_WAYS = ("up", "down", "left", "right")
 
 
 @dataclass(frozen=True)
@@ -18,6 +24,8 @@ class SiteFacts:
     road: Road | None
     roundabout: Roundabout | None
     options: Options
+    unused_keys: tuple[str, ...] = ()
+    twins: Mapping[Stream, Stream] = field(default_factory=dict)  # the same traffic at a trap's other line
 
 
 def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any]) -> SiteFacts:
@@ -25,6 +33,9 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
     source = str(site) if isinstance(site, Path) else "site"
     content = _normalised(open_site(site)[1]) if isinstance(site, Path) else site or {}
     check_site_format(content, source)
+    unused = tuple(str(key) for key in content if key not in SITE_KEYS)
+    for key in unused:
+        refuse_a_typo(key, SITE_KEYS, source)
     given = checked(Options, overrides, "option").model_dump(exclude_unset=True)
     try:
         written = checked(Options, content.get("analysis", {}), "analysis").model_dump(exclude_unset=True)
@@ -34,9 +45,23 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
             validate_road(content["road"]) if content.get("road") else None,
             checked(Roundabout, content["roundabout"], "roundabout") if content.get("roundabout") else None,
             Options(**written | given),
+            unused,
+            _twins(content),
         )
     except InputError as error:
         raise InputError(error.note, at=source) from None
+
+
+def _twins(content: Mapping[str, Any]) -> dict[Stream, Stream]:
+    """Lines and traps are the counter's to check, so any that make no sense are passed over."""
+    twins = {}
+    with suppress(TypeError, ValueError, KeyError, AttributeError):
+        names = {str(line.get("name", n)): line.get("directions", {}) for n, line in enumerate(content["lines"], 1)}
+        for trap in content["trap"] if isinstance(content["trap"], list) else [content["trap"]]:
+            for way, ends in itertools.product(_WAYS, itertools.permutations(map(str, trap["lines"]))):
+                here, there = ((end, str(names[end].get(way, way))) for end in ends)
+                twins[here] = there
+    return twins
 
 
 def _normalised(value: Any) -> Any:

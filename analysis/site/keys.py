@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
 
 from analysis.base.errors import InputError
-from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.validation import Number, first_fault, invalid, key_of
 from analysis.base.wording import note
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, MANUALS, ONLY_IN_2023, ROAD_TYPES, RoadType
 from analysis.manuals.service import LOS_SCALES
@@ -43,19 +43,12 @@ def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None)
     return BeforeValidator(choose)
 
 
-def _not_boolean(value: object) -> object:
-    if isinstance(value, bool):
-        raise InputError(note("must-be-a-number"))
-    return value
-
-
 def _people(value: object) -> object:
     if isinstance(value, int | float) and value < 1000:
         raise InputError(note("population"))
     return value
 
 
-Number = Annotated[float, BeforeValidator(_not_boolean)]
 Metres = Annotated[Number, Field(gt=0, le=500)]
 Population = Annotated[Number, BeforeValidator(_people), Field(ge=1000)]
 Manual = Annotated[str, _choice(MANUALS)]

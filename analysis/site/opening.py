@@ -12,6 +12,19 @@ from analysis.base.text import read_text
 from analysis.base.wording import note
 
 SITE_FORMAT = 1
+ANALYSIS_KEYS = ("road", "roundabout", "analysis")
+SITE_KEYS = (
+    "format",
+    "name",
+    "picture_size",
+    "speed_limit_kmh",
+    "lines",
+    "trap",
+    "calibration",
+    "ignore",
+    "kinds",
+    *ANALYSIS_KEYS,
+)
 
 
 def open_site(path: Path) -> tuple[str, dict[str, Any]]:

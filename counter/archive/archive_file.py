@@ -20,8 +20,10 @@ class Status(StrEnum):
     UNREADABLE = "unreadable"
     FAILED = "failed"  # some of it crashed or hung a worker, or it changed while it was counted
 
+    CLASH = "clash"  # another file has other pictures for some of its time, and those were counted
 
-LOST = (Status.NO_TIME, Status.UNREADABLE, Status.FAILED)
+
+LOST = (Status.NO_TIME, Status.UNREADABLE, Status.FAILED, Status.CLASH)
 
 
 @dataclass(eq=False)
@@ -37,6 +39,7 @@ class ArchiveFile:
     stated: Start | None = None
     start: dt.datetime | None = None
     repeats: bool = False  # an earlier file's pictures, under another time
+    clashes_with: str = ""  # the name of that file
     unsearched: frozenset[str] = frozenset()  # digests of the parts that failed
     counted_s: float = 0
 

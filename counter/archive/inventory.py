@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from analysis.base.wording import note
 from counter.archive import schedule
 from counter.archive.archive_file import LOST, ArchiveFile, Status
 from counter.archive.cameras import check_not_simultaneous
-from counter.archive.catalogue import Indexed, read_header, show_one_view
+from counter.archive.catalogue import Indexed, read_header, show_one_moment, show_one_view
 from counter.archive.names import start_in
 from counter.archive.schedule import Dating
 from counter.archive.walk import is_named_as_video
@@ -20,6 +20,7 @@ from counter.archive.when import Window
 from counter.progress import Reporter
 from counter.video import spans
 from counter.video.index import Part
+from counter.video.probe import TimeScale
 from counter.video.spans import Span
 from counter.video.timeline import Recording
 from counter.workers.jobs import Failure
@@ -28,6 +29,7 @@ from counter.workers.pool import Pool, do_one
 SMALLEST_RECORDING_BYTES = 1_000_000
 MAX_INTERVALS = 500_000
 FILES_NAMED = 5
+LONGEST_EMPTY_GAP_S = 3 * 3600  # in a longer one, the recorder was more likely off
 
 
 class NothingToCount(InputError):
@@ -41,6 +43,7 @@ class Footage:
     first_day: dt.date | None
     periods: list[Span]  # what the tables cover, with or without footage
     starts_s: dict[ArchiveFile, float]  # in order of time
+    empty: list[Span] = field(default_factory=list)  # gaps in which the user says that the road was empty
 
     def recording(self, entry: ArchiveFile) -> Recording:
         assert entry.indexed
@@ -56,11 +59,13 @@ class Footage:
         return [(entry, part) for entry in self.starts_s for part in self.recording(entry).parts_in(self.periods)]
 
 
-def read_headers(entries: list[ArchiveFile], fps: float | None, pool: Pool, reporter: Reporter) -> None:
+def read_headers(entries: list[ArchiveFile], time_scale: TimeScale, pool: Pool, reporter: Reporter) -> None:
     """Files that prove to be no videos, and never claimed to be, are taken off the list."""
     reporter.begin(note("stage-opening", count=len(entries)))
     strangers = set()
-    for entry, header in pool.run((e, partial(read_header, e.path, fps)) for e in entries if e.status == Status.OK):
+    for entry, header in pool.run(
+        (e, partial(read_header, e.path, time_scale)) for e in entries if e.status == Status.OK
+    ):
         if not isinstance(header, Failure):
             entry.header = header
         elif header.killed_worker or _looks_like_a_recording(entry.path):
@@ -98,14 +103,27 @@ def needs_length_first(entry: ArchiveFile, dating: Dating) -> bool:
     return bool(dating.start or dating.use_mtime) and start_in(entry.path, dating.pattern) is None
 
 
-def arrange(entries: Sequence[ArchiveFile], archive: Path, fps: float | None, pool: Pool) -> None:
+def arrange(entries: Sequence[ArchiveFile], archive: Path, time_scale: TimeScale, pool: Pool) -> None:
     def same_view(first: ArchiveFile, second: ArchiveFile) -> bool:
-        answer = do_one(pool, partial(show_one_view, first.path, second.path, fps))
+        answer = do_one(pool, partial(show_one_view, first.path, second.path, time_scale))
         return isinstance(answer, Failure) or answer  # a broken file must not stop the run
 
     schedule.mark_copies(entries)
     check_not_simultaneous(entries, archive, same_view)
     schedule.close_seams(entries)
+
+
+def find_clashes(entries: Sequence[ArchiveFile], pool: Pool) -> None:
+    """Each moment is counted once. Where two files show different pictures for it, one's time is wrong."""
+    checks = []
+    for earlier, later, shared_s in schedule.overlaps(entries):
+        assert earlier.indexed and later.indexed and earlier.start and later.start
+        earlier_s = (later.start - earlier.start).total_seconds() + shared_s / 2
+        check = partial(show_one_moment, earlier.indexed.index, earlier_s, later.indexed.index, shared_s / 2)
+        checks.append(((earlier, later), check))
+    for (earlier, later), is_same in pool.run(checks):
+        if is_same is False:
+            later.clashes_with = earlier.name
 
 
 def placed_in_time(entries: Sequence[ArchiveFile], window: Window, interval_s: int, archive: Path) -> Footage:
@@ -142,3 +160,19 @@ def usual_size(entries: Iterable[ArchiveFile], earlier: Sequence[int] = ()) -> t
         if entry.indexed:
             seconds[entry.indexed.index.video.size] += round(entry.indexed.index.duration_s * 1000)
     return next((size for size in seconds if list(size) == list(earlier)), seconds.most_common(1)[0][0])
+
+
+def with_empty_gaps(footage: Footage, entries: Sequence[ArchiveFile], window: Window, interval_s: int) -> Footage:
+    """For a recorder that writes only while something moves. Its files' first and last intervals are whole, too."""
+    day = footage.first_day
+    assert day
+    whole = [
+        (start_s // interval_s * interval_s, -(-end_s // interval_s) * interval_s) for start_s, end_s in footage.periods
+    ]
+    periods = spans.union(period for span in whole for period in window.within(day, span))
+    dated = [entry for entry in entries if entry.start and entry.status != Status.SKIPPED]
+    gaps = spans.subtract(periods, spans.union(schedule.span_of(entry, day) for entry in dated))
+    # What a lost file held is unknown, and so is its length.
+    lost = {schedule.span_of(entry, day)[1] for entry in dated if entry.status in LOST and not entry.duration_s}
+    empty = [gap for gap in gaps if gap[1] - gap[0] <= LONGEST_EMPTY_GAP_S and gap[0] not in lost]
+    return replace(footage, periods=periods, empty=empty)

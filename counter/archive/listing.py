@@ -32,6 +32,8 @@ def note_outcomes(starts_s: Mapping[ArchiveFile, float], timeline: Timeline, pic
         faults_s = {word: _overlap_s(timeline.flags.get(word, []), unused) for word in FAULTS}
         if not wanted and entry.status == Status.OK:
             entry.mark(Status.SKIPPED, note("file-outside-hours"))
+        elif entry.status == Status.OK and entry.clashes_with and elsewhere_s > NOTED_S:
+            entry.mark(Status.CLASH, note("file-clashes", length=_length(elsewhere_s), other=entry.clashes_with))
         elif entry.status == Status.OK and not own and elsewhere_s > spans.total_s(wanted) - NOTED_S:
             entry.mark(Status.DUPLICATE, note("file-covered"))
         elif elsewhere_s > NOTED_S:

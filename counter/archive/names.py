@@ -6,24 +6,43 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import PurePath
 
-from analysis.base.clock import DAY_S
+from analysis.base.clock import DAY_S, parse_date
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 
 YEARS = range(1990, 2100)
 _DATE = r"(?P<Y>(?:19|20)\d\d)[-_.]?(?P<m>\d\d)[-_.]?(?P<d>\d\d)"
 _TIME = r"(?P<H>\d\d)[-_.:h]?(?P<M>\d\d)[-_.:m]?(?P<S>\d\d)"
-_ZONE = r"(?P<z>Z(?![A-Za-z])|[_ ]?UTC|\+(?:0\d|1[0-4]):?[03]0(?!\d))?"
+_ZONE = r"(?P<z>Z(?![A-Za-z])|[_ ]?UTC|[-+](?:0\d|1[0-4])[:_]?[03]0(?![-.:_]?\d))?"
+_HALF_DAY = r"(?:[\s_]?(?P<p>[AaPp])\.?[Mm](?![A-Za-z]))"
+_CLOCK = r"(?P<H>\d\d?)(?P<mark>[.:h_-])(?P<M>\d\d)(?:(?P=mark)(?P<S>\d\d))?(?!\d)"
 _IN_NAME = r"(?=[^/]*$)(?<!\d)"
 # Each is searched for in the whole path, and the first that gives a real moment wins.
 SCHEMES = {
     "Dahua card": rf"{_DATE}/(?P<channel>\d{{3}})/(?:dav/)?(?:\d\d/)?{_TIME}-[^/]*$",
     "Frigate": rf"{_DATE}/(?P<H>\d\d)/(?P<channel>[^/]+)/(?P<M>\d\d)\.(?P<S>\d\d)\.\w+$",
     "Blue Iris": rf"(?:^|/)(?P<channel>[\w-]+)\.{_DATE}_{_TIME}{_ZONE}\.\w+$",
+    "Pixel": rf"{_IN_NAME}PXL_{_DATE}_{_TIME}(?P<f>\d{{3}})",
+    "twelve hours": rf"{_IN_NAME}{_DATE}(?:[-_ T]{{1,3}}| at ){_CLOCK}{_HALF_DAY}",
+    "minute to minute": rf"{_IN_NAME}{_DATE}[-_ T]{{1,3}}(?P<H>\d\d)[.:h](?P<M>\d\d) ?[-–] ?\d\d[.:h]\d\d(?![.:]?\d)",
     "date and time": rf"{_IN_NAME}{_DATE}(?:[-_. T]{{0,3}}| at ){_TIME}(?:\.?(?P<f>\d{{3}}))?(?!\d){_ZONE}",
     "date and minute": rf"{_IN_NAME}{_DATE}[-_ T](?P<H>\d\d)[-_.:h]?(?P<M>\d\d){_ZONE}\.\w+$",
     "day's folder": rf"(?<!\d){_DATE}/(?:\d\d/)?{_TIME}(?!\d)[^/]*$",
+    "day first": rf"{_IN_NAME}(?P<date>\d\d?[-_. ](?:\d\d?|[A-Za-z]{{3,9}})[-_. ]20\d\d)[-_ T]{{1,3}}"
+    rf"(?:(?i:jam|pukul|at) )?{_CLOCK}{_HALF_DAY}?",
+    "Unix time": r"(?=[^/]*$)(?<![0-9A-Za-z])(?P<s>1[2-9]\d{8})(?:\.?(?P<f>\d{3}))?(?![0-9A-Za-z])",
 }
+_IN_UTC = ("Frigate", "Pixel")
+_ENDS = (
+    re.compile(
+        rf"(?<!\d){_DATE}[-_. T]?{_TIME}[-_ ]{{1,3}}"
+        r"(?:19|20)\d\d[-_.]?\d\d[-_.]?\d\d[-_. T]?(?P<end>(?:\d\d[-_.:]?){2}\d\d)(?!\d)"
+    ),
+    re.compile(r"(?<![\d.])(?P<H>\d\d)\.(?P<M>\d\d)(?:\.(?P<S>\d\d))? ?[-–] ?(?P<end>\d\d\.\d\d(?(S)\.\d\d))(?!\.?\d)"),
+    re.compile(r"(?<=\d[-_ ])(?P<H>\d\d)(?P<M>\d\d)(?P<S>\d\d)[-_](?P<end>[0-2]\d[0-5]\d[0-5]\d)(?!\d)"),
+)
+_CHAPTER = re.compile(r"G(?:OPR|[HXLP](\d\d))(\d{4})", re.IGNORECASE)
+LONGEST_NAMED_S = 3 * 3600
 _CHANNELS = {
     "address": r"(?<!\d)\d{1,3}(?:\.\d{1,3}){3}_\d{1,3}(?=_)",
     "numbered": r"(?<![a-z0-9])(?:ch|channel|cam|camera|kamera|cctv|d)[-_ ]?\d{1,3}(?![a-z0-9])",
@@ -49,7 +68,9 @@ def start_in(path: PurePath, pattern: str | None = None) -> Start | None:
     for scheme, regex in (schemes | SCHEMES).items():
         for found in re.finditer(regex, path.as_posix()):
             fields = {key: text for key, text in found.groupdict().items() if text}
-            if moment := _moment({"z": "Z", **fields} if scheme == "Frigate" else fields):
+            if scheme != "pattern" and _is_an_end(fields, found[0]):
+                del fields["z"]
+            if moment := _moment({"z": "Z", **fields} if scheme in _IN_UTC else fields):
                 precision_s = 0.001 if "f" in fields else 1 if fields.keys() & {"S", "s"} else 60
                 return Start(moment, precision_s, "pattern" if scheme == "pattern" else "name")
     return None
@@ -68,9 +89,24 @@ def channel_in(path: PurePath) -> tuple[str, str] | None:
 
 def length_in(path: PurePath) -> float | None:
     """In seconds, where a name gives the end too, as `12.00.00-12.37.37[R].h264` does."""
-    if not (found := re.match(r"(\d\d)\.(\d\d)\.(\d\d)-(\d\d)\.(\d\d)\.(\d\d)", path.name)):
+    if not (found := next(filter(None, (regex.search(path.name) for regex in _ENDS)), None)):
         return None
-    return sum((int(found[n + 3]) - int(found[n])) * 60 ** (3 - n) for n in (1, 2, 3)) % DAY_S
+    start, end = (found["H"], found["M"], found["S"] or 0), (*re.findall(r"\d\d", found["end"]), 0)
+    length_s = sum((int(end[n]) - int(start[n])) * 60 ** (2 - n) for n in range(3)) % DAY_S
+    return length_s or None
+
+
+def chapter_in(path: PurePath) -> tuple[int, int] | None:
+    """A GoPro's recording and chapter. Its names put the chapter first: GX020042 follows GX010042."""
+    found = _CHAPTER.fullmatch(path.stem)
+    return (int(found[2]), int(found[1] or 0)) if found else None
+
+
+def _is_an_end(fields: dict[str, str], text: str) -> bool:
+    """Whether the -0800 of `070000-0800` is more likely the recording's end than a zone."""
+    if not re.fullmatch(r"-\d\d[:_]?\d\d", zone := fields.get("z", "")) or "T" in text:
+        return False
+    return 0 < (int(zone[1:3]) - int(fields["H"])) * 3600 + (int(zone[-2:]) - int(fields["M"])) * 60 <= LONGEST_NAMED_S
 
 
 @cache
@@ -96,11 +132,16 @@ def _moment(fields: dict[str, str]) -> dt.datetime | None:
         if "s" in fields:
             moment = dt.datetime.fromtimestamp(int(fields["s"]), dt.UTC)
         else:
-            year = int(fields["Y"]) if "Y" in fields else 2000 + int(fields["y"])
             month, day, hour, minute, second = (int(fields.get(key, 0)) for key in "mdHMS")
-            moment = dt.datetime(year, month, day, hour, minute, second)
+            hour = hour % 12 + 12 * (fields["p"] in "Pp") if "p" in fields else hour
+            if "date" in fields:
+                date = parse_date(fields["date"])  # refuses one whose day and month could be exchanged
+            else:
+                date = dt.date(int(fields["Y"]) if "Y" in fields else 2000 + int(fields["y"]), month, day)
+            moment = dt.datetime.combine(date, dt.time(hour, minute, second))
         if zone := fields.get("z"):
-            moment = moment.replace(tzinfo=dt.datetime.strptime(zone, "%z").tzinfo if zone[0] in "+-" else dt.UTC)
+            offset = dt.datetime.strptime(zone.replace("_", ""), "%z").tzinfo if zone[0] in "+-" else dt.UTC
+            moment = moment.replace(tzinfo=offset)
     except ValueError:
         return None
     return moment + dt.timedelta(seconds=float(f"0.{fields.get('f', 0)}")) if moment.year in YEARS else None

@@ -1,19 +1,21 @@
 """Giving each file its place in time."""
 
 import datetime as dt
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from analysis.base.clock import DAY_S, seconds_after
 from analysis.base.wording import note
 from counter.archive.archive_file import ArchiveFile, Status
-from counter.archive.names import Start, start_in
+from counter.archive.names import Start, chapter_in, start_in
 from counter.archive.when import Window
 from counter.video.spans import Span
 from counter.video.timeline import LEAD_S
 
 FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
 FRAME_SLACK_S = 0.03
+LOST_SEGMENTS_S = (0.5, 3600)  # less is rounding, and more is another recording
+CHECKED_OVERLAP_S = 2.0
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Dating:
     offset_s: float = 0
     use_mtime: bool = False
     start: dt.datetime | None = None  # of the first file without a time in its name; the others follow it end to end
+    speed_up: float = 1
+    gaps_are_empty: bool = False
 
     def local(self, moment: dt.datetime) -> dt.datetime:
         if moment.tzinfo and self.zone:
@@ -34,18 +38,42 @@ class Dating:
 
 def date_files(entries: Sequence[ArchiveFile], dating: Dating) -> None:
     """Set each file's start from what it states. A file that states none is marked so."""
-    follows = dating.start
+    follows, before = dating.start, None
     for entry in entries:
         entry.stated = start_in(entry.path, dating.pattern)
         if not entry.stated and dating.start:
+            follows = follows and follows + dt.timedelta(seconds=_lost_between_s(before, entry))
             entry.stated = Start(follows, 1, "--start") if follows else None
             follows = follows + dt.timedelta(seconds=entry.duration_s) if follows and entry.duration_s else None
         elif not entry.stated:
             entry.stated = _start_in_header(entry) or (_start_by_mtime(entry, dating) if dating.use_mtime else None)
+            entry.stated = _after_its_chapter(before, entry) or entry.stated
         if entry.stated:
             entry.start = dating.local(entry.stated.moment)
         elif entry.status == Status.OK:
             entry.mark(Status.NO_TIME, note("file-without-time/after" if dating.start else "file-without-time"))
+        before = entry
+
+
+def _lost_between_s(before: ArchiveFile | None, entry: ArchiveFile) -> float:
+    """The stamps of a stream's segments run on from file to file, and so show where one is missing."""
+    if not (before and before.header and entry.header and before.duration_s):
+        return 0
+    if before.header.first_stamp_s is None or entry.header.first_stamp_s is None:
+        return 0
+    gap_s = entry.header.first_stamp_s - before.header.first_stamp_s - before.duration_s
+    return round(gap_s, 3) if LOST_SEGMENTS_S[0] < gap_s < LOST_SEGMENTS_S[1] else 0
+
+
+def _after_its_chapter(before: ArchiveFile | None, entry: ArchiveFile) -> Start | None:
+    """A GoPro may give every chapter of a recording the time at which the first began."""
+    if not (before and before.stated and before.duration_s and entry.stated and _is_dated_by_header(entry)):
+        return None
+    earlier, own = chapter_in(before.path), chapter_in(entry.path)
+    if not (earlier and own == (earlier[0], earlier[1] + 1) and _is_dated_by_header(before)):
+        return None
+    end = before.stated.moment + dt.timedelta(seconds=before.duration_s)
+    return replace(entry.stated, moment=end) if entry.stated.moment.timestamp() < end.timestamp() else None
 
 
 def _start_in_header(entry: ArchiveFile) -> Start | None:
@@ -110,7 +138,7 @@ def _is_dated_by_header(entry: ArchiveFile) -> bool:
 
 
 def _is_renamed(entry: ArchiveFile, original: ArchiveFile) -> bool:
-    return _is_dated_by_header(entry) and entry.stated == _start_in_header(original)
+    return _is_dated_by_header(entry) and _start_in_header(entry) == _start_in_header(original)
 
 
 def close_seams(entries: Sequence[ArchiveFile]) -> None:
@@ -124,3 +152,16 @@ def close_seams(entries: Sequence[ArchiveFile]) -> None:
             entry.start = end
         own_end = entry.start + dt.timedelta(seconds=entry.duration_s or 0)
         end = max(end or own_end, own_end)
+
+
+def overlaps(entries: Sequence[ArchiveFile]) -> Iterator[tuple[ArchiveFile, ArchiveFile, float]]:
+    """Each file that begins well before an earlier one ends, after that one, and with the seconds that they share."""
+    running: tuple[ArchiveFile, dt.datetime] | None = None
+    for entry in in_order(entries):
+        assert entry.start
+        length_s = entry.duration_s or 0
+        end = entry.start + dt.timedelta(seconds=length_s)
+        shared_s = (min(end, running[1]) - entry.start).total_seconds() if running else 0
+        if running and shared_s > min(CHECKED_OVERLAP_S, length_s / 2):
+            yield running[0], entry, shared_s
+        running = running if running and running[1] >= end else (entry, end)

@@ -8,10 +8,12 @@ from pathlib import Path
 from analysis.base.errors import InputError, os_cause
 from analysis.base.wording import Note, note
 from counter.archive.archive_file import ArchiveFile, Status
+from counter.archive.names import chapter_in
+from counter.video.segments import is_stream_header
 
 MAX_FILES = 100_000
 VIDEO_SUFFIX = re.compile(
-    r"\.(mp4|m4v|mov|mkv|webm|avi|asf|wmv|flv|3gp|m?2?ts|mpe?g|ps|vob|dav_?|h?26[45]|hevc|mjpe?g)"
+    r"\.(mp4|m4[sv]|mov|mkv|webm|avi|asf|wmv|flv|3gp|m?2?ts|mpe?g|ps|vob|dav_?|h?26[45]|hevc|mjpe?g)"
 )
 # Anything that is neither is tried, since recorders make up suffixes of their own.
 OTHER_SUFFIX = re.compile(
@@ -36,9 +38,14 @@ def find_files(folder: Path, out: Path | None = None) -> list[ArchiveFile]:
             raise InputError(note("too-many-files", most=MAX_FILES), at=folder)
     if not entries:
         raise InputError(note("no-videos"), at=folder)
-    return sorted(
-        entries, key=lambda entry: (re.sub(r"\d+", lambda n: n[0].zfill(20), entry.name.casefold()), entry.name)
-    )
+    return sorted(entries, key=_place_in_order)
+
+
+def _place_in_order(entry: ArchiveFile) -> tuple[str, str]:
+    name = entry.name
+    if chapter := chapter_in(entry.path):
+        name = f"{name.removesuffix(entry.path.name)}G{chapter[0]}-{chapter[1]}"
+    return re.sub(r"\d+", lambda n: n[0].zfill(20), name.casefold()), entry.name
 
 
 def is_named_as_video(path: Path) -> bool:
@@ -62,5 +69,5 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, Note | None]]:
             continue
         if is_folder:
             yield from _walk(folder / name, seen)
-        elif not OTHER_SUFFIX.fullmatch(Path(name).suffix.lower()):
+        elif not (OTHER_SUFFIX.fullmatch(Path(name).suffix.lower()) or is_stream_header(folder / name)):
             yield folder / name, None

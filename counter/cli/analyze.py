@@ -72,7 +72,7 @@ def command(
     if example:
         click.echo(language.wording.say("analysing-example", table=analysis.EXAMPLE_TABLE, site=analysis.EXAMPLE_SITE))
         sources, site = (analysis.EXAMPLE_TABLE,), site or analysis.EXAMPLE_SITE
-    out = out or (sources[0] if sources[0].is_dir() else Path("report"))
+    out = out or (sources[0] if sources[0].is_dir() and not any(map(Path.is_dir, sources[1:])) else Path("report"))
     given = {name: value for name, value in options.items() if value not in (None, ())}
     result = analysis.analyze(*sources, site=site, **given)
     report = analysis.write_report(result, out, language.code, indonesian_excel=excel_id)

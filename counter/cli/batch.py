@@ -24,6 +24,7 @@ from counter.cli.options import AMOUNT, ANY_PATH, parse_lines, survey_options
 @click.option("--clock-offset", default="0", metavar="TIME")
 @click.option("--start", metavar="TIME")
 @click.option("--use-mtime", is_flag=True)
+@click.option("--gaps-are-empty", is_flag=True)
 @click.option("--cluster", metavar="ADDRESS")
 @click.option("--patience", "patience_s", type=AMOUNT, default="120", metavar="SECONDS")
 @survey_options

@@ -84,6 +84,7 @@ survey_options = _together(
     click.option("--workers", type=click.IntRange(1, 256), metavar="N"),
     click.option("--timezone", metavar="ZONE"),
     fps_option,
+    click.option("--speed-up", type=AMOUNT, default="1", metavar="FACTOR"),
     model_options,
 )
 

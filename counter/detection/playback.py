@@ -33,6 +33,7 @@ class Playback:
     store: Store
     cuts: list[Cut]
     camera_path: CameraPath
+    is_view_unknown: bool
 
     def as_filmed(self, found: Detections) -> Detections:
         """With the boxes back where they are in the frames."""
@@ -65,7 +66,8 @@ def play(
     parts.sort(key=lambda piece: piece[0].span_of(piece[1])[0])
     failed = [recording.span_of(part) for recording, part in parts if part.digest in recording.unsearched]
     parts = [(recording, part) for recording, part in parts if part.digest not in recording.unsearched]
-    verdict = judge(_excerpts(parts, store), drawn_on, partial(store.plan.still_sees, lines))
+    ends = [np.divide([line.start, line.end], store.plan.picture_size) for line in lines]
+    verdict = judge(_excerpts(parts, store), drawn_on, partial(store.plan.still_sees, lines), ends)
     footage, damage = _each_moment_once(parts, store)
     faulty = spans.union(span for word in FAULTS for span in verdict.flags[word])
     followed = spans.union(map(with_lead, periods))
@@ -78,7 +80,9 @@ def play(
     flags = {"damaged": spans.intersection(failed + damage, spans.subtract(periods, recorded))}
     flags |= {word: spans.intersection(flagged, recorded) for word, flagged in verdict.flags.items()}
     flags = {word: spans.union(flagged, SEAM_S) for word, flagged in flags.items() if flagged}
-    return Playback(Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts, verdict.path)
+    return Playback(
+        Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts, verdict.path, verdict.is_view_unknown
+    )
 
 
 def _excerpts(parts: Sequence[RecordedPart], store: Store) -> Iterator[Excerpt]:

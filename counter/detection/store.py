@@ -153,7 +153,9 @@ class Store:
         reader = PartReader(video, part, rate_hz, uneven=rough, blocky=rough and zoom <= BLOCKS_VANISH_ZOOM)
         chosen = fresh_frames(reader, least_step_s(effort.rate_hz, video.fps)) if effort.skips_repeats else reader
         search = Search(detector, self.plan.views, self.plan.picture_size, effort.calm_rate_hz)
-        recorder = EvidenceRecorder(part.start_s, part.end_s, self.plan.picture_size)
+        recorder = EvidenceRecorder(
+            part.start_s, part.end_s, self.plan.picture_size, [view.region for view in self.plan.views]
+        )
         frames: dict[float, Detections] = {}
         reached_s = part.start_s
         for frame in chosen:

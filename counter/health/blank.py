@@ -1,5 +1,6 @@
 """Pictures with nothing to see in them: black, washed out, or one flat colour."""
 
+import bisect
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ SHORTEST_WITHOUT_A_ROAD_S = 60.0
 PLAIN_SPREAD = 12
 PLAIN_LEVELS = 10
 PLAIN_SIGHTINGS = 5
+DEAD_SPREAD = 1
+UNLIT_BLANKS, UNLIT_WITHIN_S = 5, 1800.0  # a road that goes black so often is only unlit between vehicles
 
 
 @dataclass
@@ -23,6 +26,7 @@ class _Blank:
     level: int
     start_s: float
     end_s: float
+    is_road_only: bool
 
 
 class Blanks:
@@ -36,6 +40,10 @@ class Blanks:
 
     def see(self, moment: FrameSigns) -> None:
         word = blank_word(moment)
+        is_road_only = (
+            not word and moment.road_spread <= DEAD_SPREAD and moment.level <= BLACK_LEVEL and not moment.moving
+        )
+        word = "black" if is_road_only else word
         self._has_detail |= moment.spread > PLAIN_SPREAD
         if moment.moving and moment.spread <= PLAIN_SPREAD:
             self._plain_sightings[moment.level] += 1
@@ -46,7 +54,7 @@ class Blanks:
             if word != self._open.word:
                 self._close(0)
         if word and not self._open:
-            self._open = _Blank(word, moment.level, moment.time_s, moment.time_s)
+            self._open = _Blank(word, moment.level, moment.time_s, moment.time_s, is_road_only)
 
     def found(self, word: str) -> list[Span]:
         self._close(GAP_S / 2)
@@ -64,6 +72,12 @@ class Blanks:
             >= PLAIN_SIGHTINGS
         ):
             return False
+        if blank.is_road_only:
+            first, last = (
+                bisect.bisect(self._found, blank.start_s + reach_s, key=lambda other: other.start_s)
+                for reach_s in (-UNLIT_WITHIN_S, UNLIT_WITHIN_S)
+            )
+            return last - first < UNLIT_BLANKS
         is_grey = BLACK_LEVEL < blank.level < 220
         return not is_grey or self._has_detail or blank.end_s - blank.start_s >= SHORTEST_WITHOUT_A_ROAD_S
 
@@ -71,6 +85,6 @@ class Blanks:
 def blank_word(moment: FrameSigns) -> str:
     if moment.white_percent >= WHITE_PERCENT:
         return "blinded"
-    if moment.spread > FLAT_SPREAD or moment.moving:
+    if moment.spread > FLAT_SPREAD or moment.road_spread > PLAIN_SPREAD or moment.moving:
         return ""
     return "black" if moment.level <= BLACK_LEVEL else "blinded"

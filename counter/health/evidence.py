@@ -1,6 +1,8 @@
 """Statistics and stills of the picture, taken while its frames are decoded, from which faults are found later."""
 
 import itertools
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +23,8 @@ LIVELY_SHARE = 0.02  # of a tile's points
 MOVING_SHARE = 0.2  # of a box's cells
 SURE_SCORE = 0.35
 JERK_SHARE = 0.25  # of the cells: with so many changed, the camera may have moved
-WHITE_LEVEL = 230
+WHITE_LEVEL, WASHED_OUT_LEVEL = 230, 234  # white is 235 in most video
+WASH_CELLS = (64, 36)
 STILL_S = 4.0
 FRAMES_IN_A_STILL = 5
 STILL_QUALITY = 55
@@ -32,9 +35,9 @@ class FrameSigns(NamedTuple):
     """What is noted of one frame."""
 
     time_s: float
-    level: int  # the median brightness
+    level: int  # the median brightness of the road, which is what is searched round the lines
     spread: int  # from the darkest twentieth to the brightest
-    white_percent: int
+    white_percent: int  # of the road
     moved: int  # cells that differ plainly from the frame before
     lively: int  # tiles that differ at all, as a sensor's noise makes them
     vehicles: int
@@ -42,11 +45,22 @@ class FrameSigns(NamedTuple):
     shift_x: float = 0  # of the whole picture since the part's first frame, in shares of its width and height
     shift_y: float = 0
     lost: bool = False  # whether optical flow failed to tie this frame to those before
+    road_spread: int = 0
+    road_moved: int = 0
+    road_lively: int = 0
 
 
-_WIDE_FIELDS = {"time_s": "f8", "moved": "u2", "shift_x": "f4", "shift_y": "f4"}
+_WIDE_FIELDS = {"time_s": "f8", "moved": "u2", "road_moved": "u2", "shift_x": "f4", "shift_y": "f4"}
 MOMENT = np.dtype([(name, _WIDE_FIELDS.get(name, "u1")) for name in FrameSigns._fields])
-STILL = np.dtype([("start_s", "f8"), ("end_s", "f8"), ("colour", "u1"), ("jpeg_end", "u4")])
+STILL = np.dtype(
+    [
+        ("start_s", "f8"),
+        ("end_s", "f8"),
+        ("colour", "u1"),
+        ("jpeg_end", "u4"),
+        ("washed_out", "u1", math.prod(WASH_CELLS) // 8),
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -80,11 +94,20 @@ class Evidence:
         start = self.stills["jpeg_end"][number - 1] if number else 0
         return np.asarray(cv2.imdecode(self.jpegs[start : self.stills["jpeg_end"][number]], cv2.IMREAD_GRAYSCALE))
 
+    def washed_out(self, number: int) -> np.ndarray:
+        """Which cells of a still's whole picture have lost all detail to the light."""
+        return np.unpackbits(self.stills["washed_out"][number]).reshape(WASH_CELLS[::-1])
+
 
 class EvidenceRecorder:
-    """Takes the frames of one part in turn."""
+    """Takes the frames of one part in turn. `roads` are the boxes that are searched, by default the whole picture."""
 
-    def __init__(self, start_s: float, end_s: float, picture_size: tuple[int, int]) -> None:
+    def __init__(
+        self, start_s: float, end_s: float, picture_size: tuple[int, int], roads: Sequence[Sequence[int]] = ()
+    ) -> None:
+        self._road = _road_in_sample(np.reshape(roads or (0, 0, *picture_size), (-1, 4)) / np.tile(picture_size, 2))
+        self._last_road: tuple[np.ndarray, np.ndarray] | None = None
+        self._washed_out: list[np.ndarray] = []
         self._start_s, self._picture_size = start_s, picture_size
         self._still_s = max(end_s - start_s, 1e-3) / max(1, round((end_s - start_s) / STILL_S))
         self._moments: list[tuple[Any, ...]] = []
@@ -105,14 +128,19 @@ class EvidenceRecorder:
             self._boxes = self._in_cells(boxes)
         last_points, last_cells = self._last or (points, cells)
         moved, moving = movement(last_cells, cells, self._boxes)
-        differing = cv2.compare(points, last_points, cv2.CMP_NE)
-        lively = np.count_nonzero(cv2.resize(differing, TILES, interpolation=cv2.INTER_AREA) > 255 * LIVELY_SHARE)
-        dark, level, bright = np.sort(cells, None, "stable")[[CELL_COUNT // 20, CELL_COUNT // 2, -CELL_COUNT // 20]]
-        white_percent = 100 * np.count_nonzero(cells >= WHITE_LEVEL) // CELL_COUNT
+        level, white_percent, *of_the_road = self._see_road(sample[self._road])
         vehicles = self._boxes * (SAMPLE_SIZE[0] // CELLS[0])
         self._sway.see(frame.time_s, points, vehicles, has_changed=moved > JERK_SHARE * CELL_COUNT)
-        signs = (level, bright - dark, white_percent, moved, lively, len(self._boxes), moving)
-        self._moments.append((frame.time_s, *signs, *self._sway.shift / SAMPLE_SIZE, self._sway.is_lost))
+        signs = (
+            level,
+            _brightness(cells)[1],
+            white_percent,
+            moved,
+            _lively_tiles(last_points, points),
+            len(self._boxes),
+            moving,
+        )
+        self._moments.append((frame.time_s, *signs, *self._sway.shift / SAMPLE_SIZE, self._sway.is_lost, *of_the_road))
         self._first, self._last = self._first or (cells, self._boxes), (points, cells)
         self._add_to_still(frame, sample)
 
@@ -121,9 +149,20 @@ class EvidenceRecorder:
             return Evidence.empty()
         self._close_still()
         ends = itertools.accumulate(map(len, self._jpegs))
-        stills = np.array([(*still, end) for still, end in zip(self._stills, ends, strict=True)], STILL)
+        stills = np.array(
+            [(*still, *rest) for still, *rest in zip(self._stills, ends, self._washed_out, strict=True)], STILL
+        )
         moments, cells = np.sort(np.array(self._moments, MOMENT)), np.stack([self._first[0], self._last[1]])
         return Evidence(moments, stills, np.concatenate(self._jpegs), cells, self._first[1])
+
+    def _see_road(self, points: np.ndarray) -> tuple[int, ...]:
+        size = (max(1, points.shape[1] * CELLS[0] // SAMPLE_SIZE[0]), max(1, len(points) * CELLS[0] // SAMPLE_SIZE[0]))
+        cells = cv2.resize(points, size, interpolation=cv2.INTER_AREA)
+        (last_points, last_cells), self._last_road = self._last_road or (points, cells), (points, cells)
+        level, spread = _brightness(cells)
+        white_percent = 100 * int(np.count_nonzero(cells >= WHITE_LEVEL)) // cells.size
+        moved = movement(last_cells, cells, np.zeros((0, 4), int))[0]
+        return level, white_percent, spread, moved, _lively_tiles(last_points, points)
 
     def _in_cells(self, boxes: np.ndarray) -> np.ndarray:
         points = boxes[:255] / np.tile(self._picture_size, 2) * np.tile(SAMPLE_SIZE, 2) - (0, BAND.start) * 2
@@ -145,8 +184,30 @@ class EvidenceRecorder:
     def _close_still(self) -> None:
         if self._samples:
             quality = [cv2.IMWRITE_JPEG_QUALITY, STILL_QUALITY, cv2.IMWRITE_JPEG_OPTIMIZE, 1]
-            self._jpegs.append(cv2.imencode(".jpg", _stretched(_median(self._samples)), quality)[1].ravel())
+            still = _median(self._samples)
+            self._jpegs.append(cv2.imencode(".jpg", _stretched(still), quality)[1].ravel())
+            cells = cv2.resize(still, WASH_CELLS, interpolation=cv2.INTER_AREA)
+            self._washed_out.append(np.packbits(cells >= WASHED_OUT_LEVEL))
             self._samples = []
+
+
+def _road_in_sample(boxes: np.ndarray) -> tuple[slice, slice]:
+    """Boxes are in shares of the picture. The rows of a recorder's clock are left out, unless they are most of it."""
+    left, top = np.floor(boxes[:, :2].min(axis=0).clip(0, 0.95) * SAMPLE_SIZE).astype(int)
+    right, bottom = np.ceil(boxes[:, 2:].max(axis=0).clip(0.05, 1) * SAMPLE_SIZE).astype(int)
+    rows = slice(max(top, BAND.start), min(bottom, BAND.stop))
+    return rows if 2 * (rows.stop - rows.start) > bottom - top else slice(top, bottom), slice(left, right)
+
+
+def _brightness(cells: np.ndarray) -> tuple[int, int]:
+    """The median, and the spread."""
+    dark, level, bright = np.sort(cells, None, "stable")[[cells.size // 20, cells.size // 2, -cells.size // 20]]
+    return int(level), int(bright - dark)
+
+
+def _lively_tiles(before: np.ndarray, after: np.ndarray) -> int:
+    differing = cv2.resize(cv2.compare(after, before, cv2.CMP_NE), TILES, interpolation=cv2.INTER_AREA)
+    return int(np.count_nonzero(differing > 255 * LIVELY_SHARE))
 
 
 def _median(pictures: list[np.ndarray]) -> np.ndarray:

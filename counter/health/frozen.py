@@ -23,6 +23,7 @@ ALIVE_S = 1.5  # of unbroken noise
 SEVERAL = 3
 SETTLING_S, LAST_STEPS_S, HISTORY_S = 0.35, 0.7, 6.0
 SHORTEST_S = 2.0
+SHORTEST_HOLD_S = 0.6  # a stream that buffers holds its picture, and then jumps
 SHORTEST_BY_NOISE_S = 8.0
 SHORTEST_WITHOUT_ONSET_S = 60.0
 LONGEST_STILL_ROAD_S = 3600.0
@@ -42,7 +43,8 @@ class Freezes:
     """Takes the signs of every frame in order."""
 
     def __init__(self) -> None:
-        self._certain: list[Span] = []
+        self._endless: list[Span] = []
+        self._stopped: list[Span] = []
         self._by_noise: list[Span] = []
         self._harmless_s: list[float] = []
         self._recent: deque[FrameSigns] = deque()
@@ -78,7 +80,12 @@ class Freezes:
             earliest = bisect.bisect(self._harmless_s, span[0] - HABIT_S)
             return earliest < bisect.bisect(self._harmless_s, span[1] + HABIT_S)
 
-        return sorted(self._certain + [span for span in self._by_noise if not is_habit(span)])
+        return sorted(self._stopped + self._endless + [span for span in self._by_noise if not is_habit(span)])
+
+    def of_traffic(self) -> list[Span]:
+        """Only those in which vehicles stopped dead."""
+        self._end(None)
+        return self._stopped
 
     def _onset(self, first: FrameSigns) -> list[FrameSigns]:
         before = list(self._recent)
@@ -92,9 +99,13 @@ class Freezes:
             return
         span = still.first.time_s, thaw.time_s if thaw else still.last.time_s + GAP_S / 2
         if (length_s := min(span[1], still.last.time_s) - span[0]) < SHORTEST_S:
+            if length_s >= SHORTEST_HOLD_S and thaw and _is_hold(still, thaw):
+                self._stopped.append(span)
             return
-        if length_s >= LONGEST_STILL_ROAD_S or _holds_stopped_traffic(still, thaw, length_s):
-            self._certain.append(span)
+        if _holds_stopped_traffic(still, thaw, length_s):
+            self._stopped.append(span)
+        elif length_s >= LONGEST_STILL_ROAD_S:
+            self._endless.append(span)
         elif _lost_its_noise(still, length_s):
             self._by_noise.append(span)
         else:
@@ -125,6 +136,17 @@ def _holds_stopped_traffic(still: _Stillness, thaw: FrameSigns | None, length_s:
     stopped_dead = min(stayed, max(moment.moving for moment in _last_steps(still)))
     was_noisy = statistics.median(moment.lively for moment in still.before) >= NOISY_TILES
     return stopped_dead >= (1 if was_noisy or jumps_on else SEVERAL) or (stayed >= 2 and _is_cut(still))
+
+
+def _is_hold(still: _Stillness, thaw: FrameSigns) -> bool:
+    """Traffic stopped dead, and leapt on further than it goes in a step."""
+    if len(still.before) < SEVERAL or not still.first.vehicles:
+        return False
+    steps = (*_last_steps(still), still.before[-1])
+    was_moving = (
+        any(moment.moving for moment in steps[-2:]) and min(moment.moved for moment in steps[-2:]) > QUIET_CELLS
+    )
+    return was_moving and thaw.moved > max(SHIMMER_CELLS, statistics.median(moment.moved for moment in steps))
 
 
 def _lost_its_noise(still: _Stillness, length_s: float) -> bool:

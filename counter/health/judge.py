@@ -8,7 +8,7 @@ import numpy as np
 
 from counter.health.blank import Blanks, blank_word
 from counter.health.camera_path import CameraPath
-from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, STILL_SIZE, Evidence, FrameSigns, movement
+from counter.health.evidence import CELL_COUNT, GAP_S, STILL_S, STILL_SIZE, WASH_CELLS, Evidence, FrameSigns, movement
 from counter.health.frozen import Freezes
 from counter.health.night import Nights
 from counter.health.views import Motion, Views
@@ -17,6 +17,7 @@ from counter.video.spans import Span
 
 FAULTS = ("black", "blinded", "frozen", "camera-moved")
 SLIGHT_SHIFT = 0.03  # of the picture: the room round any line allows for this
+GLARE_SHARE = 0.15  # of a line: about a lane
 CUT_CELLS = 0.5 * CELL_COUNT
 JOLT_CELLS = 0.15 * CELL_COUNT
 JOLT_FACTOR = 1.8  # times the usual movement
@@ -35,17 +36,26 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Verdict:
-    flags: dict[str, list[Span]]  # when each of the FAULTS held, and `night`. A fault may reach beyond the footage
+    flags: dict[
+        str, list[Span]
+    ]  # when each of the FAULTS held, `night` and `glare`. A fault may reach beyond the footage
     path: CameraPath
+    is_view_unknown: bool  # the site's picture is like none of the footage
 
 
 def judge(
     excerpts: Iterable[Excerpt],
     drawn_on: np.ndarray | None = None,
     can_follow: Callable[[np.ndarray], bool] = lambda shift: True,
+    lines: Sequence[np.ndarray] = (),
 ) -> Verdict:
-    """`can_follow` says whether the lines can still be counted when the picture has slid so far."""
+    """`can_follow` says whether the lines can still be counted when the picture has slid so far.
+
+    `lines` are the ends of each, in shares of the picture.
+    """
     blanks, freezes, views, nights = Blanks(), Freezes(), Views(), Nights()
+    road_freezes, glare = Freezes(), list[Span]()
+    line_cells = [_cells_along(ends) for ends in lines]
     jolts: list[tuple[float, int]] = []
     watched: list[Span] = []
     sways: dict[float, np.ndarray] = {}  # by the start of each still, rows of time, x and y where the sway changed
@@ -53,6 +63,7 @@ def judge(
         for moment in moments:
             blanks.see(moment)
             freezes.see(moment)
+            road_freezes.see(moment._replace(moved=moment.road_moved, lively=moment.road_lively))
         jolt_cells = max(JOLT_CELLS, JOLT_FACTOR * float(np.median([moment.moved for moment in moments])))
         jolts += [(moment.time_s, moment.moved) for moment in moments if moment.moved > jolt_cells]
         watched[-1:] = spans.union([*watched[-1:], (excerpt.start_s, excerpt.end_s)], GAP_S)
@@ -64,6 +75,9 @@ def judge(
             views.see(
                 excerpt.evidence.picture(number), span, is_night, Motion(sway[:, 1:] * STILL_SIZE, is_tied, is_cut)
             )
+            washed_out = excerpt.evidence.washed_out(number)
+            if any(washed_out[cells].mean() >= GLARE_SHARE for cells in line_cells):
+                glare[-1:] = spans.union([*glare[-1:], span], GAP_S)
             sways[span[0]] = sway[np.append(True, np.diff(sway[:, 1:], axis=0).any(axis=1))]
     moved, blurred = ([_sharpened(span, jolts, watched) for span in away] for away in views.away(drawn_on))
     path = _path(sways, views.poses(drawn_on))
@@ -71,14 +85,19 @@ def judge(
     suspected = {
         "black": blanks.found("black"),
         "blinded": blanks.found("blinded") + blurred,
-        "frozen": freezes.found(),
+        "frozen": spans.union([*freezes.found(), *road_freezes.of_traffic()]),
         "camera-moved": moved,
     }
     found: dict[str, list[Span]] = {}
     for word, times in suspected.items():  # a black picture is also a still one, but is called black alone
         left = spans.subtract(times, [span for earlier in found.values() for span in earlier])
         found[word] = [span for span in left if span in times or span[1] - span[0] > GAP_S / 2]
-    return Verdict(found | {"night": nights.found()}, path)
+    return Verdict(found | {"night": nights.found(), "glare": glare}, path, views.is_unknown(drawn_on))
+
+
+def _cells_along(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    columns, rows = (np.linspace(ends[0], ends[1], 50).clip(0, 0.999) * WASH_CELLS).astype(int).T
+    return rows, columns
 
 
 def _path(sways: dict[float, np.ndarray], poses: dict[float, np.ndarray]) -> CameraPath:

@@ -134,6 +134,14 @@ class Views:
         blurred = spans.intersection(blurred, lasting)
         return spans.union([*moved, *spans.subtract(lasting, blurred)], JOIN_S), blurred
 
+    def is_unknown(self, drawn_on: np.ndarray | None) -> bool:
+        """Whether the site's picture is neither one of the views, nor one of them displaced."""
+        return drawn_on is not None and set(self._relations(self._views, drawn_on)) == {Relation.UNRELATED}
+
+    def _relations(self, views: list[_View], drawn_on: np.ndarray) -> list[Relation]:
+        drawn = Edges.of(drawn_on)
+        return [view.relation_to(drawn.slid_by(-view.pose_of(drawn, np.zeros(2)))) for view in views]
+
     def _is_cut_off(self, span: Span) -> bool:
         """Whether it begins or ends with a cut, which no passing bus makes."""
         return any(start_s - JOIN_S <= edge_s <= end_s + JOIN_S for start_s, end_s in self._cuts for edge_s in span)
@@ -154,8 +162,7 @@ class Views:
         rivals = [view for view in by_time if view.seen_s >= NEARLY_AS_LONG * by_time[0].seen_s]
         home = min(rivals, key=lambda view: view.seen[:1])
         if drawn_on is not None:
-            drawn = Edges.of(drawn_on)
-            relations = [view.relation_to(drawn.slid_by(-view.pose_of(drawn, np.zeros(2)))) for view in by_time]
+            relations = self._relations(by_time, drawn_on)
             if Relation.SAME in relations:
                 home = by_time[relations.index(Relation.SAME)]
             elif Relation.DISPLACED in relations:

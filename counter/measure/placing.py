@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from calibration.geometry import Segment
 from counter.detection.perspective import Perspective
+from counter.health.mosaic import Box
 from counter.tracking.track import Track
 
 POSITIONS = 60
@@ -27,6 +28,22 @@ def place_line(tracks: Sequence[Track], perspective: Perspective, picture_size: 
     low = max(0, round((met[:, 1 - axis] - spare_px).min()))
     high = min(picture_size[1 - axis] - 1, round((met[:, 1 - axis] + spare_px).max()))
     return Segment((low, position), (high, position)) if axis else Segment((position, low), (position, high))
+
+
+def place_line_in_a_tile(tracks: Sequence[Track], perspective: Perspective, tiles: Sequence[Box]) -> Segment | None:
+    """In the busiest tile, since those of a split screen are different cameras."""
+
+    def within(tile: Box) -> list[Track]:
+        middles = (np.median(track.points, axis=0) for track in tracks)
+        return [track for track, at in zip(tracks, middles, strict=True) if ((at >= tile[:2]) & (at <= tile[2:])).all()]
+
+    if len(tiles) == 1:
+        return place_line(tracks, perspective, tiles[0][2:])
+    tile = max(tiles, key=lambda tile: len(within(tile)))
+    if not (line := place_line(within(tile), perspective, tiles[-1][2:])):
+        return None
+    (x1, y1), (x2, y2) = np.clip([line.start, line.end], tile[:2], np.subtract(tile[2:], 1)).tolist()
+    return Segment((x1, y1), (x2, y2))
 
 
 def _point_at(track: Track, axis: int, position: float) -> np.ndarray:

@@ -52,11 +52,12 @@ def measure_traffic(
     lowest_fps: float,
     on_counted: Callable[[int, Track], None] = lambda number, track: None,
     most_paths: float = PATHS_DRAWN,
+    is_line_placed: bool = False,
 ) -> Traffic:
     """`on_counted` is given each counted track, with the number that its passages carry."""
     passages: list[Passage] = []
     turns, paths, every = [], [], 1
-    signs = WarningSigns(site, timeline)
+    signs = WarningSigns(site, timeline, is_line_placed)
     for number, vehicle in enumerate(vehicles):
         track = vehicle.track
         rows = [row for row in passages_of(vehicle, number, site, perspective) if timeline.shot_at(row.time_s)]

@@ -21,6 +21,11 @@ EDGE_SHARE = 0.02  # of the picture's height or width
 BREAK_REACH = 0.5  # box sizes from the line
 MIN_CASES = 3
 TOO_MANY = {"small": 0.25, "jumpy": 0.25, "broken": 0.12, "cut": 0.25}  # shares of the vehicles counted
+TOO_MANY |= {"beyond": 0.08, "along": 0.15, "waiting": 0.2}
+BEYOND_SIZES = 3.0  # past a line's end: a lane or two
+SAME_WAY_SHARE = 0.2  # of those counted. Traffic that goes the other way is on a carriageway that was not meant
+ALONG_FACTOR, ALONG_SIZES = 3.0, 2.0
+WAITING_S = 4.0
 FAST_ROAD_KMH = 150
 MANY_DOUBTFUL, MANY_DOUBTFUL_SHARE, INTERVALS_NAMED = 5, 0.25, 3
 FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has been measured several percent high
@@ -29,8 +34,9 @@ FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has
 class WarningSigns:
     """Takes every vehicle's track, and then says what looks wrong."""
 
-    def __init__(self, site: Site, timeline: Timeline) -> None:
-        self._site, self._timeline = site, timeline
+    def __init__(self, site: Site, timeline: Timeline, is_placed: bool = False) -> None:
+        """`is_placed` says that the program chose the line, so that no one has seen where it lies."""
+        self._site, self._timeline, self._is_placed = site, timeline, is_placed
         self._signs: dict[str, Counter[str]] = {line.name: Counter() for line in site.lines}
         self._moving = 0
 
@@ -40,10 +46,26 @@ class WarningSigns:
             return
         self._moving += 1
         for line in self._site.lines:
+            self._see_course(track, line, line.name in crossed, is_counted=bool(crossed))
             if line.name in crossed:
                 self._see_crossing(track, crossed[line.name].time_s, self._signs[line.name])
             else:
                 self._signs[line.name]["broken"] += self._breaks_at(track, line)
+
+    def _see_course(self, track: Track, line: Line, has_crossed: bool, is_counted: bool) -> None:
+        length_px, signs = line.segment.length_px, self._signs[line.name]
+        along_px, across_px = line.segment.share_along(track.points) * length_px, line.segment.offset_px(track.points)
+        past_px, way = np.maximum(-along_px, along_px - length_px), int(across_px[-1] > across_px[0])
+        is_near = (abs(across_px) < BREAK_REACH * track.sizes_px) & (past_px < 0)
+        if has_crossed:
+            signs[f"way {way}"] += 1
+            signs["waiting"] += is_near.any() and np.ptp(track.detections.times_s[is_near]) > WAITING_S
+        elif not is_counted and across_px[0] * across_px[-1] < 0:
+            row = int(np.argmin(abs(across_px)))
+            signs[f"beyond {way}"] += 0 < past_px[row] < BEYOND_SIZES * track.sizes_px[row]
+        runs_px = abs(along_px[-1] - along_px[0])
+        is_along = runs_px > max(ALONG_FACTOR * abs(across_px[-1] - across_px[0]), ALONG_SIZES * track.sizes_px.mean())
+        signs["along"] += bool(is_along and is_near.any())
 
     def _see_crossing(self, track: Track, time_s: float, signs: Counter[str]) -> None:
         times_s = track.detections.times_s
@@ -80,6 +102,14 @@ class WarningSigns:
             yield note("none-crossed", line=name, moving=self._moving)
         if often("cut") or self._is_at_edge(line):
             yield note("line-at-edge", line=name)
+        ways = [way for way in (0, 1) if signs[f"way {way}"] > SAME_WAY_SHARE * signs["counted"]]
+        signs["beyond"] = sum(signs[f"beyond {way}"] for way in ways)
+        if often("beyond"):
+            yield note("passes-line-end", line=name, passed=signs["beyond"], counted=signs["counted"])
+        if self._is_placed and often("along"):
+            yield note("line-in-junction", line=name)
+        if self._is_placed and often("waiting"):
+            yield note("line-in-queue", line=name)
         if often("small"):
             yield note("small-vehicles", line=name, small=signs["small"], counted=signs["counted"], pixels=SMALL_PX)
         if often("jumpy"):

@@ -10,7 +10,7 @@ from analysis.base.errors import InputError
 from analysis.base.record import CountedVideo, SurveyRecord
 from analysis.base.wording import note
 from counter.video.index import Index, index_keyframes
-from counter.video.probe import probe
+from counter.video.probe import TimeScale, probe
 
 INDEXES_KEPT = 64
 
@@ -30,19 +30,21 @@ class VideoFinder:
         video = next(video for video in record.inputs if video.file == name)
         with self._turn:
             if video.digest not in self._indexes:
-                self._indexes[video.digest] = self._search(video, record.settings.fps)
+                self._indexes[video.digest] = self._search(
+                    video, TimeScale(record.settings.fps, record.settings.speed_up)
+                )
                 if len(self._indexes) > INDEXES_KEPT:
                     self._indexes.popitem(last=False)
             self._indexes.move_to_end(video.digest)
             return self._indexes[video.digest]
 
-    def _search(self, video: CountedVideo, fps: float | None) -> Index:
+    def _search(self, video: CountedVideo, time_scale: TimeScale) -> Index:
         cause = note("video-gone", place=video.path)
         for path in filter(Path.is_file, self._places(video)):
             version = (path, path.stat().st_mtime_ns)
             if self._digests.get(version, video.digest) == video.digest:
                 try:
-                    index = index_keyframes(probe(path, fps))
+                    index = index_keyframes(probe(path, *time_scale))
                 except InputError as error:
                     cause = error.note
                     continue

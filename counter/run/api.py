@@ -26,6 +26,7 @@ def count_video(
     timezone: str | None = None,
     interval_s: float = 900,
     fps: float | None = None,
+    speed_up: float = 1,
     model: str | Path | None = None,
     device: str = "auto",
     accurate: bool = False,
@@ -50,6 +51,7 @@ def count_video(
         timezone: The site's, such as "WIB", for a name whose time is in UTC.
         interval_s: The length of the tables' intervals. It must divide a day evenly.
         fps: The frame rate of a raw H.264 or H.265 stream that does not state it.
+        speed_up: The footage plays this many times as fast as life. All times in the tables are those of life.
         model: Your own detector, as an ONNX or Ultralytics .pt file.
         device: "auto", "cpu", "gpu" or "cuda:N".
         accurate: Detect larger and more often, which is about three times as slow.
@@ -85,6 +87,7 @@ def count_video(
         timezone=timezone,
         interval_s=interval_s,
         fps=fps,
+        speed_up=speed_up,
         model=model,
         device=device,
         accurate=accurate,
@@ -112,6 +115,7 @@ def count_archive(folder: str | Path, out: str | Path, *, progress: Progress | N
         clock_offset: Added to the recorder's clock: seconds, or a text such as "-2m30s".
         start: Files with no time in their name follow one another from this moment.
         use_mtime: Take the modification time of undated files as their end.
+        gaps_are_empty: The recorder wrote only while something moved, so the road was empty between its files.
         cluster: The address of a dask.distributed scheduler to work on.
         patience_s: A worker that makes no progress for this long is taken to hang.
 

@@ -33,7 +33,7 @@ from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
 from counter.video import spans
 from counter.video.index import index_video
-from counter.video.probe import Video, probe
+from counter.video.probe import TimeScale, Video, probe
 from counter.video.timeline import LISTED_GAP_S
 from counter.workers.jobs import Failure, beat
 from counter.workers.pool import Pool, do_one
@@ -73,16 +73,18 @@ def forecasts(request: Request, progress: Progress | None) -> list[Forecast]:
 
 def _forecast(camera: Camera, request: Request, pool: Pool, reporter: Reporter) -> Forecast:
     entries = camera.entries
-    inventory.read_headers(entries, request.fps, pool, reporter)
+    inventory.read_headers(entries, request.time_scale, pool, reporter)
     unmeasured = [entry for entry in entries if entry.header and entry.duration_s is None]
-    for entry, length_s in pool.run((entry, partial(_length_s, entry.path, request.fps)) for entry in unmeasured):
+    for entry, length_s in pool.run(
+        (entry, partial(_length_s, entry.path, request.time_scale)) for entry in unmeasured
+    ):
         if isinstance(length_s, Failure):
             entry.mark_lost(length_s)
         elif entry.header:
             entry.header = replace(entry.header, duration_s=length_s)
     schedule.date_files(entries, request.dating)
     schedule.skip_outside(entries, request.window)
-    inventory.arrange(entries, request.source, request.fps, pool)
+    inventory.arrange(entries, request.source, request.time_scale, pool)
     warnings = tuple(map(SurveyWarning.of, file_warnings(entries, request.dating)))
     files = listing.files_table(entries, request.lang)
     try:
@@ -105,15 +107,15 @@ def _forecast(camera: Camera, request: Request, pool: Pool, reporter: Reporter) 
     return Forecast(camera.name, files, footage_s, stored_s, gaps, needed_s, warnings)
 
 
-def _length_s(path: Path, fps: float | None) -> float:
+def _length_s(path: Path, time_scale: TimeScale) -> float:
     """A raw stream has no header, but Dahua's names give the end."""
-    return length_in(path) or index_video(probe(path, fps), None, beat).duration_s
+    return length_in(path) or index_video(probe(path, *time_scale), None, beat).duration_s
 
 
 def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Request) -> float:
     efforts = request.effort, request.effort.for_timing()
     stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort in efforts]
-    kept = (kept_index(entry.path, request.fps, folder.detections / INDEXES) for entry in usable if stores)
+    kept = (kept_index(entry.path, request.time_scale, folder.detections / INDEXES) for entry in usable if stores)
     parts = [part for indexed in kept if indexed for part in indexed.index.parts]
     return max((sum(p.end_s - p.start_s for p in parts if store.path_of(p).exists()) for store in stores), default=0)
 
@@ -121,7 +123,7 @@ def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Requ
 def _trial(camera: Camera, usable: Sequence[ArchiveFile], request: Request, pool: Pool) -> float | None:
     """Seconds of one worker for each second of footage."""
     tried = list(spread(usable))[:TRIAL_FILES]
-    probed = dict(pool.run((entry, partial(probe, entry.path, request.fps)) for entry in tried))
+    probed = dict(pool.run((entry, partial(probe, entry.path, *request.time_scale)) for entry in tried))
     if not (videos := [video for entry in tried if isinstance(video := probed[entry], Video)]):
         return None
     size = videos[0].size

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import cv2
+import numpy as np
 import pandas as pd
 
 from analysis.base.record import CountedVideo, SurveyRecord, SurveyWarning
@@ -16,10 +18,13 @@ from counter.detection.detections import Searched
 from counter.detection.playback import Playback, play
 from counter.detection.store import Store
 from counter.drawing.annotate import write_annotated
+from counter.drawing.marks import fitted_size
 from counter.drawing.preview import draw_preview, write_jpeg
-from counter.health.site_picture import site_still
+from counter.health.mosaic import tiles_of
+from counter.health.site_picture import picture_file, site_picture, site_still
+from counter.health.sway import slid
 from counter.measure.classify import Vehicle
-from counter.measure.footage_warnings import footage_warnings, sway_warnings
+from counter.measure.footage_warnings import footage_warnings, mosaic_warnings, sway_warnings
 from counter.measure.traffic import Traffic, follow_vehicles, measure_traffic
 from counter.measure.warnings import doubt_warnings
 from counter.run.context import Run
@@ -29,15 +34,20 @@ from counter.survey.publish import Survey, publish
 from counter.survey.table_files import write_csv
 from counter.survey.tracks import writing_boxes
 from counter.system.programs import program_version
+from counter.video.frame import Frame
 from counter.video.reader import read_frames
-from counter.video.timeline import Timeline
+from counter.video.timeline import ASSUMED_EMPTY, Shot, Timeline
+
+KEPT_PICTURE_PX = 1280
 
 
 def replay(run: Run, store: Store) -> Playback:
     footage = run.footage
     run.reporter.begin(note("stage-tracking"), sum(recording.index.duration_s for recording in footage.recordings))
     drawn_on = site_still(run.camera.site) if run.camera.site else None
-    return play(footage.recordings, store, footage.first_day, footage.periods, run.site.segments, drawn_on)
+    playback = play(footage.recordings, store, footage.first_day, footage.periods, run.site.segments, drawn_on)
+    playback.timeline.flags.update({ASSUMED_EMPTY: footage.empty} if footage.empty else {})
+    return playback
 
 
 def track(run: Run, playback: Playback) -> Iterator[Vehicle]:
@@ -55,7 +65,9 @@ def track(run: Run, playback: Playback) -> Iterator[Vehicle]:
 def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measurements:
     """Crossings, speeds and turns, which are kept in the folder with a preview of them."""
     folder, timeline, record = run.folder, playback.timeline, _record(run, playback.store)
+    frame = _usual_frame(run, timeline)
     _make_way(run, record)
+    _write_site(run, playback, frame)
     lowest_fps = min(recording.index.video.fps for recording in run.footage.recordings)
     with writing_boxes(folder.boxes_file) as keep_boxes:
         traffic = measure_traffic(
@@ -65,12 +77,14 @@ def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measur
             timeline,
             lowest_fps,
             lambda number, track: keep_boxes(number, playback.as_filmed(track.detections)),
+            is_line_placed=run.line_placed,
         )
     listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
-    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic))))
+    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic, frame))))
     measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns)
     measured.save(folder)
-    _draw(run, timeline, traffic)
+    if frame:
+        _draw(run, frame, traffic)
     return measured
 
 
@@ -108,6 +122,7 @@ def _record(run: Run, store: Store) -> SurveyRecord:
         model_sha256=model.sha256,
         settings=replace(run.request.settings(), line_placed=run.line_placed, detections=store.folder.name),
         picture_size=run.site.picture_size,
+        site_path=str(run.camera.site.resolve()) if run.camera.site else "",
         inputs=tuple(
             CountedVideo(each.name, str(each.index.video.path), each.index.digest, each.start_s, each.index.duration_s)
             for each in run.footage.recordings
@@ -130,27 +145,55 @@ def _make_way(run: Run, record: SurveyRecord) -> None:
         if (folder.path / "report.html").exists():
             run.reporter.tell(note("report-outdated", folder=folder.path))
     replace(record, finished=False).write(folder.path)
-    folder.write_site(run.site_file.text)
 
 
-def _warnings(run: Run, playback: Playback, traffic: Traffic) -> Iterator[Note]:
+def _write_site(run: Run, playback: Playback, frame: Frame | None) -> None:
+    """The folder's site.toml remembers its view, so that it can be given for other footage."""
+    copy, given = run.folder.path / "site.toml", run.camera.site
+    is_given = bool(given and given.resolve() == copy.resolve())
+    if not run.folder.write_site(run.site_file.text) or (is_given and picture_file(copy)):
+        return
+    picture = site_picture(given) if given else None
+    if picture is None and frame:
+        size, shot = fitted_size(run.site.picture_size, 1, KEPT_PICTURE_PX), _longest_shot(playback.timeline)
+        picture = slid(
+            frame.bgr(size), -playback.camera_path.at(np.array([shot.start_s]))[0] * size, cv2.BORDER_REPLICATE
+        )
+    if picture is not None:
+        write_jpeg(picture, copy.with_suffix(".jpg"))
+
+
+def _warnings(run: Run, playback: Playback, traffic: Traffic, frame: Frame | None) -> Iterator[Note]:
     timeline = playback.timeline
     yield from footage_warnings(run.footage.recordings, timeline)
     yield from sway_warnings(playback.camera_path, timeline, run.site.picture_size)
+    if playback.is_view_unknown and run.camera.site and (picture := picture_file(run.camera.site)):
+        yield note("view-unknown", picture=picture.name)
+    if frame:
+        yield from mosaic_warnings(tiles_of(frame.luma(run.site.picture_size)), run.site, run.line_placed)
     yield from traffic.warnings
     yield from doubt_warnings(traffic.passages, timeline, run.request.settings().interval_s)
     yield from (note("unused-key", source=run.site_file.source, key=key) for key in run.site_file.unused_keys)
     yield from file_warnings(run.camera.entries, run.request.dating)
 
 
-def _draw(run: Run, timeline: Timeline, traffic: Traffic) -> None:
+def _longest_shot(timeline: Timeline) -> Shot:
+    return max(timeline.shots, key=lambda shot: shot.end_s - shot.start_s)
+
+
+def _usual_frame(run: Run, timeline: Timeline) -> Frame | None:
+    """One of the view that was counted."""
     if not timeline.shots:
-        return
-    shot, site, lang = max(timeline.shots, key=lambda shot: shot.end_s - shot.start_s), run.site, run.request.lang
+        return None
+    shot = _longest_shot(timeline)
     index = next(recording.index for recording in run.footage.recordings if recording.name == shot.file)
-    if frame := next(read_frames(index, shot.start_s - shot.file_start_s), None):
-        counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
-        write_jpeg(draw_preview(frame, site, traffic.paths, counted, Wording(lang)), run.folder.path / "preview.jpg")
-        if site.ground:
-            check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang)
-            write_jpeg(check, run.folder.path / "calibration.jpg")
+    return next(read_frames(index, shot.start_s - shot.file_start_s), None)
+
+
+def _draw(run: Run, frame: Frame, traffic: Traffic) -> None:
+    site, lang = run.site, run.request.lang
+    counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
+    write_jpeg(draw_preview(frame, site, traffic.paths, counted, Wording(lang)), run.folder.path / "preview.jpg")
+    if site.ground:
+        check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang)
+        write_jpeg(check, run.folder.path / "calibration.jpg")

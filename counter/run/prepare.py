@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -59,27 +60,30 @@ def _detection_roots(camera: Camera, folder: SurveyFolder, request: Request) -> 
 def _footage(
     entries: list[ArchiveFile], roots: list[Path], request: Request, pool: Pool, reporter: Reporter
 ) -> Footage:
-    terms: dict[str, Any] = {"fps": request.fps, "is_detected": partial(is_stored, roots)}
+    terms: dict[str, Any] = {"time_scale": request.time_scale, "is_detected": partial(is_stored, roots)}
     if request.is_one_video:
         inventory.read_indexes(entries, partial(read_index, is_alone=True, **terms), pool, reporter)
         return _one_video(entries[0], request, reporter)
     read = partial(read_index_once, index_folder=roots[0] / INDEXES, **terms)
-    inventory.read_headers(entries, request.fps, pool, reporter)
+    inventory.read_headers(entries, request.time_scale, pool, reporter)
     undated = [entry for entry in entries if inventory.needs_length_first(entry, request.dating)]
     inventory.read_indexes(undated, read, pool, reporter)
     schedule.date_files(entries, request.dating)
     schedule.skip_outside(entries, request.window)
     if schedule.in_order(entries):
         inventory.read_indexes(entries, read, pool, reporter)
-        inventory.arrange(entries, request.source, request.fps, pool)
-    return inventory.placed_in_time(entries, request.window, request.settings().interval_s, request.source)
+        inventory.arrange(entries, request.source, request.time_scale, pool)
+        inventory.find_clashes(entries, pool)
+    window, interval_s = request.window, request.settings().interval_s
+    footage = inventory.placed_in_time(entries, window, interval_s, request.source)
+    return inventory.with_empty_gaps(footage, entries, window, interval_s) if request.gaps_are_empty else footage
 
 
 def _one_video(entry: ArchiveFile, request: Request, reporter: Reporter) -> Footage:
     """It begins when the user says, else when its name says, else at zero on a day that is unknown."""
     if not entry.indexed:
         raise NothingToCount(entry.notes[0], at=request.source)
-    if request.fps and request.fps != request.video.fps:
+    if request.fps and not math.isclose(request.fps, request.video.fps * request.speed_up):
         reporter.tell(note("fps-unused", file=entry.name))
     day, start_s = request.video_start or (None, 0.0)
     if day:

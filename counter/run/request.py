@@ -27,12 +27,13 @@ from counter.progress import Reporter
 from counter.site.file import SiteFile
 from counter.site.layout import check_line, coordinates_text
 from counter.system.cores import usable_cores
-from counter.video.probe import Video, probe
+from counter.video.probe import TimeScale, Video, probe
 from counter.workers.cluster import ClusterPool
 from counter.workers.pool import LocalPool, Pool
 
 # Processes survive a decoder's crash, but take a second or two to start. From this length on, that is lost in the run.
 LONG_VIDEO_S = 20 * 60
+SPEED_UPS = (0.05, 100)
 USUAL_BYTES_PER_S = 250_000  # of a raw stream, which states no length
 
 
@@ -59,6 +60,8 @@ class Request:
     until: str | dt.date | None = None
     hours: str | Sequence[str] = ()
     fps: float | None = None
+    speed_up: float = 1
+    gaps_are_empty: bool = False
     model: str | Path | None = None
     device: str = "auto"
     accurate: bool = False
@@ -74,12 +77,18 @@ class Request:
             pattern_regex(self.pattern)
         if self.start and self.use_mtime:
             raise InputError(note("start-and-mtime"))
+        if not SPEED_UPS[0] <= self.speed_up <= SPEED_UPS[1]:
+            raise InputError(note("bad-speed-up", given=self.speed_up, least=SPEED_UPS[0], most=SPEED_UPS[1]))
         self.settings()
+
+    @property
+    def time_scale(self) -> TimeScale:
+        return TimeScale(self.fps, self.speed_up)
 
     @cached_property
     def video(self) -> Video:
         """The header of the one video."""
-        return probe(self.source, self.fps)
+        return probe(self.source, *self.time_scale)
 
     @cached_property
     def video_start(self) -> tuple[dt.date | None, float] | None:
@@ -95,7 +104,15 @@ class Request:
     def dating(self) -> Dating:
         zone = parse_zone(self.timezone) if self.timezone else None
         start = parse_dated(str(self.start), "--start") if self.start and not self.video_start else None
-        return Dating(self.pattern, zone, parse_offset_s(str(self.clock_offset)), self.use_mtime, start)
+        return Dating(
+            self.pattern,
+            zone,
+            parse_offset_s(str(self.clock_offset)),
+            self.use_mtime,
+            start,
+            self.speed_up,
+            self.gaps_are_empty,
+        )
 
     @cached_property
     def window(self) -> Window:
@@ -116,6 +133,8 @@ class Request:
             interval_s=checked_interval_s(self.interval_s),
             start=str(dating.start or self.start) if self.start else None,
             fps=self.fps,
+            speed_up=float(self.speed_up),
+            gaps_are_empty=self.gaps_are_empty,
             pattern=dating.pattern,
             timezone=str(dating.zone) if dating.zone else None,
             clock_offset_s=dating.offset_s,

@@ -14,8 +14,9 @@ from counter.detection.perspective import Perspective
 from counter.detection.plan import USUAL, Plan, View, plan_views, whole_picture
 from counter.detection.scout import Source, scout, spread
 from counter.detection.search import Search
+from counter.health.mosaic import tiles_of
 from counter.measure.classify import Vehicle
-from counter.measure.placing import place_line
+from counter.measure.placing import place_line, place_line_in_a_tile
 from counter.measure.traffic import Traffic, follow_vehicles, has_moved, measure_traffic
 from counter.site.layout import Site
 from counter.tracking.track import Track
@@ -116,4 +117,6 @@ def line_across_traffic(sources: Sequence[Source], model: Model, thread_count: i
             for found, times_s in threads.map(search, pair):
                 sample = sample.with_piece((times_s[0], times_s[-1]), (found, times_s)) if len(times_s) else sample
             beat()
-    return sample.suggested_line()
+    frame = next(iter(PartReader(*sources[0])), None)
+    tiles = tiles_of(frame.luma(sample.picture_size)) if frame else [(0, 0, *sample.picture_size)]
+    return place_line_in_a_tile(sample.moving_tracks(), sample.perspective, tiles)

@@ -37,7 +37,7 @@ THUMBNAIL_WIDTH_PX = 320
 MOST_OF_A_FLAG = 12
 MOST_ROWS = 200
 LEAST_COVERAGE = 0.5  # a flow scaled up from less would be mostly a guess
-FLAGS = (*FAULTS, "damaged", "night")
+FLAGS = (*FAULTS, "damaged", "night", "glare")
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def write_summary(run: Run, survey: Survey, measured: Measurements, files: pd.Da
         for span in sorted(sorted(timeline.flags.get(word, []), key=lambda span: span[0] - span[1])[:MOST_OF_A_FLAG])
     ]
     longest = sorted(timeline.footage, key=lambda span: span[0] - span[1])[:1]
-    flagged = [span for word, times in timeline.flags.items() if word != "night" for span in times]
+    flagged = [span for word, times in timeline.flags.items() if word not in ("night", "glare") for span in times]
     gaps = spans.subtract(timeline.periods, [*timeline.footage, *flagged])
     totals = survey.counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1)
     pages = templates(Path(__file__).parent, wording)

@@ -1,28 +1,19 @@
 """The keys of `site.toml` and the values that they take."""
 
-import difflib
-import re
 from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
 from analysis.base.errors import InputError
-from analysis.base.validation import first_fault, invalid, key_of
-from analysis.base.wording import Note, note
+from analysis.base.validation import Number, first_fault, invalid, key_of, refuse_a_typo
+from analysis.base.wording import Note
 from analysis.site.opening import SITE_FORMAT
 from counter.site.layout import MAX_LINES
 
 MAX_POINTS = 200
 
 
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise InputError(note("must-be-a-number"))
-    return value.replace(",", ".") if isinstance(value, str) and re.fullmatch(r"\d+,\d{1,2}", value) else value
-
-
-Number = Annotated[float, BeforeValidator(_number), Field(allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")]
 Points = Annotated[list[tuple[Number, Number]], Field(max_length=MAX_POINTS)]
@@ -84,8 +75,7 @@ def checked_content(tables: dict[str, Any], source: Note | str) -> Content:
             location = (location[0], *location[2:])
         raise InputError(invalid(key_of(location), fault), at=source) from error
     for key, known in unknown_keys(content):
-        if meant := difflib.get_close_matches(key.rpartition(".")[2].lower(), known, n=1, cutoff=0.75):
-            raise InputError(note("key-unknown/meant", key=key, meant=meant[0]), at=source)
+        refuse_a_typo(key, known, source)
     return content
 
 

@@ -1,6 +1,8 @@
 """The survey folder: what lies where in it, and the rule that nothing in it is lost."""
 
+import hashlib
 import itertools
+import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -21,11 +23,12 @@ from analysis.base.files import (
 from analysis.base.record import RECORD_FILE, SurveyRecord
 from analysis.base.wording import note
 
-RESULTS = (
+TABLES = (
     "vehicles.csv", "counts.csv", "counts_by_kind.csv", "speeds.csv", "turning.csv", "accuracy.csv",
-    "accuracy_intervals.csv", "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html",
+    "accuracy_intervals.csv",
 )  # fmt: skip
-MEASURED = "measured"
+RESULTS = (*TABLES, "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html")
+MEASURED, WRITTEN = "measured", "written.json"  # the latter has the digest of each table
 
 
 @dataclass(frozen=True)
@@ -116,6 +119,9 @@ class SurveyFolder:
         if not self.results():
             return None
         self.check_writable()
+        return self._moved_aside(self.results())
+
+    def _moved_aside(self, results: list[Path]) -> Path:
         earlier_folder = next(
             path for number in itertools.count(1) if not (path := self.path / "earlier" / str(number)).exists()
         )
@@ -124,7 +130,7 @@ class SurveyFolder:
             for kept in (self.record_file, self.site_file):
                 if kept.exists():
                     patiently(shutil.copy, kept, earlier_folder)
-            for result in self.results():
+            for result in results:
                 patiently(result.rename, earlier_folder / result.name)
         except OSError as error:
             raise WriteError(note("cannot-set-aside", cause=os_cause(error)), at=earlier_folder) from error
@@ -133,11 +139,33 @@ class SurveyFolder:
     def was_counted_with(self, site: bytes) -> bool:
         return self.site_file.exists() and patiently(self.site_file.read_bytes) == site
 
-    def write_site(self, text: str) -> None:
+    def write_site(self, text: str) -> bool:
+        """Whether the copy at the top now holds it, too. One that the user has edited is left alone."""
         copy = self.path / "site.toml"
         if not copy.exists() or self.was_counted_with(patiently(copy.read_bytes)):
             write_atomically(copy, text)
         write_atomically(self.site_file, text)
+        return self.was_counted_with(patiently(copy.read_bytes))
+
+    def keep_edits(self) -> Path | None:
+        """Move tables that are no longer as they were written into a new folder under earlier/, and return that."""
+        try:
+            written = dict(json.loads(patiently((self.path / MEASURED / WRITTEN).read_bytes)))
+        except (OSError, ValueError, TypeError):
+            return None
+        edited = [path for path in self.results() if path.name in written and _digest(path) != written[path.name]]
+        return self._moved_aside(edited) if edited else None
+
+    def note_tables(self) -> None:
+        digests = {path.name: _digest(path) for path in self.results() if path.name in TABLES}
+        write_atomically(self.path / MEASURED / WRITTEN, json.dumps(digests))
+
+
+def _digest(path: Path) -> str:
+    try:
+        return hashlib.sha256(patiently(path.read_bytes)).hexdigest()
+    except OSError as error:
+        raise unwritable(path, error) from error
 
 
 def default_out(source: Path) -> Path:

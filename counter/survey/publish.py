@@ -23,7 +23,8 @@ from counter.survey.table_files import write_csv
 from counter.survey.tallies import AUDIT, HANDCOUNT
 from counter.video.timeline import Timeline
 
-REVIEW_WARNINGS = ("stale-corrections", "stale-tallies", "discarded-minutes")  # made anew with the tables
+# These are made anew with the tables.
+REVIEW_WARNINGS = ("stale-corrections", "stale-tallies", "discarded-minutes", "edits-kept")
 
 
 @dataclass(frozen=True)
@@ -75,13 +76,16 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     }
     replace(measured.record, tables_written=False).write(folder.path)  # so that old and new are never analysed mixed
     folder.check_writable("*.csv")
+    kept = folder.keep_edits()
     for name, table in made.items():
         if table is not None:
             write_csv(table, folder.path / f"{name}.csv")
         elif name.startswith("accuracy"):
             _delete(folder.path / f"{name}.csv")
+    folder.note_tables()
+    edits = [note("edits-kept", folder=kept.relative_to(folder.path).as_posix())] if kept else []
     of_the_count = [warning for warning in measured.record.warnings if warning.code not in REVIEW_WARNINGS]
-    warnings = (*of_the_count, *map(SurveyWarning.of, (*corrected.warnings, *accuracy.warnings)))
+    warnings = (*of_the_count, *map(SurveyWarning.of, (*corrected.warnings, *accuracy.warnings, *edits)))
     corrections = len(corrected.applied)
     record = replace(measured.record, warnings=warnings, corrections=corrections, review_digest=digest)
     replace(record, tables_written=True).write(folder.path)

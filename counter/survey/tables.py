@@ -50,7 +50,7 @@ class Intervals:
 
     def __init__(self, timeline: Timeline, interval_s: int) -> None:
         self._timeline, self._interval_s = timeline, interval_s
-        self._footage_s = self._seconds_in(timeline.footage)
+        self._footage_s = self._seconds_in(timeline.covered)
         self._flagged_s = {word: self._seconds_in(flagged) for word, flagged in sorted(timeline.flags.items())}
 
     def __iter__(self) -> Iterator[tuple[int, tuple[str, str, str]]]:

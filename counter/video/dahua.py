@@ -37,7 +37,9 @@ def dahua_stamps(packets: Iterable[av.Packet], video: Video) -> Iterator[tuple[a
                 continue
             if keyframe is None or previous is None:
                 keyframe = previous = header
-            time_ms = keyframe_ms + _elapsed_ms(keyframe, previous, header, packet.is_keyframe, video.fps)
+            time_ms = keyframe_ms + _elapsed_ms(
+                keyframe, previous, header, packet.is_keyframe, video.fps * video.speed_up
+            )
             if packet.is_keyframe:
                 keyframe, keyframe_ms = header, time_ms
             previous = header

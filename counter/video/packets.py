@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import cast
 
 import av
+import numpy as np
 from av.container import InputContainer
 
 from counter.video.dahua import DAHUA, dahua_stamps
@@ -20,6 +21,8 @@ MAX_ERRORS_IN_A_ROW = 100
 SUSPECT_JUMP_S = 10
 IMPOSSIBLE_JUMP_S = 86_400
 IDR_SLICES = {"h264": re.compile(rb"\0\0\x01[\x25\x45\x65]"), "hevc": re.compile(rb"\0\0\x01[\x26\x28]\x01")}
+# H.264's recovery point message, with a count of frames above zero.
+GRADUAL_RECOVERY = re.compile(rb"\0\0(?:\x01|\0[\x05-\x0a])\x06\x06[\x01-\x04][\x01-\x7f]")
 
 Timed = tuple[av.Packet, float | None]
 
@@ -50,8 +53,21 @@ def may_open_a_group(keyframe: av.Packet) -> bool:
     return codec.has_b_frames and not (idr_slice and idr_slice.search(memoryview(keyframe)))
 
 
-def demuxer_stamps(packets: Iterable[av.Packet], video: Video) -> Iterator[Timed]:
-    """Each packet with the seconds that FFmpeg gives it, if any."""
+def needs_run_up(keyframe: av.Packet) -> bool:
+    """Whether the picture is whole only some frames later, as when an encoder refreshes it strip by strip."""
+    return keyframe.stream.codec_context.name == "h264" and bool(GRADUAL_RECOVERY.search(memoryview(keyframe)[:2000]))
+
+
+def is_unstamped(video: Video) -> bool:
+    return video.container in UNSTAMPED or bool(video.knots)
+
+
+def demuxer_stamps(packets: Iterable[av.Packet], video: Video, first_packet: int) -> Iterator[Timed]:
+    """Each packet with the seconds that FFmpeg gives it, if any, or else with its mended stamp."""
+    if video.knots:
+        numbers, times_s = np.transpose(video.knots).copy()
+        yield from ((packet, float(np.interp(n, numbers, times_s))) for n, packet in enumerate(packets, first_packet))
+        return
     by_decoding_time = video.container in UNSTAMPED and video.container != DAHUA
     for packet in packets:
         stamp = None if video.container in RAW_FORMATS else packet.dts if by_decoding_time else packet.pts
@@ -59,9 +75,9 @@ def demuxer_stamps(packets: Iterable[av.Packet], video: Video) -> Iterator[Timed
         yield packet, stamp * base.numerator / base.denominator if stamp is not None and base else None
 
 
-def timed(packets: Iterable[av.Packet], video: Video, first_s: float = 0) -> Iterator[Timed]:
+def timed(packets: Iterable[av.Packet], video: Video, first_s: float = 0, first_packet: int = 0) -> Iterator[Timed]:
     """Each packet with its time, starting at `first_s`; None for a packet whose stamp is nonsense."""
-    stamped = (dahua_stamps if video.container == DAHUA else demuxer_stamps)(packets, video)
+    stamped = dahua_stamps(packets, video) if video.container == DAHUA else demuxer_stamps(packets, video, first_packet)
     steady = steadied(stamped, video, first_s)
     return _told_apart(steady) if video.container == "mpeg" else steady
 
@@ -83,6 +99,7 @@ def steadied(stamped: Iterable[Timed], video: Video, first_s: float = 0) -> Iter
     for packet, stamp_s in stamped:
         time_s = latest_s + frame_s
         if stamp_s is not None:
+            stamp_s *= video.speed_up
             jump_s = 0 if shift_s is None else stamp_s + shift_s - latest_s
             went_back = jump_s < -max(1, 8 * frame_s)  # further than reordered frames do
             if not packet.is_keyframe and (went_back or (jump_s > SUSPECT_JUMP_S and video.container in BYTE_STREAMS)):

@@ -1,16 +1,21 @@
 """Opening a video by its content, and what its header says."""
 
-from dataclasses import dataclass
+import itertools
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import av
+import numpy as np
 from av.container import InputContainer
 from av.video.stream import VideoStream
 
 from analysis.base.errors import InputError, os_cause
 from analysis.base.files import patiently
 from analysis.base.wording import Note, note
+from counter.video.restamping import BUNCHED_S, Knots
+from counter.video.segments import is_segment, with_header
 
 MAX_SIDE_PX, MAX_PIXELS = 8192, 8192 * 4320
 MIN_SIDE_PX = 32
@@ -18,9 +23,17 @@ RAW_FORMATS = ("h264", "hevc", "m4v", "mpegvideo", "mjpeg")
 # Playlists and descriptors would make FFmpeg open other files or the network; `tty` shows text files as video.
 NOT_RECORDINGS = ("tty", "concat", "hls", "dash", "sdp", "image2", "bin", "xbin", "adf", "idf", "imf")
 NEARLY_SQUARE = 0.02  # resizing to even sides leaves pixel shapes such as 0.997, which no one means
-PACKETS_TO_FIRST_FRAME = 3000
+PACKETS_TO_FIRST_FRAME, PACKETS_FOR_THE_RATE = 3000, 40
+STILL_CODECS = ("mjpeg", "png", "bmp", "gif", "webp")
 # Before version 19, PyAV fails on metadata that is not UTF-8, unless told otherwise.
 _LENIENCE: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.partition(".")[0]) < 19 else {}
+
+
+class TimeScale(NamedTuple):
+    """What the user says of a video's time."""
+
+    fps: float | None = None  # of a raw stream, which has no timestamps
+    speed_up: float = 1
 
 
 @dataclass(frozen=True)
@@ -35,10 +48,16 @@ class Video:
     container: str
     quarter_turns: int = 0  # anticlockwise
     created: str | None = None
+    speed_up: float = 1  # it plays so many times as fast as life. All its times here are those of life
+    knots: Knots = ()  # by the numbers of packets. If there are any, they take the place of its stamps
 
     @property
     def size(self) -> tuple[int, int]:
         return self.width, self.height
+
+    def sped_up(self, factor: float) -> "Video":
+        duration_s = self.duration_s and self.duration_s * factor
+        return replace(self, fps=self.fps / factor, duration_s=duration_s, speed_up=self.speed_up * factor)
 
 
 def open_container(path: Path, container: str | None = None, **options: str) -> InputContainer:
@@ -46,16 +65,24 @@ def open_container(path: Path, container: str | None = None, **options: str) -> 
     name = container.split(",")[0] if container else None
     if name == "mov":  # its header says all, and FFmpeg would decode frames to make sure, on every opening
         options |= {"codec_whitelist": "none", "probesize": "32"}
-    return patiently(lambda: av.open(f"file:{path.resolve()}", format=name, container_options=options, **_LENIENCE))
+    source = with_header(path) or f"file:{path.resolve()}"
+    return patiently(lambda: av.open(source, format=name, container_options=options, **_LENIENCE))
 
 
 def picture_stream(container: InputContainer) -> VideoStream | None:
+    """The one that a player shows: no cover picture or thumbnail, and the default or else the largest."""
+
+    def merit(stream: VideoStream) -> tuple[bool, bool, int]:
+        codec = stream.codec_context
+        is_still = stream.frames == 1 or codec.name in STILL_CODECS
+        return not is_still, bool(stream.disposition & av.stream.Disposition.default), codec.width * codec.height
+
     moving = [s for s in container.streams.video if not s.disposition & av.stream.Disposition.attached_pic]
-    return next((stream for stream in moving if stream.codec_context is not None), None)
+    return max((stream for stream in moving if stream.codec_context is not None), key=merit, default=None)
 
 
-def probe(path: Path, fps: float | None = None) -> Video:
-    """Read a video's header and first frame. `fps` is the rate of a raw stream, which has no timestamps."""
+def probe(path: Path, fps: float | None = None, speed_up: float = 1) -> Video:
+    """Read a video's header and first frame. The other arguments are those of `TimeScale`."""
     try:
         if path.is_dir():
             raise InputError(note("video-is-a-folder"), at=path)
@@ -64,7 +91,7 @@ def probe(path: Path, fps: float | None = None) -> Video:
         if not path.stat().st_size:
             raise InputError(note("file-empty"), at=path)
         with open_container(path) as container:
-            return _describe(path, container, fps)
+            return _describe(path, container, fps).sped_up(speed_up)
     except PermissionError as error:
         raise InputError(note("no-permission"), at=path) from error
     except (av.FFmpegError, OSError) as error:
@@ -96,7 +123,7 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
         if not rate:
             raise InputError(note("no-frame-rate"), at=path)
     else:
-        rate = stream.average_rate or stream.guessed_rate or 25
+        rate = _rate_without_gaps(container, stream, float(stream.average_rate or stream.guessed_rate or 25))
     pixel_shape = float(stream.sample_aspect_ratio or 1)
     width, height = (
         frame.width if abs(pixel_shape - 1) < NEARLY_SQUARE else round(frame.width * pixel_shape),
@@ -111,7 +138,18 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
     if name == "avi" and stream.frames and stream.time_base:  # FFmpeg scales a cut file's duration down to fit
         duration_s = float(stream.frames * stream.time_base)
     created = container.metadata.get("creation_time") or stream.metadata.get("creation_time")
-    return Video(path, width, height, float(rate), None if name in RAW_FORMATS else duration_s, name, turns, created)
+    duration_s = None if name in RAW_FORMATS or is_segment(path) else duration_s
+    return Video(path, width, height, float(rate), duration_s, name, turns, created)
+
+
+def _rate_without_gaps(container: InputContainer, stream: VideoStream, stated: float) -> float:
+    """A header gives frames over duration, so that with a long gap each frame would seem to last for minutes."""
+    stamps = []
+    with suppress(av.FFmpegError, IndexError):
+        for packet in itertools.islice(container.demux(stream), PACKETS_FOR_THE_RATE):
+            stamps += [] if packet.pts is None else [float(packet.pts * packet.time_base)]
+    step_s = float(np.median(np.diff(sorted(stamps)))) if len(stamps) > 3 else 0
+    return round(1 / step_s, 3) if BUNCHED_S < step_s < 0.5 / stated else stated
 
 
 def check_size(path: Path, width: int, height: int) -> None:

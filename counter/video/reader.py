@@ -12,7 +12,7 @@ from analysis.base.wording import note
 from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
-from counter.video.packets import BYTE_STREAMS, UNSTAMPED, Timed, fingerprint, read_packets, timed
+from counter.video.packets import BYTE_STREAMS, Timed, fingerprint, is_unstamped, read_packets, timed
 from counter.video.probe import Video, open_container, picture_stream
 from counter.video.spans import Span, subtract, union
 
@@ -38,7 +38,7 @@ class PartReader:
     ) -> None:
         self._video, self._part, self._blocky = video, part, blocky
         self._step_s = least_step_s(rate_hz, video.fps)
-        self._stamped = video.container not in UNSTAMPED
+        self._stamped = not is_unstamped(video)
         self._chooser = FrameChooser(self._step_s, min(1.5 / video.fps, 0.5 / rate_hz) if uneven else 0)
         self._times_s: list[float] = []
         self._wanted: set[float] = set()
@@ -111,7 +111,7 @@ class PartReader:
 
     def _batches(self, packets: Iterator[av.Packet]) -> Iterator[list[Timed]]:
         """The part's packets, in batches that end where no later packet is shown earlier."""
-        stream = timed(packets, self._video, self._part.entry_s)
+        stream = timed(packets, self._video, self._part.entry_s, self._part.first_packet)
         batch: list[Timed] = []
         latest_s = -float("inf")
         for packet, time_s in itertools.islice(stream, self._part.packet_count):

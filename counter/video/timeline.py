@@ -12,6 +12,7 @@ from counter.video.spans import Span
 
 SEAM_S = 0.05  # rounding leaves slivers between parts; they are no gaps
 LISTED_GAP_S = 1.0  # a shorter gap lowers the coverage, but is not listed by itself
+ASSUMED_EMPTY = "assumed-empty"
 LEAD_S = 10.0  # vehicles are followed this far beyond the time surveyed, so that none is lost at its ends
 
 
@@ -54,6 +55,11 @@ class Timeline:
     @property
     def footage(self) -> list[Span]:
         return spans.union(((shot.start_s, shot.end_s) for shot in self.shots), SEAM_S)
+
+    @property
+    def covered(self) -> list[Span]:
+        """The time whose traffic is known: the footage, and the gaps that the user says were empty."""
+        return spans.union([*self.footage, *self.flags.get(ASSUMED_EMPTY, [])], SEAM_S)
 
     def shot_at(self, time_s: float) -> Shot | None:
         position = bisect.bisect_right(self.shots, time_s, key=lambda shot: shot.start_s) - 1

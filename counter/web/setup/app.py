@@ -64,7 +64,7 @@ def create_setup_app(
     def save_site() -> Json:
         text = drawn_text()
         SiteFile.parse(text, source).fitted(video.size)
-        return {"revision": saved.save(text, request.get_json().get("revision"))}
+        return {"revision": saved.save(text, request.get_json().get("revision"), footage.shown_jpeg())}
 
     @app.post("/api/check")
     def check() -> Json:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 from analysis.base.errors import InputError
@@ -24,6 +25,7 @@ class Backdrop:
 
     video: Video
     index: Index | None = None
+    _shown: bytes = b""
 
     def read_through(self) -> Index:
         self.index = index_video(self.video, PART_S)
@@ -31,7 +33,14 @@ class Backdrop:
 
     def jpeg_at(self, time_s: float) -> bytes:
         picture = self._frame_at(time_s).bgr(fitted_size(self.video.size, 2, LONGEST_SIDE_PX))
-        return jpeg_bytes(picture)
+        self._shown = jpeg_bytes(picture)
+        return self._shown
+
+    def shown_jpeg(self) -> bytes:
+        """The frame that the user is drawing on. Empty if the video has gone, which must not stop a save."""
+        with suppress(InputError):
+            return self._shown or self.jpeg_at(0)
+        return b""
 
     def _frame_at(self, time_s: float) -> Frame:
         """The next frame that can be decoded, or else the last."""

@@ -15,21 +15,25 @@ from counter.archive.cameras import check_channels, split_cameras
 from counter.archive.catalogue import kept_index, read_header, read_index_once
 from counter.archive.schedule import Dating
 from counter.archive.when import parse_zone
+from counter.video.probe import TimeScale
 from counter.workers.pool import LocalPool
 from tests.counter.archive.footage import blank, cut, record, traffic
 
 
-def read_index(path, fps, index_folder):
-    return read_index_once(path, fps, index_folder, is_detected=lambda part: False)
+def read_index(path, time_scale, index_folder):
+    return read_index_once(path, time_scale, index_folder, is_detected=lambda part: False)
 
 
 def placed(folder, **clock):
     entries = walk.find_files(folder)
     for entry in entries:
-        entry.header, entry.indexed = read_header(entry.path, None), read_index(entry.path, None, folder / ".indexes")
+        entry.header, entry.indexed = (
+            read_header(entry.path, TimeScale()),
+            read_index(entry.path, TimeScale(), folder / ".indexes"),
+        )
     schedule.date_files(entries, Dating(**clock))
     with closing(LocalPool(1, 60)) as pool:
-        inventory.arrange(entries, folder, None, pool)
+        inventory.arrange(entries, folder, TimeScale(), pool)
     return {entry.name: str(entry.start.time()) if entry.status == "ok" else entry.status for entry in entries}
 
 
@@ -147,11 +151,11 @@ def test_a_choice_of_cameras_must_be_clear(selectors, cause):
 
 def test_an_index_is_kept_until_its_file_or_the_rate_changes(tmp_path):
     path, index_folder = blank(tmp_path / "a.mp4"), tmp_path / "indexes"
-    indexed, facts = read_index(path, None, index_folder), path.stat()
-    assert kept_index(path, None, index_folder) == indexed
-    assert kept_index(path, 12.0, index_folder) is None
+    indexed, facts = read_index(path, TimeScale(), index_folder), path.stat()
+    assert kept_index(path, TimeScale(), index_folder) == indexed
+    assert kept_index(path, TimeScale(12.0), index_folder) is None
     content = bytearray(path.read_bytes())
     content[content.index(b"moov") - 8] ^= 1
     path.write_bytes(content)
     os.utime(path, ns=(facts.st_atime_ns, facts.st_mtime_ns))
-    assert read_index(path, None, index_folder).index.digest != indexed.index.digest
+    assert read_index(path, TimeScale(), index_folder).index.digest != indexed.index.digest

@@ -23,6 +23,17 @@ from counter.archive.names import length_in, start_in
     ("gate_20260302_0615.mp4", "2026-03-02 06:15:00"),
     ("20260302/061530.mp4", "2026-03-02 06:15:30"),
     ("cam_20260302060000-0700.mp4", "2026-03-02 06:00:00"),
+    ("Screen Recording 2026-03-02 at 9.15.30\u202fPM.mov", "2026-03-02 21:15:30"),
+    ("2026-03-02 12-05 AM.mp4", "2026-03-02 00:05:00"),
+    ("2026-03-02 07.00-08.00.mp4", "2026-03-02 07:00:00"),
+    ("pagi 13-03-2026 07.30.mp4", "2026-03-13 07:30:00"),
+    ("2 Maret 2026 jam 7.30.mp4", "2026-03-02 07:30:00"),
+    ("PXL_20260302_001500123.mp4", "2026-03-02 00:15:00.123+00:00"),
+    ("gate-2026-03-02T06_15_30+00_00.mp4", "2026-03-02 06:15:30+00:00"),
+    ("gate_2026-03-02T06-15-30-0800.mp4", "2026-03-02 06:15:30-08:00"),
+    ("gate_20260302_161530-0800.mp4", "2026-03-02 16:15:30-08:00"),
+    ("1772432130-1772432190.mp4", "2026-03-02 06:15:30+00:00"),
+    ("rec_1772432130250.mp4", "2026-03-02 06:15:30.250+00:00"),
     pytest.param("export 20260401_120000/clip.mp4", None, id="a folder's time is not its files'"),
     pytest.param("D01_20260230061530.mp4", None, id="no such day"),
     pytest.param("02-03-2026_061530.mp4", None, id="day or month first is never guessed"),
@@ -53,3 +64,14 @@ def test_a_pattern_that_cannot_give_a_moment_is_refused(pattern):
 
 def test_a_name_may_give_the_end_even_past_midnight():
     assert length_in(PurePosixPath("23.50.00-00.05.30[R].h264")) == 930
+
+
+@pytest.mark.parametrize(("name", "length_s"), [
+    ("NVR_ch1_main_20230131235900_20230201000030.dav", 90),
+    ("2026-03-02 07.00-08.00.mp4", 3600),
+    ("ch1_20260302_070000_071500.mp4", 900),
+    ("ch1_20260302_070000.mp4", None),
+    ("2026.03.02-07.00.00.mp4", None),
+])  # fmt: skip
+def test_other_names_that_give_the_end(name, length_s):
+    assert length_in(PurePosixPath(name)) == length_s

@@ -170,3 +170,15 @@ def test_the_next_command_is_quoted_for_windows(name, quoted):
 def test_every_choice_has_a_text():
     words = {word for table in CHOICES.values() for words in table.values() for word in words}
     assert {f"choice.{word}" for word in words} <= catalogue("setup-page").keys()
+
+
+def test_a_site_is_saved_with_the_frame_that_it_was_drawn_on(path):
+    def save(y, frame, name=""):
+        saved.save(f'name = "{name}"\n[[lines]]\npoints = [[0, {y}], [99, {y}]]', saved.open()[1], frame)
+        return {picture.name: picture.read_bytes() for picture in path.parent.glob("*g")}
+
+    saved = SavedSite(path)
+    path.with_suffix(".png").write_bytes(b"mine")
+    assert save(50, b"first") == {"site.jpg": b"first", "site-earlier-1.png": b"mine"}
+    assert save(50, b"second", name="renamed")["site.jpg"] == b"first"
+    assert save(60, b"third") == {"site.jpg": b"third", "site-earlier-1.png": b"mine"}

@@ -1,0 +1,37 @@
+"""Several surveys at once, and site files as the counter reads them."""
+
+import pytest
+
+from analysis import AnalysisError, analyze, write_report
+from analysis.site.opening import SITE_KEYS
+from counter.site.schema import Content
+from tests.analysis.tables import ROAD, cars, codes
+
+
+def test_a_camera_for_each_carriageway_gives_one_report(tmp_path):
+    for name, number in (("north", 100), ("south", 50)):
+        (tmp_path / name).mkdir()
+        cars([number] * 4, direction="down", line="1").to_csv(tmp_path / name / "counts.csv", index=False)
+    result = analyze(tmp_path / "north", tmp_path / "south", site={"road": ROAD})
+    assert result.flow.groupby("direction")["flow_pcu_h"].max().to_dict() == {"north down": 400, "south down": 200}
+    assert result.capacity["peak_flow_pcu_h"].tolist() == [600] and "several-surveys" in codes(result)
+    assert "south down" in write_report(result, tmp_path / "report").read_text("utf-8")
+    with pytest.raises(AnalysisError, match="Give each once"):
+        analyze(tmp_path / "north", tmp_path / "north")
+
+
+def test_the_site_file_has_one_reading():
+    table = cars([100] * 4)
+    assert set(SITE_KEYS) == set(Content.model_fields)
+    comma, point = (analyze(table, site={"road": ROAD | {"width_m": width}}).capacity for width in ("7,5", 7.5))
+    assert comma.equals(point)
+    assert "unused-key" in codes(analyze(table, site={"surveyor": "x"}))
+    with pytest.raises(AnalysisError, match=r"raod.*road"):
+        analyze(table, site={"raod": ROAD})
+
+
+def test_the_report_names_a_chosen_speed_column(tmp_path):
+    result = analyze(cars([100, 200, 300], speed_kmh=50, p85=[60, 50, 45]), speed_column="p85")
+    page = write_report(result, tmp_path).read_text("utf-8")
+    assert result.flow["speed_kmh"].tolist() == [60, 50, 45] and "speed-column" in codes(result)
+    assert "from the column &#39;p85&#39;" in page and "Mean speeds of intervals" not in page
