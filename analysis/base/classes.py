@@ -19,8 +19,8 @@ ON_FOOT, PEOPLE = "pedestrian", "person"  # a kind and a class that are never co
 
 # Other names of each class and kind, in English, Indonesian and PKJI's symbols, squeezed.
 _SYNONYMS = {
-    "LV": "lv kr mp lightvehicle lightvehicles kendaraanringan mobilpenumpang",
-    "HV": "hv kb heavy heavyvehicle heavyvehicles kendaraanberat",
+    "LV": "lv kr mp lightvehicle lightvehicles kendaraanringan kendringan ringan mobilpenumpang",
+    "HV": "hv kb heavy heavyvehicle heavyvehicles heavies kendaraanberat kendberat berat",
     "MC": "mc sm km",
     "UM": "um ktb unmotorised unmotorized kendaraantakbermotor kendaraantidakbermotor takbermotor tidakbermotor",
     PEOPLE: "person rider",  # COCO's `person` may be on foot or riding
@@ -38,11 +38,11 @@ _MEMBERS = {
     "HV": "ks kendaraansedang mhv lb lt kbm",
     "car": "sedan jeep jip suv mpv stationwagon mobilpribadi passengercar privatecar taksi taxi van pickup pikup pikap "
     "mobilbox mobilhantaran minibus mikrobis mikrobus mikrolet angkot angkutankota mpu opelet oplet trukkecil "
-    "mikrotruk smalltruck publictransport",
+    "mikrotruk microtruck combi kombi smalltruck publictransport",
     "truck": "tb trukbesar trukberat truksedang truk2as truk3as truk2sumbu truk3sumbu trukgandeng truktangki tronton "
     "trailer semitrailer kontainer truck2axle truck3axle mediumtruck largetruck heavytruck hgv",
     "bus": "bb busbesar bussedang buskecil bisbesar bissedang biskecil mediumbus largebus coach",
-    "motorcycle": "skuter scooter moped ojek",
+    "motorcycle": "skuter sekuter scooter moped ojek",
     "three-wheeler": "autorickshaw bajaj bentor becakmotor becakmesin",
     "rickshaw": "becak becakkayuh cart gerobak delman andong dokar",
 }

@@ -65,20 +65,18 @@ def read_grids(source: Path | pd.DataFrame) -> list[Grid]:
 
 
 def delimiter_of(text: str) -> str:
-    """The mark that most often stands between words: decimal commas stand between digits, and do not count."""
+    """The mark that lines usually have most of, or else that parts words. A comma between digits may be decimal."""
     if declared := re.match(r'"?sep=(.)', text):
         return declared[1]
-    lines = text[:20_000].splitlines()[:40]
+    lines = [re.sub(r'"[^"]*"', "text", line) for line in text[:20_000].splitlines()[:40] if line] or [""]
 
-    def between_words(mark: str) -> int:
-        pattern = re.compile(rf"""[^\W\d_][\s"')]*{re.escape(mark)}[\s"']*(?=[^\W\d_])""")
-        return max((len(pattern.findall(line)) for line in lines), default=0)
+    def merit(mark: str) -> tuple[int, int]:
+        anywhere = re.compile(r"(?<!\d),|,(?!\d)" if mark == "," else re.escape(mark))
+        between_words = re.compile(rf"[^\W\d_][\s')]*{re.escape(mark)}[\s']*(?=[^\W\d_])")
+        usual = statistics.median_low(len(anywhere.findall(line)) for line in lines)
+        return usual, max(len(between_words.findall(line)) for line in lines)
 
-    def usual_count(mark: str) -> int:
-        """For a sheet with no two words side by side."""
-        return 0 if mark == "," else statistics.median_high([line.count(mark) for line in lines if line] or [0])
-
-    return max(_DELIMITERS, key=lambda mark: max(between_words(mark), usual_count(mark)))
+    return max(_DELIMITERS, key=merit)
 
 
 def _delimited(path: Path, text: str) -> Grid:

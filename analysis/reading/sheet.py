@@ -29,6 +29,7 @@ class Sheet:
         for column in columns:
             self.columns.setdefault(column.name, []).append(column)
         self.row_numbers, self._rows = [row.number for row in rows], rows
+        self._titled = {name for row in rows for name in row.titles.labels}
         self.per_s = next((column.per_s for column in columns if column.per_s), rows[0].titles.subject.per_s)
 
     def __len__(self) -> int:
@@ -55,6 +56,8 @@ class Sheet:
         if name in self.keys:
             return [self.keys[name], *["" if name == "date" else self.keys[name]] * (len(self) - 1)]
         own: list[Cell] = self._cells(self.columns[name][0]) if name in self.columns else [""] * len(self)
+        if name not in self._titled:
+            return own
         is_blank, previous = not any(own), None
         for index, row in enumerate(self._rows):
             title = row.titles.labels.get(name, "")

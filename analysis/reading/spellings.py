@@ -69,7 +69,8 @@ WORD_KINDS = _by_spelling(
         "both": "both duaarah 2arah keduaarah gabungan twoway bothdirections",
         "symbol": "q v s d t us",
         "filler": "data survei survey pengamatan observation observed hasil lalulintas lalin traffic of per dan and "
-        "atau or dll wib wita wit pagi siang sore malam morning afternoon evening number tiap dalam in",
+        "atau or dll wib wita wit pagi siang sore malam morning afternoon evening number tiap dalam in "
+        "4roda 6roda",
     }
 )
 _SECOND, _MINUTE, _HOUR = r"detik|det|dtk|dt|seconds?|secs?", r"menit|mnt|minutes?|mins?", r"jam|hours?|hr|h|j"

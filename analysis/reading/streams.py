@@ -83,6 +83,8 @@ def _without_repeats(columns: list[Column]) -> list[Column]:
     def name_of(column: Column) -> str:
         if column.name in CLASSES and column.is_total and column.name in itemised:
             return TOTAL
+        if column.name in CLASSES and pcu and not is_counted:  # a table of flow, speed and density
+            return SPARE
         if column in pcu:
             best = max(rank[other.position] for other in pcu if other.keys == column.keys)
             is_sum = column.is_total and any(column.keys.items() < other.keys.items() for other in pcu)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from analysis.reading.vocabulary import TOTAL
 Figures = Mapping[int, np.ndarray]  # by the position of the column
 
 
+@lru_cache(maxsize=8192)
 def figure(cell: Cell) -> float:
     """A count, or NaN. What is wrong with a cell is said where it is read for use."""
     try:

@@ -100,6 +100,7 @@ LAYOUTS = {
     "KB beside KS": (f"Jam;KR;KS;KB;SM|{A};50;2;3;200", ONE),
     "a class beside its kinds": (f"Jam;Sedan, Jeep;Angkot;LV;MHV;LB;LT;Sepeda Motor (MC)|{A};45;5;50;2;2;1;200", ONE),
     "unknown kinds below a class": (f"Jam;Kendaraan Ringan;;HV;MC|;Kijang;Bemo|{A};45;5;5;200", ONE),
+    "commas in the headings": (f"Jam;Motor, skuter, bajaj;Sedan, jeep, taksi, MPU;Kend. Berat|{A};200;50;5", ONE),
     "lanes": (f"Jam;Lajur 1;;;Lajur 2|;LV;HV;MC;LV;HV;MC|{A};20;5;150;30;0;50", ONE),
     "pedestrians": (f"Jam;LV;HV;MC;Pejalan kaki|{A};50;5;200;9", ONE),
     "a total with no label": (f"{PLAIN}|;110;10;400|Rata-rata;55;5;200|Medan, 5 April 2026", TWO),
