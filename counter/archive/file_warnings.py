@@ -14,6 +14,7 @@ from counter.archive.schedule import Dating
 FILES_NAMED = 10
 SAME_LENGTH_S, SAME_LENGTH_SHARE = 2.0, 0.1
 LEAST_FILES, SAME_RATIO = 4, 0.03  # to show a habit of the recorder
+SNATCH_S = 120  # longer files with gaps between them are more likely the peak hours of a survey
 MOTION_MARK = re.compile(r"\[M\]|(?<![a-z])motion(?![a-z])", re.IGNORECASE)
 
 
@@ -55,7 +56,8 @@ def _about_lengths(entries: list[ArchiveFile], dating: Dating) -> Iterator[Note]
     ratios = steps_s / lengths_s[:-1]
     usual = float(np.median(ratios)) if len(entries) >= LEAST_FILES else 1
     is_regular = usual > 0 and np.count_nonzero(abs(ratios / usual - 1) < SAME_RATIO) >= 0.8 * len(ratios)
-    if any(MOTION_MARK.search(entry.path.name) for entry in entries) or (usual > 2 and not is_regular):
+    are_snatches = usual > 2 and not is_regular and np.median(lengths_s) < SNATCH_S
+    if are_snatches or any(MOTION_MARK.search(entry.path.name) for entry in entries):
         yield note("on-motion")
     elif is_regular and abs(usual - 1) > SAME_LENGTH_SHARE and np.isnan(named_s).all():
         seconds = float(np.median(lengths_s))

@@ -163,3 +163,10 @@ def test_the_analysis_of_a_survey_keeps_up_with_its_site(whole, tmp_path):
     assert "site-differs" not in codes(far)
     site.write_text(site.read_text() + "[road]\n" + "".join(f"{key} = {value!r}\n" for key, value in ROAD.items()))
     assert "site-differs" in codes(analyze(out)) and "site-differs" not in codes(analyze(out, site=site))
+
+
+@pytest.mark.parametrize(("length_s", "expected"), [(5, ["on-motion"]), (130, [])])
+def test_only_short_files_at_odd_times_look_like_recording_on_motion(tmp_path, length_s, expected):
+    for shade, start in enumerate(("070000", "072000", "120000", "170000")):
+        blank(tmp_path / "disk" / f"20260302_{start}.mp4", length_s, shade=50 * shade)
+    assert codes(plan_archive(tmp_path / "disk", tmp_path / "out")[0]) == expected
