@@ -82,7 +82,7 @@ class _Splitter:
         if self._heading:
             while self._heading[1:] and self._is_title_after_all(self._heading[0].cells):
                 self._as_title(self._heading.pop(0))
-            if self._is_complete() or not self.blocks or self._covers_the_figures(row.cells):
+            if self._is_complete() or self._covers_the_figures(row.cells):
                 self.blocks.append(Block(self._grid, self._heading))
                 self._heading = []
             self.drop_heading()

@@ -36,6 +36,7 @@ def sort_rows(block: Block, columns: list[Column]) -> Body:
     labels = when + [at for at in positions(*NOT_READ) if at < min(measures)]
     names = positions(*NAME_COLUMNS) + (positions("vehicle_class") if counts else [])
     unread = positions(UNKNOWN, *NAME_COLUMNS, "vehicle_class", *WHEN_COLUMNS)
+    classes = positions("vehicle_class")
     continues = bool(positions("vehicle_class", *NAME_COLUMNS))
     body, running = Body(), RunningTotals(len(counts))
     width = max(column.position for column in columns if column.levels or column.name not in NOT_READ) + 1
@@ -53,7 +54,7 @@ def sort_rows(block: Block, columns: list[Column]) -> Body:
             (body.summaries if has_more else body.totals).append(row)
         elif label:
             (body.wrong_totals if counts and _TOTAL.fullmatch(label) else body.summaries).append(row)
-        elif (is_untimed and any(texts[at] for at in clocks)) or not _is_data(texts, measures, when, is_named):
+        elif (is_untimed and any(texts[at] for at in clocks)) or not _is_data(texts, measures, when, classes):
             body.others.append(row)
         elif block.grid.delimiter == "," and len(row.cells) > width and cells.is_number(row.cells[width]):
             raise InputError(note("too-many-cells", source=block.grid.name, row=row.number))
@@ -63,8 +64,8 @@ def sort_rows(block: Block, columns: list[Column]) -> Body:
     return body
 
 
-def _is_data(texts: list[str], measures: list[int], when: list[int], is_named: bool) -> bool:
+def _is_data(texts: list[str], measures: list[int], when: list[int], classes: list[int]) -> bool:
     """An interval with nothing counted is still an interval, but a footnote or a signature is not."""
-    if any(re.search(r"\d", texts[at]) for at in measures) or is_named:
+    if any(re.search(r"\d", texts[at]) for at in measures) or any(texts[at] for at in classes):
         return True
     return any(cells.is_time(texts[at]) or re.fullmatch(r"\d+[:.]\d\d?[-–\d:. ]*", texts[at]) for at in when)

@@ -91,7 +91,7 @@ def counts_of(tables):
     return {(row["date"], row["direction"], row["start"], name): row[name] for row in rows for name in CLASS_NAMES[0]}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 201, 304])
 def test_every_layout_gives_the_same_counts_and_no_cell_is_passed_over_in_silence(tmp_path, seed):
     chance = random.Random(seed)
     sheets, truth = generated(chance)
