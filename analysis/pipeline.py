@@ -82,7 +82,8 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         "movements": _movements(tables, stretch) if ring.movements.empty else ring.movements,
         "roundabout": pd.DataFrame(ring.hours),
     }
-    records = tuple(filter(None, map(SurveyRecord.read, folders)))
+    record_of = {folder: SurveyRecord.read(folder) for folder in folders}
+    records = tuple(filter(None, record_of.values()))
     background = Background(
         site=place,
         inputs=tuple(Path(path) for path in (*files, *others, site) if isinstance(path, str | Path)),
@@ -96,7 +97,7 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     )
     if not records:  # a survey has said so itself
         remarks += [note("unused-key", source=short(place.source), key=key) for key in place.unused_keys]
-    remarks = [*surveys.survey_warnings(folders, own_site), *remarks]
+    remarks = [*surveys.survey_warnings(record_of, own_site), *remarks]
     result = Analysis(
         **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
         warnings=(*remarks, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),

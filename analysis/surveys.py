@@ -1,16 +1,16 @@
 """Survey folders as the input of an analysis: their tables, their site and their own account of their quality."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
 from analysis.base.errors import InputError
-from analysis.base.record import SurveyRecord
+from analysis.base.record import MEASURED, SurveyRecord
 from analysis.base.wording import Note, note
-from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_directions
+from analysis.flow.lines import STREAM, choose_lines, in_streams, streams_in, without_empty_directions
 from analysis.flow.stretch import speeds_of
 from analysis.reading import survey
 from analysis.reading.grid import text_of
@@ -33,13 +33,13 @@ def own_site(folders: Sequence[Path]) -> Path | None:
     return next((path for path in paths[:-1] if "road" in open_site(path)[1]), paths[-1] if paths else None)
 
 
-def survey_warnings(folders: Sequence[Path], own: Path | None) -> Iterator[Note]:
+def survey_warnings(records: Mapping[Path, SurveyRecord | None], own: Path | None) -> Iterator[Note]:
     """`own` is the folder's site file, if that is the one in use."""
-    for folder in folders:
-        if not (record := SurveyRecord.read(folder)):
+    for folder, record in records.items():
+        if not record:
             continue
         for warning in record.warnings:
-            said = note("at", place=folder.resolve().name, cause=warning.note) if folders[1:] else warning.note
+            said = note("at", place=folder.resolve().name, cause=warning.note) if len(records) > 1 else warning.note
             yield note("from-survey", text=warning.text, warning=said)
         if own and own.parent == folder and _has_other_facts(given := Path(record.site_path), own):
             yield note("site-differs", site=given.name)
@@ -48,12 +48,10 @@ def survey_warnings(folders: Sequence[Path], own: Path | None) -> Iterator[Note]
 def _has_other_facts(given: Path, own: Path) -> bool:
     """Whether the site file that was counted with has been given new facts since."""
     try:
-        now, counted, used = (
-            [open_site(path)[1].get(key) for key in ANALYSIS_KEYS]
-            for path in (given, own.parent / "measured" / own.name, own)
-        )
+        sites = [open_site(path)[1] for path in (given, own.parent / MEASURED / own.name, own)]
     except InputError:
         return False
+    now, counted, used = ([tables.get(key) for key in ANALYSIS_KEYS] for tables in sites)
     return now not in (counted, used)
 
 
@@ -69,7 +67,7 @@ def side_by_side(
     tables, cameras = read_tables(others, site.options), []
     parts = {kind: [frame] for kind, frame in tables.frames.items()}
     for folder, label, (frames, own_notes) in zip(folders, labels, each, strict=True):
-        streams = frames["counts"][STREAM].itertuples(index=False, name=None)
+        streams = streams_in(frames["counts"])
         named = {(line, way): f"{label} {way}" if names[way] > 1 else way for line, way in streams}
         cameras.append(ChosenSurvey(folder, named))
         notes += own_notes
@@ -89,8 +87,7 @@ def _chosen(folder: Path, site: SiteFacts) -> tuple[dict[str, pd.DataFrame], lis
     counts, _ = without_empty_directions(counts)
     chosen = {"counts": counts}
     if "speeds" in frames:
-        streams = list(dict.fromkeys(counts[STREAM].itertuples(index=False, name=None)))
-        chosen["speeds"] = speeds_of(streams, frames["speeds"], read_site(own_site([folder]), {}))
+        chosen["speeds"] = speeds_of(streams_in(counts), frames["speeds"], read_site(own_site([folder]), {}))
     return chosen, notes
 
 
@@ -112,9 +109,7 @@ def accuracy(cameras: Sequence[ChosenSurvey]) -> pd.DataFrame:
         table, lines = survey.read_accuracy(camera.folder), {line for line, _ in camera.streams}
         if len(table) and lines:
             table = table[table["line"].map(text_of).isin(lines)]
-        tables += (
-            [table.assign(line=f"{camera.folder.resolve().name} " + table["line"]) if cameras[1:] else table]
-            if len(table)
-            else []
-        )
+        if table.empty:
+            continue
+        tables.append(table.assign(line=f"{camera.folder.resolve().name} " + table["line"]) if cameras[1:] else table)
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

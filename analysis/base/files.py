@@ -1,6 +1,7 @@
 """Reading files within limits, and writing them whole or not at all, even while Windows holds them open."""
 
 import errno
+import itertools
 import os
 import time
 import uuid
@@ -86,3 +87,9 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_atomically(path: Path, content: bytes | str) -> None:
     with replacing(path) as partial:
         partial.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def keep_aside(path: Path, word: str) -> None:
+    """Rename it to the first of NAME-word-1, NAME-word-2 and so on that is free."""
+    names = (path.with_stem(f"{path.stem}-{word}-{number}") for number in itertools.count(1))
+    patiently(path.rename, next(name for name in names if not name.exists()))

@@ -12,6 +12,7 @@ from analysis.base.wording import Note, note
 
 RECORD_FILE = "survey.json"
 FORMAT = 1
+MEASURED = "measured"  # the folder, within a survey, of what its tables are made from
 MAX_RECORD_BYTES = 100_000_000  # it lists every file of an archive
 _RENAMED_SETTINGS = {"since": "from", "until": "to"}
 

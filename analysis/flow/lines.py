@@ -21,7 +21,7 @@ def choose_lines(rows: pd.DataFrame, speeds: pd.DataFrame | None, wanted: list[s
         return rows[rows["line"].isin(wanted)], added
     if len(lines) == 1:
         return rows, []
-    trapped = _trap_streams(speeds, set(rows[STREAM].itertuples(index=False, name=None)))
+    trapped = _trap_streams(speeds, set(streams_in(rows)))
     trap_lines = {line for line, _ in trapped}
     chosen = rows[
         in_streams(rows, trapped) if len(trap_lines) > 1 else rows["line"] == next(iter(trap_lines), lines[0])
@@ -29,6 +29,11 @@ def choose_lines(rows: pd.DataFrame, speeds: pd.DataFrame | None, wanted: list[s
     used = tuple(dict.fromkeys(chosen["line"]))
     others = tuple(line for line in lines if line not in used)
     return chosen, [note("lines-left-out", used=used, others=others) if others else note("lines-by-trap", used=used)]
+
+
+def streams_in(rows: pd.DataFrame) -> list[tuple[str, str]]:
+    """Each line and direction once, in the order of the rows."""
+    return list(dict.fromkeys(rows[STREAM].itertuples(index=False, name=None)))
 
 
 def in_streams(rows: pd.DataFrame, streams: list[tuple[str, str]]) -> pd.Series:

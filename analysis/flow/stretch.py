@@ -6,7 +6,7 @@ import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.flow.lines import STREAM, choose_lines, in_streams, without_empty_directions
+from analysis.flow.lines import choose_lines, in_streams, streams_in, without_empty_directions
 from analysis.flow.rates import flow_as_given, flow_from_counts, flow_warnings, with_speeds
 from analysis.reading.tables import Tables
 from analysis.reading.vocabulary import BOTH
@@ -43,7 +43,7 @@ def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
     else:
         flow, more = flow_as_given(rows, options)
         more += [note("flow-given")] * bool(options.emp)
-    streams = list(dict.fromkeys(rows[STREAM].itertuples(index=False, name=None)))
+    streams = streams_in(rows)
     if speeds is not None and rows["line"].ne("").any():
         speeds = speeds_of(streams, speeds, site)
     flow = with_speeds(flow, speeds, options)
@@ -57,7 +57,7 @@ def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
 
 def speeds_of(streams: list[Stream], speeds: pd.DataFrame, site: SiteFacts) -> pd.DataFrame:
     """A survey lists a trap's speeds under one of its lines, and they are as true of the other."""
-    timed = set(speeds[STREAM].itertuples(index=False, name=None))
+    timed = set(streams_in(speeds))
     borrowed = [
         speeds[in_streams(speeds, [site.twins[stream]])].assign(line=stream[0], direction=stream[1])
         for stream in streams

@@ -59,7 +59,8 @@ def read_table(block: Block, columns: list[Column], has_trap_length: bool) -> Ta
         read = [column for column in (*own, *labels) if column.name not in NOT_READ]
         # Tables side by side may differ in length.
         places = [column.position for column in read if column.name in (*QUANTITIES, *WHEN_COLUMNS)]
-        rows = [row for row in body.data if "vehicle_class" in {c.name for c in labels} or _has_any(row.cells, places)]
+        has_class_rows = any(label.name == "vehicle_class" for label in labels)
+        rows = body.data if has_class_rows else [row for row in body.data if _has_any(row.cells, places)]
         if rows and any(column.name in MEASURES for column in read):
             sheets.append(Sheet(block, rows, read, own[0].keys))
     columns = list(settled.values())

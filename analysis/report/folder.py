@@ -1,13 +1,12 @@
 """Writing the results into a folder that may hold inputs and other people's files."""
 
 import hashlib
-import itertools
 import json
 import re
 from pathlib import Path
 
 from analysis.base.errors import InputError
-from analysis.base.files import check_replaceable, patiently, unwritable, write_atomically
+from analysis.base.files import check_replaceable, keep_aside, patiently, unwritable, write_atomically
 from analysis.base.language import checked_language
 from analysis.base.wording import note
 from analysis.report.canvas import report_style
@@ -78,7 +77,7 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
         if name in sources:
             continue
         if _digest(patiently((out / name).read_bytes)) not in (earlier[name], digests.get(name)):
-            _keep_aside(out / name)
+            keep_aside(out / name, "edited")
         elif name not in files:
             patiently((out / name).unlink)
     # Claimed first, so that a run which is cut short can be repeated.
@@ -98,8 +97,3 @@ def _manifest(out: Path) -> dict[str, str]:
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
-
-
-def _keep_aside(path: Path) -> None:
-    names = (path.with_stem(f"{path.stem}-edited-{number}") for number in itertools.count(1))
-    patiently(path.rename, next(name for name in names if not name.exists()))

@@ -36,9 +36,9 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Verdict:
-    flags: dict[
-        str, list[Span]
-    ]  # when each of the FAULTS held, `night` and `glare`. A fault may reach beyond the footage
+    """`flags` says when each of the FAULTS held, `night` and `glare`. A fault may reach beyond the footage."""
+
+    flags: dict[str, list[Span]]
     path: CameraPath
     is_view_unknown: bool  # the site's picture is like none of the footage
 

@@ -1,13 +1,12 @@
 """The picture on which a site was drawn: a JPEG or PNG beside the site file, with the same name."""
 
-import itertools
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from analysis.base.errors import InputError
-from analysis.base.files import patiently, write_atomically
+from analysis.base.files import keep_aside, patiently, write_atomically
 from analysis.base.wording import note
 from counter.health.matching import as_still
 
@@ -39,6 +38,5 @@ def site_still(site: Path) -> np.ndarray | None:
 def keep_site_picture(site: Path, jpeg: bytes, is_ours: bool) -> None:
     """Unless the earlier picture is known to be ours, it is kept as NAME-earlier-1.jpg."""
     if (earlier := picture_file(site)) and not is_ours and patiently(earlier.read_bytes) != jpeg:
-        names = (earlier.with_stem(f"{earlier.stem}-earlier-{number}") for number in itertools.count(1))
-        patiently(earlier.rename, next(name for name in names if not name.exists()))
+        keep_aside(earlier, "earlier")
     write_atomically(site.with_suffix(".jpg"), jpeg)

@@ -20,7 +20,7 @@ from analysis.base.files import (
     unwritable,
     write_atomically,
 )
-from analysis.base.record import RECORD_FILE, SurveyRecord
+from analysis.base.record import MEASURED, RECORD_FILE, SurveyRecord
 from analysis.base.wording import note
 
 TABLES = (
@@ -28,7 +28,7 @@ TABLES = (
     "accuracy_intervals.csv",
 )  # fmt: skip
 RESULTS = (*TABLES, "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html")
-MEASURED, WRITTEN = "measured", "written.json"  # the latter has the digest of each table
+WRITTEN = "written.json"  # the digest of each table
 
 
 @dataclass(frozen=True)
