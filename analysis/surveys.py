@@ -14,7 +14,8 @@ from analysis.flow.lines import STREAM, choose_lines, in_streams, streams_in, wi
 from analysis.flow.stretch import speeds_of
 from analysis.reading import survey
 from analysis.reading.grid import text_of
-from analysis.reading.tables import Source, Tables, read_tables
+from analysis.reading.intervals import refuse_overlaps
+from analysis.reading.tables import ROW_KEYS, Source, Tables, read_tables
 from analysis.site.facts import SiteFacts, Stream, read_site
 from analysis.site.opening import ANALYSIS_KEYS, open_site
 
@@ -72,23 +73,26 @@ def side_by_side(
         cameras.append(ChosenSurvey(folder, named))
         notes += own_notes
         for kind, frame in frames.items():
-            parts.setdefault(kind, []).append(_renamed(frame, named).assign(line=""))
+            parts.setdefault(kind, []).append(frame if kind == "events" else _renamed(frame, named).assign(line=""))
     tables.frames = {kind: pd.concat(frames, ignore_index=True) for kind, frames in parts.items()}
+    if "events" in tables.frames:  # or one tally that lies in both folders would be added to itself
+        refuse_overlaps(tables.frames["events"], ROW_KEYS["events"])
     directions = [name for camera in cameras for name in camera.streams.values()]
     return tables, cameras, [*notes, note("several-surveys", directions=tuple(dict.fromkeys(directions)))]
 
 
 def _chosen(folder: Path, site: SiteFacts) -> tuple[dict[str, pd.DataFrame], list[Note]]:
-    frames = read_tables(survey.table_files(folder), site.options).frames
+    tables = read_tables(survey.table_files(folder), site.options)
+    frames = tables.frames
     if "counts" not in frames or "turning" in frames:
         raise InputError(note("two-surveys"), at=folder)
     wanted = [line for line in site.options.lines if line in set(frames["counts"]["line"])]
     counts, notes = choose_lines(frames["counts"], frames.get("speeds"), wanted)
     counts, _ = without_empty_directions(counts)
-    chosen = {"counts": counts}
+    chosen = {"counts": counts} | ({"events": frames["events"]} if "events" in frames else {})
     if "speeds" in frames:
         chosen["speeds"] = speeds_of(streams_in(counts), frames["speeds"], read_site(own_site([folder]), {}))
-    return chosen, notes
+    return chosen, [*tables.warnings, *notes]
 
 
 def _renamed(rows: pd.DataFrame, named: dict[Stream, str]) -> pd.DataFrame:

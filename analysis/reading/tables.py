@@ -31,7 +31,7 @@ from analysis.reading.words import Vocabulary
 from analysis.site.keys import Options
 
 Source: TypeAlias = str | Path | pd.DataFrame
-_KEYS = {
+ROW_KEYS = {
     "counts": ["line", "direction"],
     "movements": ["line", "direction", "movement"],
     "flow": ["line", "direction"],
@@ -110,7 +110,7 @@ def read_tables(sources: Iterable[Source], options: Options, only_counts: bool =
     tables.frames = on_one_calendar({kind: pd.concat(frames, ignore_index=True) for kind, frames in parts.items()})
     for kind, frame in tables.frames.items():
         frame["direction"] = frame["direction"].map(spellings)
-        refuse_overlaps(frame[~frame["single"]] if kind == "speeds" else frame, _KEYS[kind])
+        refuse_overlaps(frame[~frame["single"]] if kind == "speeds" else frame, ROW_KEYS[kind])
     return tables
 
 

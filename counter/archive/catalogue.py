@@ -58,7 +58,7 @@ def read_header(path: Path, time_scale: TimeScale) -> Header:
     """As little reading as will do, since an archive may have thousands of files."""
     try:
         if path.is_file() and is_segment(path):
-            return Header(None, None, path.stat().st_mtime, _first_stamp_s(path))
+            return Header(None, None, path.stat().st_mtime, _first_stamp_s(path, time_scale))
         if path.is_file():
             with open_container(path, None, **WITHOUT_DECODING) as container:
                 stream, kind = picture_stream(container), container.format.name
@@ -68,19 +68,21 @@ def read_header(path: Path, time_scale: TimeScale) -> Header:
                         check_size(path, stream.codec_context.width, stream.codec_context.height)
                     created = {**(stream.metadata if stream else {}), **container.metadata}.get("creation_time")
                     duration_s = container.duration / av.time_base * time_scale.speed_up
-                    first_stamp_s = _first_stamp_s(path) if kind == "mpegts" else None
+                    first_stamp_s = _first_stamp_s(path, time_scale) if kind == "mpegts" else None
                     return Header(duration_s, created, path.stat().st_mtime, first_stamp_s)
     except (av.FFmpegError, OSError):
         pass  # the full probe names the cause
     video = probe(path, *time_scale)
-    first_stamp_s = _first_stamp_s(path) if video.container == "mpegts" else None
+    first_stamp_s = _first_stamp_s(path, time_scale) if video.container == "mpegts" else None
     return Header(video.duration_s, video.created, path.stat().st_mtime, first_stamp_s)
 
 
-def _first_stamp_s(path: Path) -> float | None:
+def _first_stamp_s(path: Path, time_scale: TimeScale) -> float | None:
     with open_container(path, None, **WITHOUT_DECODING) as container:
         packet = next(read_packets(container), None)
-        return None if packet is None or packet.pts is None else float(packet.pts * packet.time_base)
+        if packet is None or packet.pts is None:
+            return None
+        return float(packet.pts * packet.time_base) * time_scale.speed_up
 
 
 def opening(video: Video, length_s: float) -> Part:

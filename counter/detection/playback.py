@@ -16,7 +16,7 @@ from counter.health.judge import FAULTS, Excerpt, judge
 from counter.video import spans
 from counter.video.index import Part
 from counter.video.spans import Span
-from counter.video.timeline import SEAM_S, Recording, Shot, Timeline, with_lead
+from counter.video.timeline import ASSUMED_EMPTY, SEAM_S, Recording, Shot, Timeline, with_lead
 
 RecordedPart = tuple[Recording, Part]
 Cut = tuple[Recording, Part, Span]  # the span of the timeline that is taken from this part
@@ -60,6 +60,7 @@ def play(
     periods: list[Span],
     lines: Sequence[Segment],
     drawn_on: np.ndarray | None = None,
+    assumed_empty: Sequence[Span] = (),
 ) -> Playback:
     """Footage with a fault is flagged and left out. `drawn_on` is a still of the view that the site was drawn on."""
     parts = [(recording, part) for recording in recordings for part in recording.parts_in(periods)]
@@ -79,6 +80,7 @@ def play(
     recorded = spans.intersection(spans.union((span for _, _, span in footage), SEAM_S), periods)
     flags = {"damaged": spans.intersection(failed + damage, spans.subtract(periods, recorded))}
     flags |= {word: spans.intersection(flagged, recorded) for word, flagged in verdict.flags.items()}
+    flags[ASSUMED_EMPTY] = list(assumed_empty)
     flags = {word: spans.union(flagged, SEAM_S) for word, flagged in flags.items() if flagged}
     return Playback(
         Timeline(first_day, periods, _shots(cuts, periods), flags), store, cuts, verdict.path, verdict.is_view_unknown

@@ -36,7 +36,7 @@ from counter.survey.tracks import writing_boxes
 from counter.system.programs import program_version
 from counter.video.frame import Frame
 from counter.video.reader import read_frames
-from counter.video.timeline import ASSUMED_EMPTY, Shot, Timeline
+from counter.video.timeline import Shot, Timeline
 
 KEPT_PICTURE_PX = 1280
 
@@ -45,9 +45,8 @@ def replay(run: Run, store: Store) -> Playback:
     footage = run.footage
     run.reporter.begin(note("stage-tracking"), sum(recording.index.duration_s for recording in footage.recordings))
     drawn_on = site_still(run.camera.site) if run.camera.site else None
-    playback = play(footage.recordings, store, footage.first_day, footage.periods, run.site.segments, drawn_on)
-    playback.timeline.flags.update({ASSUMED_EMPTY: footage.empty} if footage.empty else {})
-    return playback
+    lines = run.site.segments
+    return play(footage.recordings, store, footage.first_day, footage.periods, lines, drawn_on, footage.empty)
 
 
 def track(run: Run, playback: Playback) -> Iterator[Vehicle]:

@@ -35,3 +35,16 @@ def test_the_report_names_a_chosen_speed_column(tmp_path):
     page = write_report(result, tmp_path).read_text("utf-8")
     assert result.flow["speed_kmh"].tolist() == [60, 50, 45] and "speed-column" in codes(result)
     assert "from the column &#39;p85&#39;" in page and "Mean speeds of intervals" not in page
+
+
+def test_each_of_several_surveys_brings_its_roadside_events_and_its_doubts(tmp_path):
+    events = "start,end,PED,PSV,EEV,SMV\n06:00,07:00,900,300,300,100\n"
+    for name in ("north", "south"):
+        (tmp_path / name).mkdir()
+        cars([100] * 4, direction=name, odd=[1, 2, 3, 4]).to_csv(tmp_path / name / "counts.csv", index=False)
+    (tmp_path / "south" / "side_friction.csv").write_text(events)
+    result = analyze(tmp_path / "north", tmp_path / "south")
+    assert result.friction["weighted_events"].tolist() == [1000] and "columns-unused" in codes(result)
+    (tmp_path / "north" / "side_friction.csv").write_text(events)
+    with pytest.raises(AnalysisError, match=r"side_friction\.csv"):
+        analyze(tmp_path / "north", tmp_path / "south")

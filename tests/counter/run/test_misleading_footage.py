@@ -58,6 +58,8 @@ def test_a_lost_segment_of_a_web_stream_is_a_gap(tmp_path, kind):
     batch = count_archive(disk, tmp_path / "out", start=START, **OPTIONS)
     assert batch.is_complete and batch.files["start"].str[17:19].tolist() == ["00", "02", "06"]
     assert batch.surveys[""].counts["coverage"].iloc[0] == pytest.approx(0.6)
+    fast = count_archive(disk, tmp_path / "fast", start=START, speed_up=2, **OPTIONS)
+    assert fast.files["start"].str[17:19].tolist() == ["00", "04", "12"]
 
 
 @pytest.mark.parametrize("name", ["NVR_202603020600{:02}_202603020600{:02}.mp4", "20260302_0600{:02}.mp4"])
