@@ -17,7 +17,7 @@ Row = Mapping[str, Any]
 
 
 def findings(result: Analysis) -> list[Note]:
-    return [*_capacity(result), *_roundabout(result), *_traffic(result), *_models(result)]
+    return [*_capacity(result), *_roundabout(result), *_traffic(result), *_estimates(result), *_models(result)]
 
 
 def when(row: Row) -> Note | str:
@@ -42,7 +42,15 @@ def method(result: Analysis) -> Iterator[Note]:
     if options.speed_column:
         yield note("method-speed-column", column=options.speed_column)
     if len(result.models):
-        yield from map(note, (f"method-{options.speed_average}", f"method-{options.fit}", "method-ranking"))
+        yield from map(
+            note,
+            (
+                f"method-density-{options.density}",
+                f"method-{options.speed_average}",
+                f"method-{options.fit}",
+                "method-ranking",
+            ),
+        )
     if site.road and segment_rows(result):
         yield note("method-segment", manual=site.road.manual)
     if len(result.roundabout):
@@ -104,6 +112,11 @@ def _traffic(result: Analysis) -> Iterator[Note]:
         yield note("found-no-road")
     if len(result.flow) and result._background.intervals["speed_kmh"].isna().all():
         yield note("found-no-speeds")
+
+
+def _estimates(result: Analysis) -> Iterator[Note]:
+    if marks := sorted(set(result._background.intervals.get("estimate", [])) - {""}):
+        yield note("found-estimated", marks="; ".join(marks))
 
 
 def _models(result: Analysis) -> Iterator[Note]:

@@ -15,7 +15,10 @@ _WHEN = "date start end period"
 _RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
 _GROWTH = "advised_ds growth_pct years_to_limit limit_year"
 _DELAYS = "traffic_delay_s delay_s queue_low_pct queue_high_pct"
-_FLOW = f"date start end direction flow_pcu_h speed_kmh density_pcu_km | period {_RATES} n coverage scaled in_fit flags"
+_FLOW = (
+    f"date start end direction flow_pcu_h speed_kmh density_pcu_km | period {_RATES} n coverage scaled in_fit flags "
+)
+_FLOW += "measured_density_pcu_km estimate"
 
 # The columns before the bar are always there; those after it only when they apply.
 COLUMNS = {

@@ -6,12 +6,16 @@ WORK keeps the degraded and rendered clips, and the peers' counts, between runs.
 import itertools
 import json
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
+from statistics import harmonic_mean
 
 import click
 import numpy as np
 
+from analysis.base.errors import InputError
+from analysis.base.units import KMH_PER_MPS
 from benchmarks import footage, rendered
 from benchmarks.scoring import (
     GROUPS,
@@ -28,9 +32,15 @@ from benchmarks.scoring import (
 )
 from counter import count_video
 from counter.measure.certainty import DOUBTFUL
-from videos.scene import trap_100, trap_200
+from videos.scene import Scene, any_camera, stop_and_go, trap_100, trap_200
 
-RENDERED_SEED = 2
+RENDERED_SEEDS, CAMERA_SEEDS = (2, 3), range(1, 9)  # used neither in training nor in tuning
+TRAP_SCENES: dict[str, Callable[[int], Scene]] = {
+    "100": trap_100,
+    "100-stopping": lambda seed: stop_and_go(trap_100(seed)),
+    "200": trap_200,
+    "200-stopping": lambda seed: stop_and_go(trap_200(seed)),
+}
 WALKERS = ("walkers", "campus")  # clips in which nearly all who cross the line are on foot
 AUTOBAHN_CALIBRATION = Path(__file__).with_name("autobahn-calibration.toml")
 
@@ -131,15 +141,60 @@ def traps(shared: Path, work: Path) -> None:
         print_row(f"autobahn, spot speed at the {line} line against trap speed", result)
 
 
+def painted(shared: Path, work: Path) -> None:
+    print_heading("Real trap", "Direction", "Clear, km/h", "Far line painted over", "Timed", "Seen")
+    for name in ("jakarta", "autobahn"):
+        truth = json.loads((shared / "traps" / f"{name}.json").read_text())
+        clip, lines, means = shared / "clips" / truth["video"], truth["lines"], []
+        for video in (clip, footage.write_painted(clip, lines[1][1], lines[0][1], work / f"{name}-painted.mp4")):
+            speeds = count_video(video, work / video.stem, lines=lines, trap_m=truth.get("length_m", 30)).speeds
+            assert speeds is not None
+            means.append(speeds.query("vehicle_class == 'all'").dropna(subset="space_mean_kmh").set_index("direction"))
+        for direction, row in means[1].iterrows():
+            clear_kmh = means[0].loc[direction, "space_mean_kmh"]
+            error = f"{row['space_mean_kmh'] / clear_kmh - 1:+.1%}"
+            print_row(name, direction, f"{clear_kmh:.1f}", error, row["n"], f"{row['seen_share']:.0%}")
+
+
 def rendered_traps(shared: Path, work: Path) -> None:
-    print_heading("Rendered trap", "Calibrated", "Vehicles", "Timed", "Mean error, km/h", "Space-mean error")
-    for scene in (trap_100(RENDERED_SEED), trap_200(RENDERED_SEED)):
-        surveys = {word: rendered.survey_scene(scene, word == "yes", work) for word in ("no", "yes")}
-        for which, only in (("in all", None), ("in view", rendered.in_view(scene))):
-            for calibrated, vehicles in surveys.items():
-                result = rendered.score_trap(scene, vehicles, only)
-                figures = f"{result.timed_share:.0%}", f"{result.mean_error_kmh:.2f}", f"{result.space_mean_error:+.1%}"
-                print_row(f"{scene.trap_length_m:g} m", calibrated, f"{result.vehicles} {which}", *figures)
+    print_heading(
+        "Rendered trap",
+        "Seed",
+        "Calibrated",
+        "Timed",
+        "Their median error",
+        "Their space mean",
+        "Space mean",
+        "Each direction",
+        "Density",
+    )
+    for (name, make), seed in itertools.product(TRAP_SCENES.items(), RENDERED_SEEDS):
+        scene = replace(make(seed), fps=8, duration_s=90)
+        for calibrated in (False, True):
+            score = rendered.score_trap(scene, rendered.survey_scene(scene, name, calibrated, work))
+            means = (f"{error:+.1%}" for error in (score.timed_mean_error, score.space_mean_error))
+            each = " ".join(f"{error:+.1%}" for error in score.direction_errors)
+            timed = f"{score.timed_share:.0%}", f"{score.median_error:.1%}"
+            print_row(name, seed, calibrated, *timed, *means, each, f"{score.density_error:+.1%}")
+
+
+def self_calibration(shared: Path, work: Path) -> None:
+    print_heading("Self-calibrated", "Space-mean error", "Stated")
+    truth = json.loads((shared / "traps" / "autobahn.json").read_text())
+    video, true_kmh = (
+        shared / "clips" / truth["video"],
+        harmonic_mean([KMH_PER_MPS * truth["length_m"] / each["travel_s"] for each in truth["passages"]]),
+    )
+    survey = count_video(video, work / "autobahn-self", lines=truth["lines"][:1], self_calibrate=True)
+    error = harmonic_mean(survey.vehicles["speed_kmh"].dropna()) / true_kmh - 1
+    print_row("autobahn", f"{error:+.1%}", f"{survey.site.scale_error:.0%}")
+    for scene in map(any_camera, CAMERA_SEEDS):
+        name = f"rendered, {scene.camera.height_m:.0f} m up, {abs(scene.camera.side_m):.0f} m aside, focal length {scene.camera.focal_px:.0f}"
+        try:
+            error, stated = rendered.self_calibration_errors(scene, "any-camera", work)
+            print_row(name, f"{error:+.1%}", f"{stated:.0%}")
+        except InputError as refusal:
+            print_row(name, "refused", refusal.cause)
 
 
 SECTIONS = {
@@ -148,7 +203,9 @@ SECTIONS = {
     "peers": peers,
     "degraded": degraded,
     "traps": traps,
+    "painted": painted,
     "rendered": rendered_traps,
+    "self-calibration": self_calibration,
 }
 
 

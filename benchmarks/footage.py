@@ -83,6 +83,15 @@ def write_variant(truth_file: Path, variant: Variant, folder: Path) -> Path:
     return moved_file
 
 
+def write_painted(clip: Path, far_y: int, near_y: int, path: Path) -> Path:
+    """Grey from the top of the picture to below the far line of a trap, by an eighth of the way to the near one."""
+    video, edge = probe(clip), far_y + (near_y - far_y) // 8
+    painted = (
+        (time_s, np.vstack([np.full_like(p[:edge], 110), p[edge:]])) for time_s, p in pictures_of(clip, video.size)
+    )
+    return encode(painted, path, video.fps, {"crf": "18"})
+
+
 def write_loop(clip: Path, times: int, path: Path) -> Path:
     """The clip several times over, without encoding it again."""
     with av.open(str(path), "w") as output:

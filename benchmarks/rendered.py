@@ -1,27 +1,33 @@
-"""Timing on rendered 1080p scenes, whose truth is exact."""
+"""Speeds on rendered scenes, whose truth is exact."""
 
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import harmonic_mean
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
-from counter import count_video
-from counter.survey.tables import space_mean_speed_kmh
-from videos.render import boxes, write_video
+from analysis.base.units import KMH_PER_MPS
+from counter import Survey, count_video
+from videos.render import write_video
 from videos.scene import Scene
-from videos.truth import site_text, trap_crossings
+from videos.truth import crossings, inside_trap, site_text, trap_crossings
 
 MAX_GAP_S, MAX_GAP_OF_WIDTH = 0.5, 0.04
+NAMES = {"down": "inbound", "up": "outbound"}
 
 
 @dataclass(frozen=True)
 class TrapScore:
-    vehicles: int  # that cross both lines within the clip
-    timed_share: float
-    mean_error_kmh: float
-    space_mean_error: float  # of those timed, against the truth of all
+    """Errors are shares of the truth."""
+
+    timed_share: float  # of the vehicles that cross both lines within the clip
+    median_error: float  # of their speeds
+    timed_mean_error: float  # of the space-mean speed, had it been made from those alone
+    space_mean_error: float
+    direction_errors: list[float]
+    density_error: float
 
 
 def paired(truth: pd.DataFrame, found: pd.DataFrame, picture_width: int) -> pd.DataFrame:
@@ -38,33 +44,50 @@ def paired(truth: pd.DataFrame, found: pd.DataFrame, picture_width: int) -> pd.D
     return truth.join(found.iloc[columns[good]].set_axis(rows[good]).add_prefix("found_"))
 
 
-def in_view(scene: Scene) -> set[int]:
-    """The vehicles that are at least half visible at both lines, which are those that a surveyor could time."""
-    crossings = trap_crossings(scene).dropna()
-    hidden = {
-        box.vehicle_id
-        for crossing in crossings.itertuples()
-        for box in boxes(scene, crossing.video_s)
-        if box.vehicle_id == crossing.vehicle_id and box.visible_share < 0.5
-    }
-    return set(crossings["vehicle_id"]) - hidden
-
-
-def score_trap(scene: Scene, vehicles: pd.DataFrame, only: set[int] | None = None) -> TrapScore:
+def score_trap(scene: Scene, survey: Survey) -> TrapScore:
+    """The scene must fit in one interval."""
+    assert survey.speeds is not None
     near = "line == 'near'"
-    pairs = paired(trap_crossings(scene).query(near), vehicles.query(near), scene.size[0]).dropna(subset="speed_kmh")
-    pairs = pairs if only is None else pairs[pairs["vehicle_id"].isin(only)]
-    timed = pairs.dropna(subset="found_speed_kmh")
-    ratio = space_mean_speed_kmh(timed["found_speed_kmh"].to_numpy()) / space_mean_speed_kmh(
-        pairs["speed_kmh"].to_numpy()
+    pairs = paired(trap_crossings(scene).query(near), survey.vehicles.query(near), scene.size[0]).dropna(
+        subset="speed_kmh"
     )
-    errors_kmh = (timed["found_speed_kmh"] - timed["speed_kmh"]).abs()
-    return TrapScore(len(pairs), len(timed) / len(pairs), errors_kmh.mean(), ratio - 1)
+    timed = pairs.dropna(subset="found_speed_kmh")
+    true = inside_trap(scene).replace(NAMES).groupby("direction")[["distance_m", "time_s"]].sum()
+    true_kmh, true_density = (
+        KMH_PER_MPS * true["distance_m"] / true["time_s"],
+        1000 * true["time_s"] / scene.duration_s / scene.trap_length_m,
+    )
+    found = survey.speeds.query("vehicle_class == 'all'").set_index("direction")
+    found_kmh, density = found["space_mean_kmh"], found["density_veh_km"]
+    return TrapScore(
+        len(timed) / len(pairs),
+        (timed["found_speed_kmh"] / timed["speed_kmh"] - 1).abs().median(),
+        harmonic_mean(timed["found_speed_kmh"]) / harmonic_mean(pairs["speed_kmh"]) - 1,
+        (found_kmh @ density / density.sum()) / (true_kmh @ true_density / true_density.sum()) - 1,
+        (found_kmh / true_kmh - 1).tolist(),
+        density.sum() / true_density.sum() - 1,
+    )
 
 
-def survey_scene(scene: Scene, calibrated: bool, work: Path) -> pd.DataFrame:
-    video = work / f"trap-{scene.trap_length_m:g}-seed-{scene.seed}.mp4"
-    if not video.exists():
-        write_video(scene, video)
+def survey_scene(scene: Scene, name: str, calibrated: bool, work: Path) -> Survey:
+    video = _video(scene, name, work)
     video.with_suffix(".toml").write_text(site_text(scene, calibrated))
-    return count_video(video, video.with_suffix(""), site=video.with_suffix(".toml")).vehicles
+    return count_video(video, video.with_suffix(""), site=video.with_suffix(".toml"))
+
+
+def self_calibration_errors(scene: Scene, name: str, work: Path) -> tuple[float, float]:
+    """Of the space-mean speed at the near line: the true error, and the one stated."""
+    video, near_m = _video(scene, name, work), scene.trap_m[0]
+    line = scene.camera.to_image([(side * (scene.road_width_m / 2 + 1), near_m) for side in (-1, 1)]).clip(
+        0, scene.size
+    )
+    survey = count_video(video, video.with_suffix(""), lines=[line.ravel().tolist()], self_calibrate=True)
+    found_kmh, true_kmh = survey.vehicles["speed_kmh"].dropna(), crossings(scene, near_m)["spot_kmh"]
+    return harmonic_mean(found_kmh) / harmonic_mean(true_kmh) - 1, survey.site.scale_error or 0
+
+
+def _video(scene: Scene, name: str, work: Path) -> Path:
+    if not (video := work / f"{name}-seed-{scene.seed}.mp4").exists():
+        write_video(scene, partial := work / "rendering.mp4")
+        partial.replace(video)
+    return video

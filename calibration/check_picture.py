@@ -11,7 +11,9 @@ PLAN_WIDTH_PX = 420
 GRID_COLOUR, POINT_COLOUR, TEXT_COLOUR, BACKGROUND = (255, 255, 80), (0, 80, 255), (255, 255, 255), (30, 30, 30)
 
 
-def draw_check_picture(frame: np.ndarray, plane: GroundPlane, lang: str = "en") -> np.ndarray:
+def draw_check_picture(
+    frame: np.ndarray, plane: GroundPlane, lang: str = "en", scale_error: float | None = None
+) -> np.ndarray:
     """The metre grid and the numbered points on a BGR frame, beside the same road seen from above."""
     size = (frame.shape[1], frame.shape[0])
     zoom = HEIGHT_PX / size[1]
@@ -19,6 +21,7 @@ def draw_check_picture(frame: np.ndarray, plane: GroundPlane, lang: str = "en") 
     _mark(picture, [line * zoom for line in plane.grid_lines(size)], plane.image * zoom)
     xs, ys = plane.grid_m()
     fit = note("label-residual/none" if plane.residual_m is None else "label-residual", metres=plane.residual_m)
+    fit = note("label-estimate", error=scale_error) if scale_error else fit
     _write(picture, note("label-grid", across=xs[1] - xs[0], along=ys[1] - ys[0], fit=fit).text(lang), (8, 22))
     plan = _from_above(frame, plane)
     _write(plan, note("label-from-above").text(lang), (8, 22))

@@ -28,6 +28,20 @@ class Greenshields:
 
 
 @dataclass(frozen=True)
+class Signal:
+    """A crossing at which both directions stop, so that queues form and clear."""
+
+    distance_m: float  # from the camera's foot
+    cycle_s: float = 45.0
+    red_s: float = 15.0
+
+    def wait_s(self, time_s: float) -> float:
+        """Of a vehicle that arrives at this time. Red ends each cycle."""
+        until_green_s = -time_s % self.cycle_s
+        return until_green_s if until_green_s < self.red_s else 0
+
+
+@dataclass(frozen=True)
 class Scene:
     """A road, its traffic and a camera. A schedule, if given, replaces the flow and the speed range."""
 
@@ -45,6 +59,7 @@ class Scene:
     pedestrians_per_km: float = 0.0
     schedule: Greenshields | None = None
     caption: str = ""
+    signal: Signal | None = None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -103,6 +118,23 @@ def trap_200(seed: int = 0) -> Scene:
     return Scene(seed, Camera((1920, 1080), height_m=12, tilt_deg=11.5, focal_px=3100, side_m=2), trap_m=(36, 236))
 
 
+def stop_and_go(scene: Scene) -> Scene:
+    """With a signal in the middle of the trap, and one driver in ten who stops for a moment anywhere."""
+    return replace(scene, signal=Signal(sum(scene.trap_m) / 2), stopping_share=0.1)
+
+
+def any_camera(seed: int = 0) -> Scene:
+    """720p from a height, zoom and angle that the seed chooses: over the road or beside it."""
+    random = np.random.default_rng([seed, 77])
+    height_m, focal_px = random.uniform(6, 14), random.uniform(900, 2200)
+    near_m = height_m * random.uniform(1.6, 3.2) + focal_px / 400
+    side_m = random.choice([0, random.uniform(-4, 4), random.uniform(6, 9) * random.choice([-1, 1])])
+    tilt_deg = np.degrees(np.arctan(height_m / near_m) - np.arctan(250 / focal_px))
+    pan_deg = random.uniform(-4, 4) - np.degrees(np.arctan(side_m / near_m / 1.5))
+    camera = Camera((1280, 720), height_m, tilt_deg, focal_px, side_m, pan_deg)
+    return Scene(seed, camera, (1.1 * near_m, 2.2 * near_m), fps=8, flow_veh_h=1500, mix=(0.4, 0.07, 0.5, 0.03))
+
+
 def rush_hour(seed: int = 0) -> Scene:
     """A small, cheap clip whose six one-minute periods lie on a known speed-density line."""
     law = Greenshields(60, 150, densities_veh_km=(15, 30, 45, 60, 75, 90), period_s=60)
@@ -118,3 +150,4 @@ def rush_hour(seed: int = 0) -> Scene:
 
 
 PRESETS = {"sample": sample, "market": market, "trap-100": trap_100, "trap-200": trap_200, "rush-hour": rush_hour}
+PRESETS |= {"stop-and-go": lambda seed=0: stop_and_go(trap_100(seed)), "any-camera": any_camera}

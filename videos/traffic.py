@@ -17,6 +17,7 @@ BRAKING_STEPS = 10
 LONGEST_TRIP_STEPS = 6000
 LONGEST_VEHICLE_M = 12.0
 GAP_M = 1.5
+CROSSING_M = 4.0
 SIDE_GAP_M = 0.25
 PLACES_TRIED = 6
 SHARE_OF_SPEED_RANGE = {"LV": (0.15, 1.0), "HV": (0.1, 0.7), "MC": (0.05, 1.0), "UM": (0.0, 0.08)}
@@ -93,6 +94,7 @@ def _trips(scene: Scene, direction: str) -> Iterator[tuple[str, str, _Trip]]:
         shares = random.uniform(*SHARE_OF_WAY_TO_KERB[vehicle_class], PLACES_TRIED)
         offsets_m = (SIDE_GAP_M + model.width_m / 2 + room_m * shares).tolist()
         options = [_held_back(_Trip(model, offset_m, step, free_m), ahead) for offset_m in offsets_m]
+        options = [_held_at_red(scene, direction, step, driven_m) for driven_m in options]
         best = int(np.argmax([option[-1] for option in options]))
         # A trailing average softens the braking and can only put a vehicle further behind its leader.
         padded = np.pad(options[best], (BRAKING_STEPS - 1, 0), mode="edge")
@@ -146,3 +148,12 @@ def _held_back(trip: _Trip, ahead: list[_Trip]) -> np.ndarray:
             room_m = limit_m - leader.model.length_m - GAP_M - trip.driven_m[shared]
             spare_m[shared] = np.minimum(spare_m[shared], room_m)
     return trip.driven_m + np.minimum.accumulate(spare_m)
+
+
+def _held_at_red(scene: Scene, direction: str, first_step: int, driven_m: np.ndarray) -> np.ndarray:
+    if scene.signal is None:
+        return driven_m
+    stop_m = scene.road_length_m - scene.signal.distance_m if direction == "down" else scene.signal.distance_m
+    arrival = int(np.searchsorted(driven_m, stop_m - CROSSING_M / 2)) - 1
+    wait_steps = round(scene.signal.wait_s((first_step + arrival) * STEP_S) / STEP_S)
+    return np.insert(driven_m, arrival, np.full(wait_steps, driven_m[arrival]))[: len(driven_m)]

@@ -78,3 +78,15 @@ def site_text(scene: Scene, calibrated: bool = True) -> str:
     if calibrated:
         text += f"\n[calibration]\nimage = {image}\nroad_m = {road_m}\n"
     return text + ROAD.format(width_m=float(scene.road_width_m))
+
+
+def inside_trap(scene: Scene, start_s: float = 0, end_s: float | None = None) -> pd.DataFrame:
+    """The distance that each vehicle drove between the trap's lines in this time, and the time that it spent there."""
+    times_s = np.arange(start_s, scene.duration_s if end_s is None else end_s, STEP_S / 5)
+    rows = []
+    for vehicle in vehicles(scene):
+        y_m = np.interp(times_s, vehicle.times_s, vehicle.y_m).clip(*scene.trap_m)
+        steps_inside = np.count_nonzero((y_m > scene.trap_m[0]) & (y_m < scene.trap_m[1]))
+        if steps_inside and vehicle.shape != "pedestrian":
+            rows.append((vehicle.vehicle_class, vehicle.direction, np.ptp(y_m), steps_inside * STEP_S / 5))
+    return pd.DataFrame(rows, columns=["vehicle_class", "direction", "distance_m", "time_s"])

@@ -9,7 +9,7 @@ from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.flow.equivalents import with_pcu
 from analysis.flow.lines import merged_flags, one_row_per_direction, with_both_directions
-from analysis.flow.speeds import interval_speeds, two_way_speeds
+from analysis.flow.speeds import interval_speeds, measured_densities, two_way_speeds
 from analysis.reading.time_labels import TimeLabels
 from analysis.reading.vocabulary import BOTH, SPAN
 from analysis.site.keys import Options, Road
@@ -88,13 +88,28 @@ def with_speeds(flow: pd.DataFrame, speeds: pd.DataFrame | None, options: Option
             density_pcu_km=flow["density_pcu_km"].where(measured["speed_kmh"].isna()),
             n=measured["n"],
         )
+        flow = (
+            flow.assign(estimate=_two_way_too(measured["estimate"], flow))
+            if measured["estimate"].ne("").any()
+            else flow
+        )
+        if speeds["density_veh_km"].notna().any() and "emp_MC" in flow:
+            flow["measured_density_pcu_km"] = measured_densities(flow, speeds)
     flow["speed_kmh"] = flow["speed_kmh"].fillna(two_way_speeds(flow, options.speed_average))
     flow["density_pcu_km"] = flow["density_pcu_km"].fillna(flow["flow_pcu_h"] / flow["speed_kmh"])
+    if options.density == "measured":
+        if "measured_density_pcu_km" not in flow:
+            raise InputError(note("no-measured-density"))
+        flow["density_pcu_km"] = flow["measured_density_pcu_km"]
     flow["scaled"] = (flow["coverage"] < 1) & flow["flow_pcu_h"].notna()
     flow["usable"] = (flow["coverage"] >= options.min_coverage) & flow["flow_pcu_h"].notna()
     flow["in_fit"] = flow["usable"] & (flow["density_pcu_km"] > 0) & (flow["speed_kmh"] > 0)
     flow["order"] = pd.factorize(flow["direction"])[0]
     return flow.sort_values(["order", "from_s"]).drop(columns="order").reset_index(drop=True)
+
+
+def _two_way_too(estimates: pd.Series, flow: pd.DataFrame) -> pd.Series:
+    return estimates.mask(flow["direction"] == BOTH, estimates.groupby([flow[key] for key in SPAN]).transform("max"))
 
 
 def flow_warnings(flow: pd.DataFrame, clock: TimeLabels, options: Options) -> list[Note]:

@@ -3,34 +3,67 @@
 import numpy as np
 import pandas as pd
 
-from analysis.base.classes import ALL_CLASSES, MOTOR_CLASSES
+from analysis.base.classes import ALL_CLASSES, CLASSES, MOTOR_CLASSES
+from analysis.base.clock import HOUR_S
+from analysis.flow.equivalents import in_pcu
 from analysis.reading.vocabulary import BOTH, SPAN, UNNAMED
 
 _INTERVAL = ["direction", *SPAN]
 
 
 def interval_speeds(flow: pd.DataFrame, speeds: pd.DataFrame, average: str) -> pd.DataFrame:
-    """speed_kmh and the number of vehicles timed, row for row with `flow`."""
-    speeds = speeds[speeds["speed_kmh"].notna() & (speeds["n"] != 0) & (speeds["vehicle_class"] != "UM")]
+    """speed_kmh, the number of vehicles timed, and whether it is an estimate, row for row with `flow`."""
+    is_of_a_trap = speeds["density_veh_km"].notna()  # such a speed needs no single vehicle to be timed
+    speeds = speeds[speeds["speed_kmh"].notna() & ((speeds["n"] != 0) | is_of_a_trap)]
     speeds = speeds.assign(n=speeds["n"].mask(speeds["single"], 1))
+    speeds = _without_pools(speeds) if average == "space-mean" else speeds
+    speeds = _as_counted(speeds[speeds["vehicle_class"] != "UM"], flow)
+    if speeds.empty:
+        return pd.DataFrame({"speed_kmh": np.nan, "n": np.nan, "estimate": ""}, flow.index)
+    driven = speeds["density_veh_km"] * speeds["speed_kmh"] * (speeds["to_s"] - speeds["from_s"]) / HOUR_S
+    measured = _pooled(speeds, [*_INTERVAL, "vehicle_class"], driven.fillna(speeds["n"]).fillna(1))
+    inside = _inside(measured, flow)
+    by_class = _pooled(inside, ["interval", "vehicle_class"], 1 if average == "plain" else inside["weight"])
+    estimates = _inside(speeds[speeds["estimate"] != ""], flow).groupby("interval")["estimate"].first()
+    return (
+        _over_classes(by_class, flow, average).reindex(flow.index).assign(estimate=estimates).fillna({"estimate": ""})
+    )
+
+
+def measured_densities(flow: pd.DataFrame, speeds: pd.DataFrame) -> pd.Series:
+    """In pcu a kilometre, from the time that each class spent inside the trap. Row for row with `flow`."""
+    inside = _inside(_as_counted(speeds.dropna(subset="density_veh_km"), flow), flow)
+    by_line = inside.groupby(["interval", "vehicle_class", "line"])["density_veh_km"].mean()
+    by_class = by_line.groupby(["interval", "vehicle_class"]).sum().unstack().reindex(index=flow.index, columns=CLASSES)
+    each = in_pcu(flow.assign(**by_class.astype(float))).where(flow["flow_pcu_h"].notna())
+    one_way = flow["direction"] != BOTH
+    total = each[one_way].groupby([flow[key] for key in SPAN]).sum(min_count=2).rename("total")
+    return each.where(one_way, flow[SPAN].join(total, on=SPAN)["total"])
+
+
+def _without_pools(speeds: pd.DataFrame) -> pd.DataFrame:
+    """A row for all classes that only pools the other rows' timings leans to the classes that were timed most."""
+    is_all = speeds["vehicle_class"] == ALL_CLASSES
+    keys = [speeds[key] for key in ("line", *_INTERVAL)]
+    motor_rows = speeds["vehicle_class"].isin(MOTOR_CLASSES).groupby(keys).transform("sum")
+    is_pool = is_all & (speeds["n"] == speeds["n"].mask(is_all).groupby(keys).transform("sum")) & (motor_rows > 1)
+    return speeds[~is_pool | speeds["is_weighed"]]
+
+
+def _as_counted(speeds: pd.DataFrame, flow: pd.DataFrame) -> pd.DataFrame:
+    """Speeds without a direction are of the only one, or of both together."""
     counted = set(flow["direction"])
     if set(speeds["direction"]) == {UNNAMED} and (len(counted) == 1 or BOTH in counted):
-        speeds = speeds.assign(direction=BOTH if BOTH in counted else counted.pop())
-    if speeds.empty:
-        return pd.DataFrame({"speed_kmh": np.nan, "n": np.nan}, flow.index)
-    measured = _pooled(speeds, [*_INTERVAL, "vehicle_class"], speeds["n"].fillna(1))
-    inside = pd.merge_asof(
-        measured.rename(columns={"to_s": "measured_to_s"}).sort_values("from_s"),
-        flow[_INTERVAL]
-        .assign(interval=flow.index)
-        .astype({"direction": measured["direction"].dtype})
-        .sort_values("from_s"),
-        on="from_s",
-        by="direction",
-    ).query("measured_to_s <= to_s")
-    inside = inside.astype({"interval": int})
-    by_class = _pooled(inside, ["interval", "vehicle_class"], 1 if average == "plain" else inside["n"].fillna(1))
-    return _over_classes(by_class, flow, average).reindex(flow.index)
+        return speeds.assign(direction=BOTH if BOTH in counted else counted.pop())
+    return speeds
+
+
+def _inside(rows: pd.DataFrame, flow: pd.DataFrame) -> pd.DataFrame:
+    """Those that lie within an interval of `flow`, with its index as `interval`."""
+    intervals = flow[_INTERVAL].assign(interval=flow.index).astype({"direction": rows["direction"].dtype})
+    rows = rows.rename(columns={"to_s": "measured_to_s"}).sort_values("from_s")
+    inside = pd.merge_asof(rows, intervals.sort_values("from_s"), on="from_s", by="direction")
+    return inside.query("measured_to_s <= to_s").astype({"interval": int})
 
 
 def two_way_speeds(flow: pd.DataFrame, average: str) -> pd.Series:
@@ -46,7 +79,7 @@ def _pooled(speeds: pd.DataFrame, keys: list[str], weight: pd.Series | int) -> p
     """Total distance over total time: the mean for which flow = speed x density."""
     parts = speeds[[*keys, "n"]].assign(weight=weight, hours=weight / speeds["speed_kmh"])
     sums = parts.groupby(keys).sum(min_count=1)
-    return sums.assign(speed_kmh=sums["weight"] / sums["hours"])[["speed_kmh", "n"]].reset_index()
+    return sums.assign(speed_kmh=sums["weight"] / sums["hours"])[["speed_kmh", "n", "weight"]].reset_index()
 
 
 def _over_classes(by_class: pd.DataFrame, flow: pd.DataFrame, average: str) -> pd.DataFrame:

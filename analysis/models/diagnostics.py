@@ -8,7 +8,8 @@ from scipy import special
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.models.fit import ALPHA, MIN_POINTS, can_be_fitted, fit_models, two_sided_p
+from analysis.models.fit import MIN_POINTS, can_be_fitted, fit_models, two_sided_p
+from analysis.models.interval import ALPHA
 from analysis.models.laws import LAWS
 from analysis.reading.time_labels import TimeLabels, date_of
 from analysis.site.keys import Options
@@ -77,7 +78,8 @@ def _doubts_about_data(models: pd.DataFrame, points: pd.DataFrame, clock: TimeLa
     if models["rank"].isna().all() or len(points) <= MIN_POINTS:
         return
     if (r := _negligible_correlation(flow, speed)) is not None:
-        yield note("spurious", who=who, r=r)
+        is_measured = "measured_density_pcu_km" in points and points["measured_density_pcu_km"].eq(density).all()
+        yield note("flow-unrelated" if is_measured else "spurious", who=who, r=r)
     best = models.loc[models["rank"].idxmin()]
     index = _driving_point(best["model"], density, speed)
     if index is not None and can_be_fitted(others := np.delete(density, index)):
@@ -107,7 +109,7 @@ def _negligible_correlation(flow: np.ndarray, speed: np.ndarray) -> float | None
 def _driving_point(model: str, density: np.ndarray, speed: np.ndarray) -> int | None:
     """By Cook's distance: leaving the point out moves the line to the edge of its 50% confidence region."""
     law, degrees = LAWS[model], len(density) - 2
-    x, y = law.regressor(density), np.log(speed) if law.logarithmic else speed
+    x, y = law.regressor(density), law.response(speed)
     x, y = x - x.mean(), y - y.mean()
     leverage = 1 / len(x) + x**2 / (x @ x)
     if leverage.max() > 0.99:  # the line passes through such a point, which leaves no residual to judge it by

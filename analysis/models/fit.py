@@ -10,11 +10,10 @@ from scipy import special
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Wording, note
+from analysis.models.interval import ALPHA, capacity_interval
 from analysis.models.laws import EQUATION_COLUMNS, LAWS, Law
 
 MIN_POINTS = 3
-ALPHA = 0.05
-_DRAWS = 40_000
 
 
 def fit_models(density_pcu_km: ArrayLike, speed_kmh: ArrayLike, fit: str = "linear") -> pd.DataFrame:
@@ -78,7 +77,7 @@ def two_sided_p(t: float, degrees: int) -> float:
 
 def _fitted(law: Law, density: np.ndarray, speed: np.ndarray, fit: str) -> dict[str, Any]:
     x, degrees = law.regressor(density), len(density) - 2
-    y = np.log(speed) if law.logarithmic else speed
+    y = law.response(speed)
     b = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if np.ptp(speed) > 1e-9 * speed.max() else np.float64(0)
     a = y.mean() - b * x.mean()
     gradient = np.column_stack([np.ones_like(x), x])
@@ -92,7 +91,8 @@ def _fitted(law: Law, density: np.ndarray, speed: np.ndarray, fit: str) -> dict[
     t_intercept, t = np.array([a, b]) / np.sqrt(np.diag(covariance))
     r2 = 1 - np.mean(residuals**2) / np.var(y) if b else np.nan
     speed_errors = speed - law.speed_kmh(a, b, density)
-    return _characteristics(law, a, b, covariance, degrees, density.max()) | {
+    low, high = capacity_interval(law, a, b, covariance, density, speed)
+    return _characteristics(law, a, b, low, high, density.max()) | {
         "r2": r2,
         "n": len(density),
         "a": a,
@@ -118,9 +118,8 @@ def _least_squares_on_speed(x: np.ndarray, speed: np.ndarray, a: float, b: float
     return found.x[0], found.x[1] / unit
 
 
-def _characteristics(law: Law, a: float, b: float, covariance: np.ndarray, degrees: int, densest: float) -> dict:
+def _characteristics(law: Law, a: float, b: float, low: float, high: float, densest: float) -> dict:
     capacity = float(law.capacity_pcu_h(a, b))
-    low, high = _capacity_interval(law, a, b, covariance, degrees)
     values = {
         "free_speed_kmh": law.free_speed(a, b),
         "jam_density_pcu_km": law.jam_density(a, b),
@@ -132,13 +131,3 @@ def _characteristics(law: Law, a: float, b: float, covariance: np.ndarray, degre
         "extrapolation": law.density_at_capacity(a, b) / densest,
     }
     return values if np.isfinite(capacity) else dict.fromkeys(values, np.nan)
-
-
-def _capacity_interval(law: Law, a: float, b: float, covariance: np.ndarray, degrees: int) -> np.ndarray:
-    """Draw a and b from their joint t distribution. Capacity is too skewed in them for a symmetric interval."""
-    random = np.random.default_rng(0)
-    errors = np.sqrt(np.diag(covariance))
-    correlation = np.clip(np.nan_to_num(covariance[0, 1] / errors.prod()), -1, 1)
-    first, second = random.standard_normal((2, _DRAWS)) * np.sqrt(degrees / random.chisquare(degrees, _DRAWS))
-    slopes = b + errors[1] * (correlation * first + np.sqrt(1 - correlation**2) * second)
-    return np.quantile(law.capacity_pcu_h(a + errors[0] * first, slopes), [ALPHA / 2, 1 - ALPHA / 2], method="nearest")

@@ -36,6 +36,9 @@ def speed_rows(sheet: Sheet, options: Options, vocabulary: Vocabulary, remarks: 
         frame["vehicle_class"] = within.fillna("") if not sheet.has("n") else frame["vehicle_class"]
     classes = {text: _vehicle_class(sheet, text, vocabulary) for text in frame["vehicle_class"].unique()}
     frame = frame.assign(vehicle_class=frame["vehicle_class"].map(classes), n=sheet.numbers("n", whole=True))
+    frame = frame.assign(density_veh_km=sheet.numbers("density_veh_km"), estimate=sheet.texts("estimate"))
+    # An older survey's row for all classes weighs them by the number timed.
+    frame["is_weighed"] = [bool(method) for method in sheet.texts("method")]
     frame["single"] = not sheet.has("n") and _has_single_vehicles(sheet, frame, source)
     if source in ("mean_speed_kmh", "time_mean_kmh"):
         remarks.append(note("not-space-mean", source=short(sheet.name)))

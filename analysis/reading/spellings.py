@@ -25,6 +25,8 @@ NAMES = _by_spelling(
         "count": "count counts volume vol arus flow frekuensi kendaraan kend vehicle vehicles veh",
         "flow_pcu_h": "flowpcuh volumepcuh arussmpjam volumesmpjam qsmpjam vsmpjam arusskrjam volumeskrjam smpjam",
         "density_pcu_km": "densitypcukm density kepadatan kerapatan kepadatansmpkm kerapatansmpkm dsmpkm",
+        "density_veh_km": "densityvehkm",
+        "estimate": "estimate",
         "space_mean_kmh": "spacemeankmh spacemeanspeed spacemeanspeedkmh kecepatanratarataruang sms",
         "speed_kmh": "speedkmh speed speeds spotspeed kecepatan kecepatansesaat kecepatantempuh kecepatankmjam skmjam",
         "mean_speed_kmh": "meanspeedkmh",
@@ -46,6 +48,7 @@ NAMES = _by_spelling(
         "SMV": "smv kendaraanlambat",
         "segment": "segment segmen",
         "length_m": "lengthm panjang panjangm",
+        "method": "method",
         SPARE: "no nomor emp ekr maks maksimum max maximum minimum sd stdev deviasi median persentil percentile "
         "kumulatif cumulative keterangan ket catatan note notes remarks cuaca weather ignore abaikan",
     }

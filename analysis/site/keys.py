@@ -173,6 +173,7 @@ class Options(_Keys):
     directions: Literal["auto", "each", "both"] = "auto"
     per_day: bool = False
     fit: Literal["linear", "nonlinear"] = "linear"
+    density: Literal["from-flow", "measured"] = "from-flow"
     min_coverage: Number = Field(default=0.8, gt=0, le=1)
     interval_minutes: Number = Field(default=15, ge=0.1, le=1440)
     group_minutes: Annotated[int, Field(ge=1, le=1440)] | None = None

@@ -21,6 +21,7 @@ SITE_KEYS = (
     "lines",
     "trap",
     "calibration",
+    "self_calibration",
     "ignore",
     "kinds",
     *ANALYSIS_KEYS,

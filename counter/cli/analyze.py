@@ -38,6 +38,7 @@ def _equivalents(ctx: click.Context, parameter: click.Parameter, text: str | Non
 @click.option("--directions", type=click.Choice(["auto", "each", "both"]))
 @click.option("--per-day/--pooled", default=None)
 @click.option("--fit", type=click.Choice(["linear", "nonlinear"]))
+@click.option("--density", type=click.Choice(["from-flow", "measured"]))
 @click.option("--min-coverage", type=float)
 @click.option("--interval", "interval_minutes", type=float, metavar="MINUTES")
 @click.option("--group", "group_minutes", type=int, metavar="MINUTES")

@@ -77,6 +77,7 @@ survey_options = _together(
     click.option("--line", "lines", multiple=True, is_flag=False, flag_value=AUTO_LINE, metavar="[X1,Y1,X2,Y2]"),
     click.option("--site", type=ANY_PATH),
     click.option("--trap", "trap_m", type=AMOUNT, metavar="METRES"),
+    click.option("--self-calibrate", is_flag=True),
     click.option("--speed-limit", "speed_limit_kmh", type=AMOUNT, metavar="KMH"),
     click.option("--interval", default="15", metavar="MINUTES"),
     click.option("--accurate", is_flag=True),

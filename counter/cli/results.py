@@ -14,7 +14,7 @@ from counter.run.count import Batch
 from counter.run.forecast import Forecast
 from counter.site.layout import Site
 from counter.survey.publish import Survey
-from counter.survey.tables import space_mean_speed_kmh
+from counter.survey.speed_table import overall_speed_kmh
 
 
 def show_survey(survey: Survey, wording: Wording) -> None:
@@ -76,18 +76,17 @@ def _totals(survey: Survey) -> pd.DataFrame:
     totals["all"] = totals.sum(axis=1, min_count=1)
     for line, direction in survey.site.timed_streams:
         ours = survey.vehicles[(survey.vehicles["line"] == line.name) & (survey.vehicles["direction"] == direction)]
-        speeds_kmh = ours["speed_kmh"].dropna().to_numpy()
-        totals.loc[(line.name, direction), "timed"] = len(speeds_kmh)
-        totals.loc[(line.name, direction), "space_mean_kmh"] = (
-            space_mean_speed_kmh(speeds_kmh) if len(speeds_kmh) else np.nan
-        )
+        totals.loc[(line.name, direction), "timed"] = ours["speed_kmh"].count()
+    if survey.speeds is not None:
+        totals["space_mean_kmh"] = overall_speed_kmh(survey.speeds, survey.counts)
     return totals.reset_index()
 
 
 def _calibration_remarks(site: Site) -> Iterator[Note]:
     if site.ground:
         residual_m = site.ground.residual_m
-        yield note("calibration-fit/exact" if residual_m is None else "calibration-fit", metres=residual_m)
+        if site.scale_error is None:
+            yield note("calibration-fit/exact" if residual_m is None else "calibration-fit", metres=residual_m)
         for line in site.lines:
             worth_m = float(np.max(site.ground.metres_per_pixel(np.array([line.segment.middle]))))
             yield note("pixel-worth", line=line.name, metres=worth_m)

@@ -20,6 +20,9 @@ MAX_ZOOM = 3.0  # beyond this there is no more detail to show the detector
 MAX_VIEW_PIXELS = 1280 * 736
 VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
 MAX_CAR_PX = 150
+
+DISTANT_COST = 0.65  # of a view that is searched less often
+DISTANT_SHARE = 0.7  # of the usual enlargement
 CHEAP_PIXELS = 60_000  # a smaller view costs too little to be worth trimming
 # Road kept round a line, in cars: left, top, right, bottom.
 ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}
@@ -38,9 +41,9 @@ class Effort:
     skips_repeats: bool = False  # which takes decoding every frame
     decodes_roughly: bool = True  # by the shortcuts of PartReader
 
-    def for_timing(self) -> "Effort":
-        """A speed needs many boxes round each line, each with its true time."""
-        return replace(self, calm_rate_hz=self.rate_hz, skips_repeats=True)
+    def for_timing(self, at_a_spot: bool = False) -> "Effort":
+        """A speed needs each box's true time, and a spot speed needs many boxes too."""
+        return replace(self, skips_repeats=True, calm_rate_hz=self.rate_hz if at_a_spot else self.calm_rate_hz)
 
 
 USUAL = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7)
@@ -53,6 +56,7 @@ class View:
 
     region: Region
     size: tuple[int, int]  # as the detector sees it
+    is_distant: bool = False  # it holds no line that counts, and is searched less often while little moves in it
 
     @property
     def zoom(self) -> float:
@@ -90,18 +94,25 @@ class _Need:
     region: np.ndarray
     zoom: float
     largest_car_px: float
+    is_distant: bool = False
 
     @property
     def pixels(self) -> float:
         return float(np.prod(self.region[2:] - self.region[:2])) * self.zoom**2
 
+    @property
+    def cost(self) -> float:
+        return (self.pixels + VIEW_OVERHEAD_PIXELS) * (DISTANT_COST if self.is_distant else 1)
+
     def joined(self, other: "_Need") -> "_Need":
         region = np.append(np.minimum(self.region, other.region)[:2], np.maximum(self.region, other.region)[2:])
-        return _Need(region, max(self.zoom, other.zoom), max(self.largest_car_px, other.largest_car_px))
+        largest_car_px = max(self.largest_car_px, other.largest_car_px)
+        return _Need(region, max(self.zoom, other.zoom), largest_car_px, self.is_distant and other.is_distant)
 
     def is_met_by(self, view: View) -> bool:
         inside = (self.region[:2] >= view.region[:2]).all() and (self.region[2:] <= view.region[2:]).all()
-        return bool(inside) and (view.zoom >= 0.6 * self.zoom or math.prod(view.size) > 0.8 * MAX_VIEW_PIXELS)
+        is_sharp = view.zoom >= 0.6 * self.zoom or math.prod(view.size) > 0.8 * MAX_VIEW_PIXELS
+        return bool(inside) and is_sharp and (self.is_distant or not view.is_distant)
 
 
 def plan_views(
@@ -132,7 +143,7 @@ def _saving(first: _Need, second: _Need) -> float:
     both = first.joined(second)
     if both.largest_car_px * both.zoom > MAX_CAR_PX and both.zoom > 1.2 * min(first.zoom, second.zoom):
         return -1
-    return first.pixels + second.pixels + VIEW_OVERHEAD_PIXELS - both.pixels
+    return first.cost + second.cost - both.cost
 
 
 def _needs(
@@ -159,9 +170,10 @@ def _needs(
         trimmed = up_to(feet - headroom * perspective.car_px(feet))  # at the far end a bus looks smaller
         return roomy if roomy.pixels < CHEAP_PIXELS else trimmed
 
-    # Between the lines a vehicle need only be kept in sight, which takes fewer pixels than timing and classing it.
-    on_the_way = [need(stop, 0.7 * effort.car_px) for pair in line_pairs for stop in _stops(*pair, perspective)]
-    return [need(line, effort.car_px) for line in lines] + on_the_way
+    # Away from the lines that count, a vehicle need only be kept in sight, which takes fewer pixels than classing it.
+    on_the_way = [line for pair in line_pairs for line in (*pair, *_stops(*pair, perspective)) if line not in lines]
+    distant = [replace(need(line, DISTANT_SHARE * effort.car_px), is_distant=True) for line in on_the_way]
+    return [need(line, effort.car_px) for line in lines] + distant
 
 
 def _stops(first: Segment, second: Segment, perspective: Perspective) -> list[Segment]:
@@ -191,4 +203,4 @@ def _view(need: _Need, picture_size: tuple[int, int]) -> View:
         starts.append(start)
         ends.append(start + length)
         size.append(min(round(length * zoom), int(strides[axis]) * STRIDE_PX))
-    return View((starts[0], starts[1], ends[0], ends[1]), (size[0], size[1]))
+    return View((starts[0], starts[1], ends[0], ends[1]), (size[0], size[1]), need.is_distant)

@@ -19,7 +19,7 @@ def choose_store(
     The store lies in the first of `roots`. What the others hold of this footage is copied into it.
     """
 
-    effort = effort.for_timing() if site.timed_streams else effort
+    effort = effort.for_timing(at_a_spot=not site.traps) if site.timed_streams else effort
 
     def stored_parts(store: Store) -> int:
         return sum(store.path_of(part).exists() for _, part in sources)
@@ -29,7 +29,7 @@ def choose_store(
         for root in roots
         for store in existing_stores(root, model.sha256)
         if (store.plan.picture_size, store.plan.effort) == (site.picture_size, effort)
-        and store.plan.serves(site.segments, site.line_pairs)
+        and store.plan.serves(site.main_segments, site.line_pairs)
     ]
     if fitting and stored_parts(best := max(fitting, key=stored_parts)):
         ours = replace(best, root=roots[0])
@@ -39,7 +39,9 @@ def choose_store(
         return ours
     perspective = scout(sources, site.segments, site.picture_size, model.detector, thread_count)
     magnified = replace(effort, car_px=effort.car_px * model.detector.magnification)
-    plan = replace(plan_views(site.segments, site.line_pairs, perspective, magnified, site.picture_size), effort=effort)
+    plan = replace(
+        plan_views(site.main_segments, site.line_pairs, perspective, magnified, site.picture_size), effort=effort
+    )
     if not perspective.measured:  # with no vehicle to go by, no crop can be known to hold one
         plan = Plan(site.picture_size, effort, perspective, (whole_picture(site.picture_size),))
     store = Store(roots[0], model.sha256, plan)

@@ -20,6 +20,7 @@ CHANGE_LEVEL = 10  # of 255, in a picture a quarter the size of the view
 CHANGED_PIXELS = 3
 STILL_REPEAT_S = 0.5
 PLAIN_SCORE = 0.5
+DISTANT_STEPS = 1.5  # calm steps. After more, the tracker would give up a new track
 CALM_SHIFT = 0.8  # in the box's own widths and heights
 
 
@@ -32,7 +33,9 @@ class Search:
         self._detector, self._views, self._picture_size = detector, views, picture_size
         self._calm_step_s = 1 / calm_rate_hz
         self._searched: dict[View, tuple[np.ndarray, Detections]] = {}
-        self._reported, self._reported_s = Detections.empty(), -math.inf
+        self._reported = dict.fromkeys(views, (-math.inf, Detections.empty()))
+        self._reported_s = -math.inf
+        self._may_wait_until_s: dict[View, float] = {}
         self._offered_s = (-math.inf, -math.inf)
         self._safe_step_s = 0.0
         self._look_schedule = LookSchedule()
@@ -43,12 +46,13 @@ class Search:
         self._offered_s = self._offered_s[1], frame.time_s
         if elapsed_s + step_s <= self._safe_step_s:
             return None
-        changed = [self._refresh(frame, view) for view in self._views]
+        next_s = frame.time_s + max(self._safe_step_s - step_s / 2, step_s)
+        views = [view for view in self._views if next_s > self._may_wait_until_s.get(view, -math.inf)]
+        changed = [self._refresh(frame, view) for view in views]
         if not any(changed) and elapsed_s < STILL_REPEAT_S:
             return None
-        found = merge_views([self._searched[view][1] for view in self._views])
-        self._safe_step_s = min(self._calm_step_s, _overlapping_for_s(self._reported, found, elapsed_s))
-        self._reported, self._reported_s = found, frame.time_s
+        found, self._reported_s = merge_views([self._searched[view][1] for view in views]), frame.time_s
+        self._plan_next(views, frame.time_s)
         looks, due = np.zeros_like(found.looks), self._look_schedule.due(found, frame.time_s)
         looks[due] = look_again(self._detector, frame, found.boxes[due], self._picture_size)
         return replace(found, times_s=np.full(len(found), frame.time_s), looks=looks)
@@ -56,6 +60,16 @@ class Search:
     def through(self, frames: Iterable[Frame]) -> Searched:
         found = {frame.time_s: detections for frame in frames if (detections := self(frame)) is not None}
         return Detections.join(list(found.values())), np.array(list(found))
+
+    def _plan_next(self, views: Sequence[View], time_s: float) -> None:
+        self._safe_step_s = self._calm_step_s
+        for view in views:
+            (before_s, before), now = self._reported[view], self._searched[view][1]
+            self._reported[view], overlapping_s = (time_s, now), _overlapping_for_s(before, now, time_s - before_s)
+            if view.is_distant:
+                self._may_wait_until_s[view] = time_s + min(DISTANT_STEPS * self._calm_step_s, overlapping_s)
+            else:
+                self._safe_step_s = min(self._safe_step_s, overlapping_s)
 
     def _refresh(self, frame: Frame, view: View) -> bool:
         luma = frame.sampled_luma(view.size, _shares(view, self._picture_size))

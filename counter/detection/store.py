@@ -33,7 +33,7 @@ from counter.video.reader import PartReader
 from counter.video.repeats import fresh_frames
 from counter.video.spans import Span
 
-FORMAT = 6  # part of every key: raise it when the same frames would give other detections
+FORMAT = 7  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
 BLOCKS_VANISH_ZOOM = 0.4
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
@@ -187,7 +187,9 @@ def existing_stores(root: Path, model_sha256: str) -> list[Store]:
     for path in sorted(root.glob("*/plan.json")):
         try:
             saved = json.loads(path.read_bytes())
-            views = tuple(View(tuple(view["region"]), tuple(view["size"])) for view in saved["views"])
+            views = tuple(
+                View(tuple(view["region"]), tuple(view["size"]), view["is_distant"]) for view in saved["views"]
+            )
             plan = Plan(
                 tuple(saved["picture_size"]), Effort(**saved["effort"]), Perspective(**saved["perspective"]), views
             )

@@ -7,10 +7,11 @@ import numpy as np
 from analysis.base.units import KMH_PER_MPS
 from calibration import GroundPlane
 from counter.detection.perspective import Perspective
-from counter.measure.crossings import Crossing
+from counter.measure.crossings import DEAD_BAND, STANDING_S, Crossing
 from counter.site.layout import Trap
 from counter.tracking.kalman import smoothed_velocity
 from counter.tracking.matching import two_wheeled_share
+from counter.tracking.stitching import MAX_GAP_S
 from counter.tracking.track import Track
 
 NOT_FOLLOWED, JUMPED, CHANGED, TOO_FAST = "not-followed", "jumped", "changed-vehicle", "too-fast"
@@ -41,7 +42,7 @@ def time_over_trap(
     perspective: Perspective,
 ) -> Timing | str:
     """The timing, or the reason why there is none. Nothing here depends on how slow a vehicle is."""
-    inward = np.sign(trap.first.segment.offset_px(np.array(trap.second.segment.middle))) == first.sign
+    inward = trap.inward_sign == first.sign
     if second is not None and (second.time_s > first.time_s) == inward and second.time_s != first.time_s:
         other_s, distance_m = second.time_s, trap.length_m
     elif ground is not None and (part := _part_followed(track, trap, first, inward, ground)):
@@ -78,6 +79,8 @@ def _identity_fault(track: Track, start_s: float, end_s: float, perspective: Per
     steps = np.diff(points, axis=0) / np.sqrt(sizes_px[1:] * sizes_px[:-1])[:, None]
     if len(steps) < 3:
         return NOT_FOLLOWED
+    if any(_moves_unseen(times_s, points, sizes_px, row) for row in np.flatnonzero(elapsed_s > MAX_GAP_S).tolist()):
+        return JUMPED
     # Each step is held against the median of five round it, which at the ends are the first or the last five.
     reach = min(5, len(steps))
     neighbours = np.clip(np.arange(len(steps)) - 2, 0, len(steps) - reach)[:, None] + np.arange(reach)
@@ -90,6 +93,12 @@ def _identity_fault(track: Track, start_s: float, end_s: float, perspective: Per
     wheels = two_wheeled_share(found.scores[rows])
     resized = perspective.measured and not found.cut[rows].any() and max(growth, 1 / growth) > MAX_SIZE_CHANGE
     return CHANGED if resized or abs(wheels[-third:].mean() - wheels[:third].mean()) > 0.7 else None
+
+
+def _moves_unseen(times_s: np.ndarray, points: np.ndarray, sizes_px: np.ndarray, row: int) -> bool:
+    """From afar all traffic seems to stand, so the tracker may wait for a lost vehicle and take the next for it."""
+    first, last = np.searchsorted(times_s, (times_s[row] - STANDING_S, times_s[row + 1] + STANDING_S), "right")
+    return bool(np.linalg.norm(points[last - 1] - points[first]) > DEAD_BAND * sizes_px[row])
 
 
 def spot_speed_kmh(

@@ -1,5 +1,6 @@
 """Measuring every track of a survey."""
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import astuple, dataclass, fields
 
@@ -13,6 +14,7 @@ from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle, classify
 from counter.measure.passages import Passage, passages_of
 from counter.measure.speeds import TOO_FAST
+from counter.measure.stays import TrapWatch, ruler_for, stays_table
 from counter.measure.turning import turn_of
 from counter.measure.warnings import WarningSigns
 from counter.site.layout import Site
@@ -22,6 +24,7 @@ from counter.video.timeline import Timeline
 
 TOP_SPEED_KMH, TOP_SPEED_OVER_MEDIAN = 200, 3
 PATHS_DRAWN = 300
+VEHICLES_FOR_A_RULER = 400
 PASSAGE_COLUMNS = [column.name for column in fields(Passage)]
 TURN_COLUMNS = ["track", "vehicle_class", "time_s", "from_arm", "to_arm"]
 
@@ -42,6 +45,7 @@ class Traffic:
     turns: pd.DataFrame
     paths: list[VehiclePath]  # an even sample
     warnings: list[Note]
+    stays: pd.DataFrame
 
 
 def measure_traffic(
@@ -53,16 +57,23 @@ def measure_traffic(
     on_counted: Callable[[int, Track], None] = lambda number, track: None,
     most_paths: float = PATHS_DRAWN,
     is_line_placed: bool = False,
+    interval_s: int = 900,
 ) -> Traffic:
     """`on_counted` is given each counted track, with the number that its passages carry."""
     passages: list[Passage] = []
     turns, paths, every = [], [], 1
     signs = WarningSigns(site, timeline, is_line_placed)
-    for number, vehicle in enumerate(vehicles):
+    vehicles = iter(vehicles)
+    opening = list(itertools.islice(vehicles, VEHICLES_FOR_A_RULER if site.traps else 0))
+    rulers = [(trap, ruler_for(trap, opening, site)) for trap in site.traps]
+    watches = [TrapWatch(trap, ruler, perspective, timeline, interval_s) for trap, ruler in rulers if ruler]
+    for number, vehicle in enumerate(itertools.chain(opening, vehicles)):
         track = vehicle.track
         rows = [row for row in passages_of(vehicle, number, site, perspective) if timeline.shot_at(row.time_s)]
         passages += rows
         signs.see(track, rows)
+        for watch in watches:
+            watch.see(vehicle, number, rows)
         if rows:
             on_counted(number, track)
         if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
@@ -72,7 +83,9 @@ def measure_traffic(
             if len(paths) == most_paths:
                 paths, every = paths[::2], 2 * every
     table = _passages_table(passages)
-    return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, signs.warnings(lowest_fps, table))
+    stays = pd.concat([stays_table(), *(watch.stays() for watch in watches)], ignore_index=True)
+    warnings = signs.warnings(lowest_fps, table, stays)
+    return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, warnings, stays)
 
 
 def has_moved(track: Track) -> bool:

@@ -28,6 +28,7 @@ ALONG_FACTOR, ALONG_SIZES = 3.0, 2.0
 WAITING_S = 4.0
 FAST_ROAD_KMH = 150
 MANY_DOUBTFUL, MANY_DOUBTFUL_SHARE, INTERVALS_NAMED = 5, 0.25, 3
+LITTLE_SEEN_SHARE = 0.6
 FEW_TIMED_SHARE, MIN_TO_JUDGE_TIMING = 0.8, 20  # with fewer timed, the mean has been measured several percent high
 
 
@@ -83,16 +84,17 @@ class WarningSigns:
                 return not track.detections.cut[end].any()
         return False
 
-    def warnings(self, lowest_fps: float, passages: pd.DataFrame) -> list[Note]:
+    def warnings(self, lowest_fps: float, passages: pd.DataFrame, stays: pd.DataFrame) -> list[Note]:
         """Those about one line have its name among their values, as `line`."""
-        found = [warning for line in self._site.lines for warning in self._about_line(line, passages)]
+        found = [warning for line in self._site.lines for warning in self._about_line(line)]
+        found += [each for stream in self._site.timed_streams for each in self._about_timing(*stream, passages, stays)]
         if lowest_fps < LOW_FPS:
             found.append(note("low-frame-rate", fps=lowest_fps))
         if (median_kmh := passages["speed_kmh"].dropna().median()) > FAST_ROAD_KMH:
             found.append(note("implausible-speeds", median=median_kmh))
         return found
 
-    def _about_line(self, line: Line, passages: pd.DataFrame) -> Iterator[Note]:
+    def _about_line(self, line: Line) -> Iterator[Note]:
         signs, name = self._signs[line.name], line.name
 
         def often(sign: str) -> bool:
@@ -116,10 +118,17 @@ class WarningSigns:
             yield note("low-frame-rate/at-line", line=name)
         if often("broken"):
             yield note("broken-tracks", line=name, broken=signs["broken"], counted=signs["counted"])
-        for direction in (direction for timed_at, direction in self._site.timed_streams if timed_at.name == name):
-            timed = self._timed(passages[(passages["line"] == name) & (passages["direction"] == direction)])
-            if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
-                yield note("few-timed", line=name, direction=direction, timed=timed.sum(), counted=len(timed))
+
+    def _about_timing(self, line: Line, direction: str, passages: pd.DataFrame, stays: pd.DataFrame) -> Iterator[Note]:
+        passages, stays = (
+            rows[(rows["line"] == line.name) & (rows["direction"] == direction)] for rows in (passages, stays)
+        )
+        timed, stream = self._timed(passages), {"line": line.name, "direction": direction}
+        if len(timed) >= MIN_TO_JUDGE_TIMING and timed.mean() < FEW_TIMED_SHARE:
+            code = "few-timed/followed" if len(stays) else "few-timed"
+            yield note(code, **stream, timed=timed.sum(), counted=len(timed))
+        if len(stays) >= MIN_CASES and (share := stays["seen_m"].sum() / stays["distance_m"].sum()) < LITTLE_SEEN_SHARE:
+            yield note("little-seen", **stream, share=share)
 
     def _is_at_edge(self, line: Line) -> bool:
         axis = int(line.segment.is_horizontal)

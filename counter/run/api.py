@@ -22,6 +22,7 @@ def count_video(
     site: str | Path | None = None,
     trap_m: float | None = None,
     speed_limit_kmh: float | None = None,
+    self_calibrate: bool = False,
     start: str | dt.datetime | None = None,
     timezone: str | None = None,
     interval_s: float = 900,
@@ -46,6 +47,7 @@ def count_video(
         site: A site file, as `count setup` writes it.
         trap_m: The distance between exactly two lines, which gives speeds.
         speed_limit_kmh: speeds.csv gives the share of vehicles above it.
+        self_calibrate: Estimate speeds with no marks on the road, from the size of the cars.
         start: When the video begins, such as "2026-03-02 06:00" or "06:00". Without it, the time in the video's
             name is used, or else 00:00.
         timezone: The site's, such as "WIB", for a name whose time is in UTC.
@@ -83,6 +85,7 @@ def count_video(
         site=site,
         trap_m=trap_m,
         speed_limit_kmh=speed_limit_kmh,
+        self_calibrate=self_calibrate,
         start=start,
         timezone=timezone,
         interval_s=interval_s,

@@ -113,7 +113,7 @@ def _length_s(path: Path, time_scale: TimeScale) -> float:
 
 
 def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Request) -> float:
-    efforts = request.effort, request.effort.for_timing()
+    efforts = request.effort, request.effort.for_timing(), request.effort.for_timing(at_a_spot=True)
     stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort in efforts]
     kept = (kept_index(entry.path, request.time_scale, folder.detections / INDEXES) for entry in usable if stores)
     parts = [part for indexed in kept if indexed for part in indexed.index.parts]
@@ -128,7 +128,7 @@ def _trial(camera: Camera, usable: Sequence[ArchiveFile], request: Request, pool
         return None
     size = videos[0].size
     site_file = request.site_file(camera, size)
-    site = site_file.with_options(size, (), request.trap_m).fitted(size) if site_file.has_lines else None
+    site = request.site_so_far(site_file, size) if site_file.has_lines else None
     cost = do_one(pool, partial(_time_openings, videos, site, request.network, request.effort))
     return None if isinstance(cost, Failure) else cost
 

@@ -77,10 +77,11 @@ def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measur
             lowest_fps,
             lambda number, track: keep_boxes(number, playback.as_filmed(track.detections)),
             is_line_placed=run.line_placed,
+            interval_s=record.settings.interval_s,
         )
     listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
     record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic, frame))))
-    measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns)
+    measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns, traffic.stays)
     measured.save(folder)
     if frame:
         _draw(run, frame, traffic)
@@ -171,6 +172,10 @@ def _warnings(run: Run, playback: Playback, traffic: Traffic, frame: Frame | Non
     if frame:
         yield from mosaic_warnings(tiles_of(frame.luma(run.site.picture_size)), run.site, run.line_placed)
     yield from traffic.warnings
+    if run.site.scale_error:
+        yield note("self-calibrated", error=run.site.scale_error)
+    elif run.site_file.content.self_calibration.model_fields_set and not run.site.ground:
+        yield note("hints-unused")
     yield from doubt_warnings(traffic.passages, timeline, run.request.settings().interval_s)
     yield from (note("unused-key", source=run.site_file.source, key=key) for key in run.site_file.unused_keys)
     yield from file_warnings(run.camera.entries, run.request.dating)
@@ -194,5 +199,5 @@ def _draw(run: Run, frame: Frame, traffic: Traffic) -> None:
     counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
     write_jpeg(draw_preview(frame, site, traffic.paths, counted, Wording(lang)), run.folder.path / "preview.jpg")
     if site.ground:
-        check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang)
+        check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang, site.scale_error)
         write_jpeg(check, run.folder.path / "calibration.jpg")

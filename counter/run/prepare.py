@@ -43,6 +43,10 @@ def prepare(camera: Camera, request: Request, pool: Pool, reporter: Reporter) ->
     site_file = request.site_file(camera, size)
     placed = [] if site_file.has_lines else [_own_line(folder, earlier, footage, size, request, pool, reporter)]
     site_file = site_file.with_options(size, placed, request.trap_m, request.speed_limit_kmh)
+    if request.self_calibrate:
+        from counter.run.self_calibrate import self_calibrated  # it needs the slow libraries of tracking
+
+        site_file = self_calibrated(site_file, size, footage, request, pool, reporter)
     if not request.is_one_video:  # now, and not only in the morning
         for warning in file_warnings(camera.entries, request.dating):
             reporter.tell(warning)

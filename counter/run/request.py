@@ -25,7 +25,7 @@ from counter.detection.plan import ACCURATE, USUAL, Effort
 from counter.health.site_picture import site_still
 from counter.progress import Reporter
 from counter.site.file import SiteFile
-from counter.site.layout import check_line, coordinates_text
+from counter.site.layout import Site, check_line, coordinates_text
 from counter.system.cores import usable_cores
 from counter.video.probe import TimeScale, Video, probe
 from counter.workers.cluster import ClusterPool
@@ -50,6 +50,7 @@ class Request:
     cameras: Mapping[str, str | Path | None] = field(default_factory=dict)
     trap_m: float | None = None
     speed_limit_kmh: float | None = None
+    self_calibrate: bool = False
     interval_s: float = 900
     pattern: str | None = None
     timezone: str | None = None
@@ -181,6 +182,11 @@ class Request:
         site_file = SiteFile.read(camera.site) if camera.site else SiteFile.parse("", note("the-command-line"))
         return site_file.with_options(picture_size, segments)
 
+    def site_so_far(self, site_file: SiteFile, picture_size: tuple[int, int]) -> Site:
+        """As far as it is known without looking at the footage."""
+        site_file = site_file.with_options(picture_size, (), self.trap_m, self.speed_limit_kmh)
+        return site_file.uncalibrated(picture_size) if self.self_calibrate else site_file.fitted(picture_size)
+
     def pool(self, shared: Sequence[Path], reporter: Reporter) -> Pool:
         if self.cluster:
             paths = [self.source, *shared, *([self.network.path] if self.model else [])]
@@ -197,7 +203,7 @@ class Request:
         camera, size, _ = Camera("", site, [entry]), self.video.size, self.network
         entry.header = Header(self.video.duration_s, self.video.created, self.source.stat().st_mtime)
         if (site_file := self.site_file(camera, size)).has_lines or self.trap_m is not None:
-            site_file.with_options(size, (), self.trap_m, self.speed_limit_kmh).fitted(size)
+            self.site_so_far(site_file, size)
         if site:
             site_still(site)
         return camera

@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from calibration import Segment
 from counter.detection.detections import Searched
@@ -56,13 +57,13 @@ class Sample:
 
     def closer_on(self, site: Site) -> "Sample":
         """With the enlarged views in which a survey of this site would detect."""
-        plan = plan_views(site.segments, site.line_pairs, self.perspective, USUAL, self.picture_size)
+        plan = plan_views(site.main_segments, site.line_pairs, self.perspective, USUAL, self.picture_size)
         return replace(self, close_ups=plan.views)
 
     def is_too_coarse_for(self, site: Site) -> bool:
         """Whether a survey would see clearly more at the site's lines than this sample has."""
         plan = Plan(self.picture_size, USUAL, self.perspective, self.views)
-        return self.perspective.measured and not plan.serves(site.segments, site.line_pairs)
+        return self.perspective.measured and not plan.serves(site.main_segments, site.line_pairs)
 
     def search(self, frames: Iterable[Frame], detector: Detector) -> Searched:
         """The detections of a further piece."""
@@ -100,23 +101,52 @@ def scouted_sample(sources: Sequence[Source], detector: Detector, thread_count: 
     return Sample(size, scout(sources, [], size, detector, thread_count))
 
 
+@dataclass(frozen=True)
+class Snippet:
+    sources: Sequence[Source]
+    span: Span
+
+    def frames(self) -> Iterator[Frame]:
+        frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in self.sources)
+        begun = itertools.dropwhile(lambda frame: frame.time_s < self.span[0], frames)
+        return itertools.takewhile(lambda frame: frame.time_s < self.span[1], begun)
+
+
+def snippets_of(sources: Sequence[Source], longest_s: float = SNIPPET_S) -> list[Snippet]:
+    """Of one video, in an order of which any beginning is spread over it."""
+    groups = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
+    return [
+        Snippet(group, (group[0][1].start_s, min(group[-1][1].end_s, group[0][1].start_s + longest_s)))
+        for group in itertools.islice(spread(groups), MOST_SNIPPETS)
+    ]
+
+
+def grown(
+    sample: Sample,
+    snippets: Iterable[Snippet],
+    is_enough: Callable[[Sample], bool],
+    detector: Detector,
+    thread_count: int,
+) -> Sample:
+    waiting = iter(snippets)
+    with ThreadPoolExecutor(thread_count) as threads:
+        while not is_enough(sample) and (pair := list(itertools.islice(waiting, 2))):
+            searched = threads.map(partial(sample.search, detector=detector), map(Snippet.frames, pair))
+            for snippet, piece in zip(pair, searched, strict=True):
+                sample = sample.with_piece(snippet.span, piece)
+            beat()
+    return sample
+
+
 def line_across_traffic(sources: Sequence[Source], model: Model, thread_count: int) -> Segment | None:
     """From a few snippets that are spread over one video."""
-    detector = model.detector
-    sample = scouted = scouted_sample(sources, detector, thread_count)
-
-    def search(snippet: list[Source]) -> Searched:
-        end_s = snippet[0][1].start_s + SNIPPET_S
-        frames = itertools.chain.from_iterable(PartReader(*source, SAMPLE_RATE_HZ) for source in snippet)
-        return scouted.search(itertools.takewhile(lambda frame: frame.time_s < end_s, frames), detector)
-
-    snippets = [list(group) for _, group in itertools.groupby(sources, lambda source: source[1].start_s // SNIPPET_S)]
-    waiting = itertools.islice(spread(snippets), MOST_SNIPPETS)
-    with ThreadPoolExecutor(thread_count) as threads:
-        while len(sample.moving_tracks()) < ENOUGH_FOR_A_LINE and (pair := list(itertools.islice(waiting, 2))):
-            for found, times_s in threads.map(search, pair):
-                sample = sample.with_piece((times_s[0], times_s[-1]), (found, times_s)) if len(times_s) else sample
-            beat()
+    sample = grown(
+        scouted_sample(sources, model.detector, thread_count),
+        snippets_of(sources),
+        lambda sample: len(sample.moving_tracks()) >= ENOUGH_FOR_A_LINE,
+        model.detector,
+        thread_count,
+    )
     frame = next(iter(PartReader(*sources[0])), None)
     tiles = tiles_of(frame.luma(sample.picture_size)) if frame else [(0, 0, *sample.picture_size)]
     return place_line_in_a_tile(sample.moving_tracks(), sample.perspective, tiles)

@@ -7,6 +7,8 @@ import tomlkit
 from tomlkit.container import Container
 from tomlkit.items import AoT, Comment, Null, Table, Whitespace
 
+from counter.site.schema import SELF_CALIBRATED
+
 ORIGIN = "origin"
 TABLE_LISTS = ("lines", "trap", "ignore")
 
@@ -26,7 +28,10 @@ def edited(text: str, changes: Mapping[str, Any]) -> str:
         if key in TABLE_LISTS:
             _set_entries(document, key, value)
         elif isinstance(value, Mapping):
-            _set_table(document, key, value)
+            is_remeasured = (
+                key == "calibration" and "road_m" in value and value["road_m"] != document.get(key, {}).get("road_m")
+            )
+            _set_table(document, key, {**value, SELF_CALIBRATED: None} if is_remeasured else value)
         else:
             _set_value(document, key, value)
     for table in _tables(document):

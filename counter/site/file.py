@@ -1,8 +1,9 @@
 """The site file, `site.toml`: read, added to, and fitted to a video's resolution."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from analysis.base.wording import Note, note
 from analysis.site.opening import SITE_FORMAT, open_site, parse_site
 from calibration import GroundPlane, Segment
 from counter.site.layout import Line, Site, Trap, check_line, check_trap
-from counter.site.schema import Content, checked_content, unknown_keys
+from counter.site.schema import SELF_CALIBRATED, Content, checked_content, unknown_keys
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,24 @@ class SiteFile:
             document["trap"] = {"lines": names, "length_m": trap_m}
         return SiteFile.parse(tomlkit.dumps(document), self.source)
 
+    def uncalibrated(self, picture_size: tuple[int, int]) -> Site:
+        """What is known before a self-calibration. A trap without a length has to wait for it."""
+        if self.content.calibration and not self.content.calibration.self_calibrated_error:
+            raise InputError(note("calibrated-twice"), at=self.source)
+        for number, known in enumerate(self.content.self_calibration.known, start=1):
+            with self._about(f"self_calibration.known[{number}].points"):
+                check_line(Segment(*known.points), self.content.picture_size or picture_size)
+        taped = [trap for trap in self.content.trap if trap.length_m]
+        return replace(self, content=self.content.model_copy(update={"calibration": None, "trap": taped})).fitted(
+            picture_size
+        )
+
+    def with_estimate(self, image: np.ndarray, road_m: np.ndarray, error: float) -> "SiteFile":
+        """This site with the calibration that its traffic gave."""
+        document, points = tomlkit.parse(self.text), {"image": image.round(2).tolist(), "road_m": road_m.tolist()}
+        document["calibration"] = points | {SELF_CALIBRATED: math.ceil(100 * error) / 100}
+        return SiteFile.parse(tomlkit.dumps(document), self.source)
+
     def fitted(self, picture_size: tuple[int, int]) -> Site:
         """The site in pixels of a video of this size, which may be another stream of the same camera."""
         drawn_size = self.content.picture_size or picture_size
@@ -82,8 +101,9 @@ class SiteFile:
         ground = self._ground(picture_size, scale)
         ignored = tuple(np.array(area.points) * scale for area in self.content.ignore)
         traps, limit_kmh = self._traps(lines, ground), self.content.speed_limit_kmh
+        scale_error = self.content.calibration.self_calibrated_error if self.content.calibration else None
         arms, classes = self._arms(lines), self._class_of_kind()
-        return Site(picture_size, tuple(lines.values()), traps, ground, ignored, arms, limit_kmh, classes)
+        return Site(picture_size, tuple(lines.values()), traps, ground, ignored, arms, limit_kmh, classes, scale_error)
 
     @contextmanager
     def _about(self, key: str) -> Iterator[None]:

@@ -45,6 +45,25 @@ class Trap:
     direction: str | None = None
 
     @property
+    def near(self) -> Line:
+        """The line that is clearly lower in the picture, or else the first. Fewer vehicles are hidden there."""
+        is_lower = self.second.segment.middle[1] - self.first.segment.middle[1] > 0.1 * self.first.segment.length_px
+        return self.second if is_lower else self.first
+
+    @property
+    def far(self) -> Line:
+        return self.second if self.near is self.first else self.first
+
+    @property
+    def inward_sign(self) -> int:
+        """Of a crossing of the first line toward the second."""
+        return int(np.sign(self.first.segment.offset_px(np.array(self.second.segment.middle))))
+
+    def direction_from_near(self, is_leaving: bool) -> str:
+        """The name of the direction that leaves the near line for the far one, or of the other."""
+        return self.first.direction(self.inward_sign * (1 if is_leaving == (self.near is self.first) else -1))
+
+    @property
     def directions(self) -> tuple[str, ...]:
         return (self.direction,) if self.direction else self.first.directions
 
@@ -59,10 +78,23 @@ class Site:
     arms: tuple[Line, ...] = ()
     speed_limit_kmh: float | None = None
     class_of_kind: dict[str, str] = field(default_factory=USUAL_CLASSES.copy)
+    scale_error: float | None = None  # of a self-calibration: the half-width of its 95% interval, as a share
+
+    @property
+    def estimate(self) -> str:
+        """What the tables say beside a speed whose scale was not measured on the ground."""
+        return "" if self.scale_error is None else f"self-calibrated +/-{self.scale_error:.0%}"
 
     @property
     def segments(self) -> list[Segment]:
         return [line.segment for line in self.lines]
+
+    @property
+    def main_segments(self) -> list[Segment]:
+        """All but the far lines of traps, which are there to time by."""
+        far = {trap.far.name for trap in self.traps} - {line.name for line in self.arms}
+        far -= {line.name for trap in self.traps for line in (trap.first, trap.near)}
+        return [line.segment for line in self.lines if line.name not in far]
 
     @property
     def line_pairs(self) -> list[tuple[Segment, Segment]]:
@@ -70,6 +102,9 @@ class Site:
         pairs = [(trap.first, trap.second) for trap in self.traps]
         pairs += [(arm, other) for number, arm in enumerate(self.arms) for other in self.arms[:number]]
         return [(first.segment, second.segment) for first, second in pairs]
+
+    def trap_at(self, line: Line, direction: str) -> Trap | None:
+        return next((trap for trap in self.traps if trap.first == line and direction in trap.directions), None)
 
     @property
     def timed_streams(self) -> list[tuple[Line, str]]:

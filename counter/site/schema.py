@@ -5,13 +5,15 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationError
 
+from analysis.base.classes import class_named
 from analysis.base.errors import InputError
 from analysis.base.validation import Number, first_fault, invalid, key_of, refuse_a_typo
 from analysis.base.wording import Note
 from analysis.site.opening import SITE_FORMAT
 from counter.site.layout import MAX_LINES
 
-MAX_POINTS = 200
+MAX_POINTS, MAX_HINTS = 200, 30
+SELF_CALIBRATED = "self_calibrated_error"
 
 
 Positive = Annotated[Number, Field(gt=0)]
@@ -43,6 +45,30 @@ class _Calibration(_Table):
     length_m: Positive | None = None
     wide_lens: bool = False
     radial: Number | None = None
+    self_calibrated_error: Annotated[Number, Field(gt=0, lt=1)] | None = None
+
+
+class _Known(_Table):
+    points: Annotated[Points, Field(min_length=2, max_length=2)]
+    length_m: Positive
+
+
+class Reading(_Table):
+    """A speed gun's, of the vehicle that crossed the first line at about this time."""
+
+    time: Annotated[str, BeforeValidator(str)]
+    speed_kmh: Annotated[Number, Field(ge=5, le=250)]
+    vehicle_class: Name | None = None
+    direction: Name | None = None
+
+    def is_of(self, vehicle_class: str, direction: str) -> bool:
+        is_class = not self.vehicle_class or class_named(self.vehicle_class) == vehicle_class
+        return is_class and (self.direction or direction).casefold() == direction.casefold()
+
+
+class _SelfCalibration(_Table):
+    known: Annotated[list[_Known], Field(max_length=MAX_HINTS)] = []
+    readings: Annotated[list[Reading], Field(max_length=MAX_HINTS)] = []
 
 
 class _Ignore(_Table):
@@ -57,6 +83,7 @@ class Content(_Table):
     lines: Annotated[list[_Line], Field(max_length=MAX_LINES)] = []
     trap: Annotated[list[_Trap], BeforeValidator(lambda one: [one] if isinstance(one, dict) else one)] = []
     calibration: _Calibration | None = None
+    self_calibration: _SelfCalibration = _SelfCalibration()
     ignore: Annotated[list[_Ignore], Field(max_length=MAX_POINTS)] = []
     kinds: dict[str, str] = {}
     # The analysis reads and checks these.

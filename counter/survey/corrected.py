@@ -24,6 +24,7 @@ class Corrected:
 
     crossings: pd.DataFrame
     turns: pd.DataFrame
+    stays: pd.DataFrame
     applied: dict[Correction, int]  # each with the index of its crossing
     stale: dict[Correction, str]  # each with the reason
 
@@ -58,10 +59,11 @@ def apply_corrections(measured: Measurements, corrections: Sequence[Correction],
     crossings = passages.assign(was=passages["vehicle_class"], was_kind=passages["kind"], removed=removed)
     crossings = _changed(_changed(crossings, "vehicle_class", classes), "kind", kinds)
     turns = _without_arms(_changed(measured.turns, "vehicle_class", classes), crossings[removed])
+    stays = _without_removed(_changed(measured.stays, "vehicle_class", classes), crossings[removed])
     if added:
         more = pd.DataFrame(added, columns=crossings.columns).astype(crossings.dtypes)
         crossings = pd.concat([crossings, more.set_axis(more["track"].to_numpy())])
-    return Corrected(crossings, turns, applied, stale)
+    return Corrected(crossings, turns, stays, applied, stale)
 
 
 def _class_and_kind(correction: Correction, class_of_kind: dict[str, str], found_kind: str = "") -> tuple[str, str]:
@@ -105,3 +107,10 @@ def _without_arms(turns: pd.DataFrame, removed: pd.DataFrame) -> pd.DataFrame:
     gone = pd.MultiIndex.from_frame(removed[["track", "line"]])
     no_entry, no_exit = (pd.MultiIndex.from_frame(turns[["track", arm]]).isin(gone) for arm in ("from_arm", "to_arm"))
     return turns.assign(to_arm=turns["to_arm"].mask(no_exit))[~no_entry]
+
+
+def _without_removed(stays: pd.DataFrame, removed: pd.DataFrame) -> pd.DataFrame:
+    if stays.empty or removed.empty:
+        return stays
+    keys = ["track", "line"]
+    return stays[~pd.MultiIndex.from_frame(stays[keys]).isin(pd.MultiIndex.from_frame(removed[keys]))]

@@ -57,6 +57,10 @@ class SurveyFolder:
         return self.path / MEASURED / "turns.parquet"
 
     @property
+    def stays_file(self) -> Path:
+        return self.path / MEASURED / "stays.parquet"
+
+    @property
     def boxes_file(self) -> Path:
         return self.path / MEASURED / "boxes.parquet"
 

@@ -19,6 +19,7 @@ from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.rematch import Rematcher
+from counter.survey.speed_table import speeds_table
 from counter.survey.table_files import write_csv
 from counter.survey.tallies import AUDIT, HANDCOUNT
 from counter.video.timeline import Timeline
@@ -68,8 +69,8 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     made = {
         "counts": tables.counts_table(passages, site, intervals),
         "counts_by_kind": tables.counts_by_kind_table(passages, site, intervals),
-        "vehicles": _vehicles_table(corrected, measured.timeline),
-        "speeds": tables.speeds_table(passages, site, intervals) if site.timed_streams else None,
+        "vehicles": _vehicles_table(corrected, measured.timeline, site),
+        "speeds": speeds_table(passages, site, intervals, corrected.stays) if site.timed_streams else None,
         "turning": tables.turning_table(corrected.turns, site, intervals) if site.arms else None,
         "accuracy": accuracy.summary if len(accuracy.summary) else None,
         "accuracy_intervals": accuracy.intervals if len(accuracy.summary) else None,
@@ -99,7 +100,7 @@ def review_digest(folder: SurveyFolder) -> str | None:
     return hashlib.sha256(repr(contents).encode()).hexdigest()[:32] if any(contents) else None
 
 
-def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
+def _vehicles_table(corrected: Corrected, timeline: Timeline, site: Site) -> pd.DataFrame:
     """Corrections change no vehicle's number: a removed one leaves a gap, and added ones come after the last."""
     table = tables.vehicles_table(corrected.crossings, timeline)
     crossings = corrected.crossings.loc[table.index]
@@ -109,6 +110,8 @@ def _vehicles_table(corrected: Corrected, timeline: Timeline) -> pd.DataFrame:
     marks = "was " + was.where(reclassed | (was_kind == ""), was_kind)
     marks = marks.where(reclassed | (was_kind != crossings["kind"]), "").mask(tracks < 0, "added")
     table = table.assign(vehicle_id=numbers, correction=marks, kind=crossings["kind"])
+    table["headway_s"] = tables.headways_s(corrected.passages, timeline)
+    table["estimate"] = np.where(table[["speed_kmh", "spot_speed_kmh"]].notna().any(axis=1), site.estimate, "")
     return table[~crossings["removed"]].reset_index(drop=True)
 
 

@@ -9,7 +9,6 @@ import pandas as pd
 
 from analysis.base.classes import CLASSES, VEHICLE_KINDS
 from analysis.base.clock import interval_texts, moment_text
-from counter.measure.speeds import NOT_FOLLOWED
 from counter.site.layout import Site
 from counter.video.spans import Span
 from counter.video.timeline import SEAM_S, Timeline
@@ -19,17 +18,8 @@ VEHICLE_COLUMNS = [
     "vehicle_id", "time", "file", "video_s", "line", "direction", "vehicle_class", "x", "y",
     "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty",
 ]  # fmt: skip
-SPEED_COLUMNS = [
-    *WHEN, "line", "direction", "vehicle_class", "n", "share", "space_mean_kmh", "time_mean_kmh", "sd_kmh",
-    "p15_kmh", "p50_kmh", "p85_kmh", "over_limit_share", "rejected", "untimed_reasons",
-]  # fmt: skip
 UNKNOWN_KIND = "unknown"
 DECIMALS = {"video_s": 3, "x": 1, "y": 1, "travel_s": 3, "distance_m": 1, "certainty": 2}
-
-
-def space_mean_speed_kmh(speeds_kmh: np.ndarray) -> float:
-    """One distance over the mean time to cover it: the speed for which flow = speed x density."""
-    return len(speeds_kmh) / float(np.sum(1 / np.maximum(speeds_kmh, 0.1)))
 
 
 def vehicles_table(passages: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
@@ -43,6 +33,14 @@ def vehicles_table(passages: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
         video_s=table["time_s"] - [shot.file_start_s if shot else np.nan for shot in shots],
     )
     return table[VEHICLE_COLUMNS].round({"speed_kmh": 2, "spot_speed_kmh": 2, **DECIMALS})
+
+
+def headways_s(passages: pd.DataFrame, timeline: Timeline) -> pd.Series:
+    """The time since the vehicle before, at the same line and in the same direction. None reaches across a gap."""
+    times_s = passages["time_s"].sort_values(kind="stable")
+    stretches = np.searchsorted([start_s for start_s, _ in timeline.footage], times_s, "right")
+    stream = [passages.loc[times_s.index, column] for column in ("line", "direction")]
+    return times_s.groupby([*stream, stretches]).diff().round(2)
 
 
 class Intervals:
@@ -64,6 +62,9 @@ class Intervals:
         """Any footage at all shows as more than 0, since 0 promises empty counts."""
         seconds = self._footage_s.get(number, 0)
         return max(round(seconds / self._interval_s, 4), 0.0001) if seconds else 0.0
+
+    def covered_s(self, number: int) -> float:
+        return self._footage_s.get(number, 0)
 
     def flags(self, number: int) -> str:
         return " ".join(word for word, seconds in self._flagged_s.items() if number in seconds)
@@ -123,36 +124,3 @@ def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.D
 
 def _with_counts(rows: list[Any], columns: list[str], counted: Sequence[str] = CLASSES) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counted, "Int64"))
-
-
-def speeds_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
-    groups = passages.assign(n=intervals.numbers(passages["time_s"])).groupby(["n", "line", "direction"]).indices
-    classes, notes = (passages[column].to_numpy(object) for column in ("vehicle_class", "speed_note"))
-    speeds_kmh, rows = passages["speed_kmh"].to_numpy(float), []
-    for n, when in intervals:
-        for line, direction in site.timed_streams:
-            members = groups.get((n, line.name, direction), np.zeros(0, int))
-            for name in (*CLASSES, "all"):
-                ours = members if name == "all" else members[classes[members] == name]
-                figures = (
-                    _speed_figures(speeds_kmh[ours], notes[ours], site.speed_limit_kmh) if intervals.coverage(n) else {}
-                )
-                rows.append(dict(zip(SPEED_COLUMNS, (*when, line.name, direction, name), strict=False)) | figures)
-    return pd.DataFrame(rows, columns=SPEED_COLUMNS).astype({"n": "Int64", "rejected": "Int64"})
-
-
-def _speed_figures(speeds_kmh: np.ndarray, notes: np.ndarray, limit_kmh: float | None) -> dict[str, Any]:
-    timed, reasons = speeds_kmh[np.isfinite(speeds_kmh)], Counter(filter(None, notes))
-    figures: dict[str, Any] = {
-        "n": len(timed),
-        "share": round(len(timed) / len(speeds_kmh), 3) if len(speeds_kmh) else np.nan,
-        "rejected": reasons.total() - reasons[NOT_FOLLOWED],
-        "untimed_reasons": " ".join(f"{reason}:{count}" for reason, count in sorted(reasons.items())),
-    }
-    if len(timed):
-        in_kmh = {f"p{percent}_kmh": np.percentile(timed, percent) for percent in (15, 50, 85)}
-        in_kmh |= {"space_mean_kmh": space_mean_speed_kmh(timed), "time_mean_kmh": timed.mean()}
-        in_kmh["sd_kmh"] = timed.std(ddof=1) if len(timed) > 1 else np.nan
-        figures |= {name: round(float(value), 2) for name, value in in_kmh.items()}
-        figures["over_limit_share"] = round(float(np.mean(timed > limit_kmh)), 3) if limit_kmh else np.nan
-    return figures

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.classes import CLASSES
+from analysis.base.units import KMH_PER_MPS
 from counter.measure.traffic import Traffic, VehiclePath
 from counter.run.sample import Sample
 from counter.site.layout import Line, Site, Trap
-from counter.survey.tables import space_mean_speed_kmh
 from counter.web.server import in_words
 
 POINTS_OF_A_PATH = 40
@@ -29,7 +29,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
             {"name": line.name, "counts": _counts(line, traffic.passages), "cautions": _warnings(traffic, line.name)}
             for line in site.lines
         ],
-        "traps": [_timings(trap, traffic.passages) for trap in site.traps],
+        "traps": [_timings(trap, traffic) for trap in site.traps],
         "turns": [[*arms, count] for arms, count in turns.items()],
         "cautions": _warnings(traffic, None),
     }
@@ -52,8 +52,12 @@ def _counts(line: Line, passages: pd.DataFrame) -> list[dict[str, int]]:
     return [{name: counted[line.name, direction, name] for name in CLASSES} for direction in line.directions]
 
 
-def _timings(trap: Trap, passages: pd.DataFrame) -> dict[str, Any]:
-    counted = passages[(passages["line"] == trap.first.name) & passages["direction"].isin(trap.directions)]
-    speeds_kmh = counted["speed_kmh"].dropna().to_numpy()
-    space_mean_kmh = space_mean_speed_kmh(speeds_kmh) if len(speeds_kmh) else None
-    return {"counted": len(counted), "timed": len(speeds_kmh), "space_mean_kmh": space_mean_kmh}
+def _timings(trap: Trap, traffic: Traffic) -> dict[str, Any]:
+    counted, stays = (
+        rows[(rows["line"] == trap.first.name) & rows["direction"].isin(trap.directions)]
+        for rows in (traffic.passages, traffic.stays)
+    )
+    timed = counted.dropna(subset="speed_kmh")
+    driven_m, spent_s = (stays[["distance_m", "spent_s"]] if len(stays) else timed[["distance_m", "travel_s"]]).sum()
+    space_mean_kmh = KMH_PER_MPS * driven_m / spent_s if spent_s else None
+    return {"counted": len(counted), "timed": len(timed), "space_mean_kmh": space_mean_kmh}

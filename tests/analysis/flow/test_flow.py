@@ -126,3 +126,25 @@ def test_an_unknown_line_is_refused():
 def test_an_unknown_speed_column_is_refused():
     with pytest.raises(AnalysisError, match="No table has the speed column 'p85'"):
         analyze(cars([10], speed_kmh=30), speed_column="p85")
+
+
+def speed_rows(rows, **columns):
+    table = pd.DataFrame(rows, columns=["vehicle_class", "n", "space_mean_kmh"])
+    return table.assign(date="2026-03-02", start="06:00", end="06:15", direction="north", **columns)
+
+
+def test_an_older_surveys_row_for_all_classes_is_weighed_again():
+    speeds = speed_rows([("LV", 90, 20), ("MC", 60, 40), ("all", 150, 25)])
+    assert analyze(counts([(100, 0, 300)]), speeds).flow["speed_kmh"].tolist() == pytest.approx([32])
+
+
+def test_measured_density_stands_beside_flow_over_speed_and_can_take_its_place():
+    rows = [("LV", 0, 20), ("HV", 0, None), ("MC", 0, 40), ("all", 0, 32)]
+    speeds = speed_rows(rows, method="edie", density_veh_km=[22, 0, 28, 50], estimate="self-calibrated +/-9%")
+    result = analyze(counts([(100, 0, 300)]), speeds)
+    columns = ["speed_kmh", "density_pcu_km", "measured_density_pcu_km", "estimate"]
+    assert result.flow.loc[0, columns].tolist() == [32, 700 / 32, 29, "self-calibrated +/-9%"]
+    assert "found-estimated" in [finding.code for finding in result.findings]
+    assert analyze(counts([(100, 0, 300)]), speeds, density="measured").flow["density_pcu_km"].tolist() == [29]
+    with pytest.raises(AnalysisError, match="No density was measured"):
+        analyze(counts([(100, 0, 300)]), speed_rows([("all", 5, 32)]), density="measured")

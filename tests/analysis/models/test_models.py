@@ -65,6 +65,19 @@ def test_the_interval_holds_the_true_capacity_about_95_times_in_100():
     assert 90 <= sum(row["capacity_low_pcu_h"] <= 1250 <= row["capacity_high_pcu_h"] for row in rows) <= 99
 
 
+@pytest.mark.parametrize(
+    ("model", "densest", "scatter_kmh"), [("greenshields", 30, 4), ("underwood", 35, 4), ("greenshields", 75, 2)]
+)
+def test_the_interval_holds_when_density_comes_from_a_noisy_speed(model, densest, scatter_kmh):
+    random, (law, capacity), held = np.random.default_rng(0), LAWS[model], 0
+    for _ in range(100):
+        density = random.uniform(10, densest, 48)
+        speed = law(density) + random.normal(0, scatter_kmh, 48)
+        row = fit_models(density * law(density) / speed, speed).set_index("model").loc[model]
+        held += row["capacity_low_pcu_h"] <= capacity and not row["capacity_high_pcu_h"] < capacity
+    assert held >= 93
+
+
 @pytest.mark.parametrize("speed", [30 + DENSITY / 10, np.full(24, 40.1)], ids=["rising", "constant"])
 def test_speed_that_does_not_fall_gives_no_capacity(speed):
     result = analysed(DENSITY, speed)

@@ -90,5 +90,5 @@ def test_fast_traffic_is_searched_in_every_frame(road):
     assert searched(swaying(road, 45))[1] == FRAMES
 
 
-def test_timing_searches_every_frame_however_slow_the_traffic(road):
-    assert searched(swaying(road, 2), USUAL.for_timing().calm_rate_hz)[1] == FRAMES
+def test_a_spot_speed_searches_every_frame_however_slow_the_traffic(road):
+    assert searched(swaying(road, 2), USUAL.for_timing(at_a_spot=True).calm_rate_hz)[1] == FRAMES

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from statistics import harmonic_mean
 
 import numpy as np
 import pytest
@@ -8,7 +9,6 @@ from counter.detection.perspective import Perspective
 from counter.measure.crossings import net_crossing
 from counter.measure.speeds import JUMPED, time_over_trap
 from counter.site.layout import Line, Site, Trap
-from counter.survey.tables import space_mean_speed_kmh
 from counter.tracking.track import Track
 from tests.counter.scripted import PICTURE, Actor, film, measure
 
@@ -62,7 +62,7 @@ def test_fast_slow_and_stopping_vehicles_are_kept_alike():
     travel_s = [180 / 80, 180 / 15, 180 / 40, (47 + 22 / 7) - 6 / (22 / 3)]
     speeds_kmh = passages(actors).query("line == 'near'")["speed_kmh"].to_numpy()
     assert len(speeds_kmh) == 4
-    assert space_mean_speed_kmh(speeds_kmh) == pytest.approx(180 / np.mean(travel_s), rel=0.005)
+    assert harmonic_mean(speeds_kmh) == pytest.approx(180 / np.mean(travel_s), rel=0.005)
 
 
 def test_a_variable_frame_rate_gives_the_same_speed():

@@ -1,0 +1,102 @@
+"""What was seen of a vehicle inside a trap, in metres along the road."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calibration.ruler import Ruler
+from counter.detection.perspective import Perspective
+from counter.measure.classify import Vehicle
+from counter.tracking.matching import two_wheeled_share
+
+MIN_BOXES = 3
+MIN_TRAVEL_SIZES = 0.25  # with less, not even its direction is known
+LONGEST_GAP_S = 3.5  # the tracker bridges longer ones for what seems to stand, as all traffic does from afar
+BEYOND_SHARE = 0.25  # of the trap: what is seen this far beyond a line still tells how traffic moves at it
+BESIDE_SHARE = 0.05  # of the line
+CAR_SIZE_M = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Fragment:
+    """`along_m` grows as the vehicle drives, from 0 where its direction enters the trap."""
+
+    track: int
+    vehicle_class: str
+    is_leaving: bool  # it drives from the ruler's start to its end
+    times_s: np.ndarray
+    along_m: np.ndarray
+    across_m: np.ndarray  # roughly
+    colour: np.ndarray
+    two_wheeled: float
+    entry_s: float | None = None  # the crossings of the trap's lines, if it holds them
+    exit_s: float | None = None
+
+    @property
+    def counted_s(self) -> float | None:
+        """When it crossed the ruler's start."""
+        return self.entry_s if self.is_leaving else self.exit_s
+
+    def pieces(self, rows: Sequence[np.ndarray]) -> list["Fragment"]:
+        """Those of these rows that are enough to go by. Each crossing goes with the piece that shows it."""
+        rows = [own for own in rows if len(own) >= MIN_BOXES] or [max(rows, key=len)]
+
+        def held(time_s: float | None, own: np.ndarray) -> float | None:
+            if time_s is None:
+                return None
+            nearest = min(rows, key=lambda some: abs(self.times_s[some] - time_s).min())
+            is_seen = abs(self.times_s[own] - time_s).min() < LONGEST_GAP_S / 2
+            return time_s if own is nearest and (is_seen or time_s == self.counted_s) else None
+
+        return [
+            replace(
+                self,
+                times_s=self.times_s[own],
+                along_m=self.along_m[own],
+                across_m=self.across_m[own],
+                entry_s=held(self.entry_s, own),
+                exit_s=held(self.exit_s, own),
+            )
+            for own in rows
+        ]
+
+
+def fragments_of(
+    vehicle: Vehicle, number: int, ruler: Ruler, perspective: Perspective, start_s: float | None, end_s: float | None
+) -> list[Fragment]:
+    """The times are those at which it was counted at the ruler's start and at its end."""
+    track, found, length_m = vehicle.track, vehicle.track.detections, ruler.length_m
+    along_m, is_counted = ruler.along_m(track.points), start_s is not None
+    rows = np.flatnonzero(abs(along_m / length_m - 0.5) < 0.5 + BEYOND_SHARE)
+    if len(rows) < MIN_BOXES:
+        rows = np.flatnonzero(np.isfinite(along_m) & is_counted)
+    if len(rows) < 2:
+        return []
+    along_m, across = _steadied(along_m[rows]), ruler.across(track.points[rows])
+    travel_px = np.linalg.norm(track.points[rows[-1]] - track.points[rows[0]])
+    if not is_counted and (
+        travel_px < MIN_TRAVEL_SIZES * track.sizes_px[rows].mean() or abs(across.mean() - 0.5) > 0.5 + BESIDE_SHARE
+    ):
+        return []
+    is_leaving = bool(along_m[-1] > along_m[0])
+    line_m = CAR_SIZE_M * ruler.start.length_px / float(perspective.car_px(ruler.start.middle[1]))
+    whole = Fragment(
+        number,
+        vehicle.vehicle_class,
+        is_leaving,
+        found.times_s[rows],
+        along_m if is_leaving else length_m - along_m,
+        across * line_m,
+        found.colours[rows].mean(axis=0),
+        float(two_wheeled_share(track.votes)),
+        *((start_s, end_s) if is_leaving else (end_s, start_s)),
+    )
+    breaks = np.flatnonzero(np.diff(whole.times_s) > LONGEST_GAP_S) + 1
+    return whole.pieces(np.split(np.arange(len(rows)), breaks)) if len(breaks) else [whole]
+
+
+def _steadied(values: np.ndarray) -> np.ndarray:
+    """The median of each three, which leaves steady motion as it is."""
+    middles = np.sort([values[:-2], values[1:-1], values[2:]], axis=0)[1]
+    return np.concatenate([values[:1], middles, values[-1:]])

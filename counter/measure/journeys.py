@@ -1,0 +1,97 @@
+"""Each vehicle's whole way through a trap, from the fragments that were seen of it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from counter.measure.fragments import Fragment
+from counter.measure.speed_field import SpeedField, Trajectory
+from counter.tracking.matching import CLASS_COST, COLOUR_NOISE
+from counter.tracking.stitching import COLOUR_COST
+from counter.tracking.track import starting_within
+
+MAX_LINK_COST = 4.0
+PLACE_SLACK_M, PLACE_SLACK_SHARE, LANE_SLACK_M = 5.0, 0.2, 0.7
+
+
+@dataclass(frozen=True)
+class Journey:
+    fragments: list[Fragment]
+    trajectory: Trajectory  # from the trap's entry to its exit
+
+    def seen_m(self, start_s: float, end_s: float) -> float:
+        """How far it was followed between two times. The rest of its way is an estimate."""
+        followed_s = np.clip([each.times_s[[0, -1]] for each in self.fragments], start_s, end_s)
+        return float(np.diff(self.trajectory.at(followed_s)).sum())
+
+    @property
+    def counted(self) -> Fragment | None:
+        return next((fragment for fragment in self.fragments if fragment.counted_s is not None), None)
+
+
+def journeys_of(fragments: Sequence[Fragment], length_m: float) -> Iterator[Journey]:
+    """Of one direction."""
+    field = SpeedField(fragments, length_m)
+    inside = [
+        each
+        for each in fragments
+        if each.counted_s is not None or (each.along_m.max() > 0 and each.along_m.min() < length_m)
+    ]
+    inside.sort(key=lambda fragment: fragment.times_s[0])
+    before, after = field.carried_on(inside, -1), field.carried_on(inside, 1)
+    following = _links(inside, before, after)
+    for first in sorted(set(range(len(inside))) - set(following.values())):
+        chain = [first]
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+        seen = [inside[number] for number in chain]
+        yield Journey(seen, _joined(before[first], seen, after[chain[-1]], length_m))
+
+
+def _links(fragments: list[Fragment], before: list[Trajectory], after: list[Trajectory]) -> dict[int, int]:
+    """Which fragment follows which, by time and place, lane and look. The cheapest set of links keeps their order."""
+    starts_s, ends_s = np.array([(each.times_s[0], each.times_s[-1]) for each in fragments]).reshape(-1, 2).T
+    costs = {}
+    for lost, found in zip(
+        *starting_within(starts_s, ends_s + 1e-6, np.array([onward.times_s[-1] for onward in after])), strict=True
+    ):
+        earlier, later = fragments[lost], fragments[found]
+        is_broken = earlier.exit_s is None and later.entry_s is None and later.along_m[0] > 0
+        if is_broken and (cost := _link_cost(earlier, after[lost], before[found], later)) < MAX_LINK_COST:
+            costs[int(lost), int(found)] = cost
+    if not costs:
+        return {}
+    (losts, rows), (founds, columns) = (np.unique(side, return_inverse=True) for side in zip(*costs, strict=True))
+    table = np.full((len(losts), len(founds)), MAX_LINK_COST)
+    table[rows, columns] = list(costs.values())
+    pairs = zip(*linear_sum_assignment(table), strict=True)
+    return {int(losts[row]): int(founds[column]) for row, column in pairs if table[row, column] < MAX_LINK_COST}
+
+
+def _link_cost(earlier: Fragment, onward: Trajectory, backward: Trajectory, later: Fragment) -> float:
+    """Roughly the negative log-likelihood that they are one vehicle."""
+    expected_m = float(onward.at(later.times_s[0]))
+    slack_m = PLACE_SLACK_M + PLACE_SLACK_SHARE * abs(expected_m - onward.along_m[0])
+    cost = ((backward.along_m[-1] - expected_m) / slack_m) ** 2 / 2 + np.log(slack_m / PLACE_SLACK_M)
+    cost += np.log1p(((later.across_m[0] - earlier.across_m[-1]) / LANE_SLACK_M) ** 2)
+    cost += COLOUR_COST * np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
+    return float(cost + CLASS_COST * (later.two_wheeled - earlier.two_wheeled) ** 2)
+
+
+def _joined(before: Trajectory, seen: list[Fragment], after: Trajectory, length_m: float) -> Trajectory:
+    """A crossing is timed more exactly than any one box is placed, so it has the last word."""
+    times_s = np.concatenate([before.times_s, *(each.times_s[1:-1] for each in seen), after.times_s])
+    along_m = np.concatenate([before.along_m, *(each.along_m[1:-1] for each in seen), after.along_m])
+    along_m = (np.maximum.accumulate(along_m) + np.minimum.accumulate(along_m[::-1])[::-1]) / 2
+    entry_s, exit_s = np.interp([0, length_m], along_m, times_s)
+    entry_m, exit_m = max(along_m[0], 0), min(along_m[-1], length_m)
+    if seen[0].entry_s is not None:
+        entry_s, entry_m = seen[0].entry_s, 0
+    if seen[-1].exit_s is not None:
+        exit_s, exit_m = seen[-1].exit_s, length_m
+    between = (times_s > entry_s) & (times_s < exit_s)
+    return Trajectory(
+        np.r_[entry_s, times_s[between], exit_s], np.r_[entry_m, along_m[between].clip(0, length_m), exit_m]
+    )
