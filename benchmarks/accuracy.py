@@ -10,9 +10,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from statistics import harmonic_mean
+from typing import Any
 
 import click
 import numpy as np
+import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.units import KMH_PER_MPS
@@ -142,18 +144,21 @@ def traps(shared: Path, work: Path) -> None:
 
 
 def painted(shared: Path, work: Path) -> None:
-    print_heading("Real trap", "Direction", "Clear, km/h", "Far line painted over", "Timed", "Seen")
+    def means(video: Path, truth: dict[str, Any]) -> pd.DataFrame:
+        speeds = count_video(video, work / video.stem, lines=truth["lines"], trap_m=truth.get("length_m", 30)).speeds
+        assert speeds is not None
+        return speeds.query("vehicle_class == 'all'").dropna(subset="space_mean_kmh").set_index("direction")
+
+    print_heading("Real trap", "Painted over", "Direction", "Against the clear result", "Timed", "Seen")
     for name in ("jakarta", "autobahn"):
         truth = json.loads((shared / "traps" / f"{name}.json").read_text())
-        clip, lines, means = shared / "clips" / truth["video"], truth["lines"], []
-        for video in (clip, footage.write_painted(clip, lines[1][1], lines[0][1], work / f"{name}-painted.mp4")):
-            speeds = count_video(video, work / video.stem, lines=lines, trap_m=truth.get("length_m", 30)).speeds
-            assert speeds is not None
-            means.append(speeds.query("vehicle_class == 'all'").dropna(subset="space_mean_kmh").set_index("direction"))
-        for direction, row in means[1].iterrows():
-            clear_kmh = means[0].loc[direction, "space_mean_kmh"]
-            error = f"{row['space_mean_kmh'] / clear_kmh - 1:+.1%}"
-            print_row(name, direction, f"{clear_kmh:.1f}", error, row["n"], f"{row['seen_share']:.0%}")
+        clip, (near_y, far_y) = shared / "clips" / truth["video"], (line[1] for line in truth["lines"])
+        clear_kmh, reach = means(clip, truth)["space_mean_kmh"], (near_y - far_y) // 8
+        for what, top in (("band", far_y - reach), ("all-beyond", 0)):
+            video = footage.write_painted(clip, range(top, far_y + reach), work / f"{name}-{what}.mp4")
+            for direction, row in means(video, truth).iterrows():
+                error = row["space_mean_kmh"] / clear_kmh[direction] - 1
+                print_row(name, what, direction, f"{error:+.1%}", row["n"], f"{row['seen_share']:.0%}")
 
 
 def rendered_traps(shared: Path, work: Path) -> None:
@@ -189,7 +194,8 @@ def self_calibration(shared: Path, work: Path) -> None:
     error = harmonic_mean(survey.vehicles["speed_kmh"].dropna()) / true_kmh - 1
     print_row("autobahn", f"{error:+.1%}", f"{survey.site.scale_error:.0%}")
     for scene in map(any_camera, CAMERA_SEEDS):
-        name = f"rendered, {scene.camera.height_m:.0f} m up, {abs(scene.camera.side_m):.0f} m aside, focal length {scene.camera.focal_px:.0f}"
+        camera = scene.camera
+        name = f"rendered, {camera.height_m:.0f} m up, {abs(camera.side_m):.0f} m aside, f = {camera.focal_px:.0f}"
         try:
             error, stated = rendered.self_calibration_errors(scene, "any-camera", work)
             print_row(name, f"{error:+.1%}", f"{stated:.0%}")

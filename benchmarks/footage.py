@@ -83,11 +83,12 @@ def write_variant(truth_file: Path, variant: Variant, folder: Path) -> Path:
     return moved_file
 
 
-def write_painted(clip: Path, far_y: int, near_y: int, path: Path) -> Path:
-    """Grey from the top of the picture to below the far line of a trap, by an eighth of the way to the near one."""
-    video, edge = probe(clip), far_y + (near_y - far_y) // 8
+def write_painted(clip: Path, rows: range, path: Path) -> Path:
+    """With these rows of the picture grey."""
+    video = probe(clip)
+    is_painted = np.isin(np.arange(video.height), rows)[:, None, None]
     painted = (
-        (time_s, np.vstack([np.full_like(p[:edge], 110), p[edge:]])) for time_s, p in pictures_of(clip, video.size)
+        (time_s, np.where(is_painted, np.uint8(110), picture)) for time_s, picture in pictures_of(clip, video.size)
     )
     return encode(painted, path, video.fps, {"crf": "18"})
 

@@ -31,7 +31,9 @@ PRIORS = {
 }
 USUAL, SPREADS = np.array(list(PRIORS.values())).T
 ROOF_WIDTH_SHARE, WAIST_M, SILL_M = 0.72, 0.9, 0.35
-CAR_SPREAD, BOX_SPREAD = np.array([0.06, 0.1]), 0.02  # of width and height between cars, and of one car's boxes
+# Each car is taken for a saloon, an MPV or a pickup: what each adds to the height, and to the roof's back and front.
+BODIES_M, BODY_COSTS = [(-0.12, 0.5, -0.15), (0.12, -0.3, 0.05), (0.2, 1.8, 1.0)], (0, 0, 2)
+CAR_SPREAD, BOX_SPREAD = 0.05, 0.02  # of the size between cars, and between one car's boxes
 KNOWN_SPREAD, READING_SPREAD = 0.015, 0.05
 ENOUGH_CARS = 20  # more get no more say together, or a small fault of the outline would outweigh what is known of cars
 FIRST_GUESSES, RIVAL_COST = (-0.7, 0.1, 0.9), 2.0
@@ -75,10 +77,13 @@ def fit_camera(
 
     def box_misses(scores: np.ndarray, drift: float = 0) -> np.ndarray:
         *shape, padding_px = (USUAL + SPREADS * scores)[3:]
-        misses = _box_misses(camera_of(scores), _outline(*shape), cars, padding_px)
+        camera, outlines = camera_of(scores), (_outline(*np.add(shape, (0, 0, *body, 0, 0, 0))) for body in BODIES_M)
+        misses = np.array([_box_misses(camera, outline, cars, padding_px) for outline in outlines])
         misses[..., 1] += drift * nearness
-        means = misses.mean(axis=1, keepdims=True)
-        return np.append(means / CAR_SPREAD, (misses - means) / BOX_SPREAD)
+        means = misses.mean(axis=2, keepdims=True)
+        misses = np.concatenate([means / CAR_SPREAD, (misses - means) / BOX_SPREAD], axis=2)
+        likeliest = ((_softened(misses) ** 2).sum(axis=(2, 3)).T + BODY_COSTS).argmin(axis=1)
+        return misses[likeliest, np.arange(len(cars))].ravel()
 
     def known_misses(scores: np.ndarray) -> np.ndarray:
         return np.array([(log_metres(scores, each.segment) - math.log(each.metres)) / each.spread for each in known])

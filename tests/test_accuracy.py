@@ -16,10 +16,10 @@ from counter.video.probe import probe
 from counter.video.reader import read_frames
 from tests.counter.recordings import write_video
 from videos import render
-from videos.scene import market
+from videos.scene import market, sample
 from videos.stills import LABEL_OF_SHAPE
 from videos.traffic import vehicles
-from videos.truth import crossings
+from videos.truth import crossings, inside_trap
 
 TRUTH = pd.read_csv(bundled.SAMPLE_VIDEO.with_suffix(".truth.csv")).replace({"down": "inbound", "up": "outbound"})
 
@@ -35,6 +35,10 @@ def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path,
     assert (found["speed_kmh"] - truth["speed_kmh"]).abs().mean() < 1
     assert (found["spot_speed_kmh"] - truth["spot_kmh"]).abs().mean() < 1.5
     assert (tmp_path / "calibration.jpg").exists()
+    inside = inside_trap(sample()).replace({"down": "inbound", "up": "outbound"}).groupby("direction").sum()
+    means = pd.read_csv(tmp_path / "speeds.csv").query("vehicle_class == 'all'").set_index("direction").sort_index()
+    assert list(means["space_mean_kmh"]) == pytest.approx(list(3.6 * inside["distance_m"] / inside["time_s"]), rel=0.01)
+    assert list(means["density_veh_km"]) == pytest.approx(list(inside["time_s"] / 30 / 0.03), rel=0.02)
 
 
 def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_and_no_pedestrian(tmp_path):

@@ -22,7 +22,7 @@ VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
 MAX_CAR_PX = 150
 
 DISTANT_COST = 0.65  # of a view that is searched less often
-DISTANT_SHARE = 0.7  # of the usual enlargement
+DISTANT_SHARE = 0.85  # of the usual enlargement
 CHEAP_PIXELS = 60_000  # a smaller view costs too little to be worth trimming
 # Road kept round a line, in cars: left, top, right, bottom.
 ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}

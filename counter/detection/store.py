@@ -35,7 +35,7 @@ from counter.video.spans import Span
 
 FORMAT = 7  # part of every key: raise it when the same frames would give other detections
 STEPS_PER_PX = 16
-BLOCKS_VANISH_ZOOM = 0.4
+BLOCKS_VANISH_ZOOM = 0.45
 PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
 EDGES = ("left", "top", "right", "bottom")
 COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))

@@ -11,7 +11,7 @@ from counter.measure.classify import Vehicle
 from counter.tracking.matching import two_wheeled_share
 
 MIN_BOXES = 3
-MIN_TRAVEL_SIZES = 0.25  # with less, not even its direction is known
+MIN_TRAVEL_SIZES = 0.4  # with less, not even its direction is known
 LONGEST_GAP_S = 3.5  # the tracker bridges longer ones for what seems to stand, as all traffic does from afar
 BEYOND_SHARE = 0.25  # of the trap: what is seen this far beyond a line still tells how traffic moves at it
 BESIDE_SHARE = 0.05  # of the line
@@ -68,13 +68,13 @@ def fragments_of(
     """The times are those at which it was counted at the ruler's start and at its end."""
     track, found, length_m = vehicle.track, vehicle.track.detections, ruler.length_m
     along_m, is_counted = ruler.along_m(track.points), start_s is not None
-    rows = np.flatnonzero(abs(along_m / length_m - 0.5) < 0.5 + BEYOND_SHARE)
+    rows = np.flatnonzero((abs(along_m / length_m - 0.5) < 0.5 + BEYOND_SHARE) & ~track.held[:, 3] & ~found.cut[:, 3])
     if len(rows) < MIN_BOXES:
         rows = np.flatnonzero(np.isfinite(along_m) & is_counted)
     if len(rows) < 2:
         return []
     along_m, across = _steadied(along_m[rows]), ruler.across(track.points[rows])
-    travel_px = np.linalg.norm(track.points[rows[-1]] - track.points[rows[0]])
+    travel_px = np.ptp(ruler.start.offset_px(track.points[rows[[0, -1]]]))
     if not is_counted and (
         travel_px < MIN_TRAVEL_SIZES * track.sizes_px[rows].mean() or abs(across.mean() - 0.5) > 0.5 + BESIDE_SHARE
     ):

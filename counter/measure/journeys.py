@@ -33,24 +33,22 @@ class Journey:
 
 def journeys_of(fragments: Sequence[Fragment], length_m: float) -> Iterator[Journey]:
     """Of one direction."""
-    field = SpeedField(fragments, length_m)
-    inside = [
-        each
-        for each in fragments
-        if each.counted_s is not None or (each.along_m.max() > 0 and each.along_m.min() < length_m)
-    ]
-    inside.sort(key=lambda fragment: fragment.times_s[0])
-    before, after = field.carried_on(inside, -1), field.carried_on(inside, 1)
-    following = _links(inside, before, after)
-    for first in sorted(set(range(len(inside))) - set(following.values())):
+    field, fragments = SpeedField(fragments, length_m), sorted(fragments, key=lambda fragment: fragment.times_s[0])
+    before, after = field.carried_on(fragments, -1), field.carried_on(fragments, 1)
+    following = _links(fragments, before, after, length_m)
+    for first in sorted(set(range(len(fragments))) - set(following.values())):
         chain = [first]
         while chain[-1] in following:
             chain.append(following[chain[-1]])
-        seen = [inside[number] for number in chain]
-        yield Journey(seen, _joined(before[first], seen, after[chain[-1]], length_m))
+        seen = [fragments[number] for number in chain]
+        is_inside = seen[-1].along_m.max() > 0 and seen[0].along_m.min() < length_m
+        if is_inside or any(each.counted_s is not None for each in seen):
+            yield Journey(seen, _joined(before[first], seen, after[chain[-1]], length_m))
 
 
-def _links(fragments: list[Fragment], before: list[Trajectory], after: list[Trajectory]) -> dict[int, int]:
+def _links(
+    fragments: list[Fragment], before: list[Trajectory], after: list[Trajectory], length_m: float
+) -> dict[int, int]:
     """Which fragment follows which, by time and place, lane and look. The cheapest set of links keeps their order."""
     starts_s, ends_s = np.array([(each.times_s[0], each.times_s[-1]) for each in fragments]).reshape(-1, 2).T
     costs = {}
@@ -58,7 +56,8 @@ def _links(fragments: list[Fragment], before: list[Trajectory], after: list[Traj
         *starting_within(starts_s, ends_s + 1e-6, np.array([onward.times_s[-1] for onward in after])), strict=True
     ):
         earlier, later = fragments[lost], fragments[found]
-        is_broken = earlier.exit_s is None and later.entry_s is None and later.along_m[0] > 0
+        is_lost = earlier.exit_s is None and earlier.along_m[-1] < length_m
+        is_broken = is_lost and later.entry_s is None and later.along_m[0] > 0
         if is_broken and (cost := _link_cost(earlier, after[lost], before[found], later)) < MAX_LINK_COST:
             costs[int(lost), int(found)] = cost
     if not costs:

@@ -1,13 +1,13 @@
 """Which way the road runs in the picture, as its traffic shows."""
 
-from collections.abc import Iterable, Sequence
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from calibration import Segment
 from calibration.lens import Lens
 from calibration.vanishing import vanishing_point
-from counter.detection.boxes import sizes
 from counter.tracking.track import Track
 
 PLAIN_SCORE = 0.4
@@ -16,9 +16,10 @@ MIN_VEHICLES = 3
 CORNERS = np.array([[0, 1], [2, 1], [0, 3], [2, 3]])
 
 
-def is_plain(track: Track) -> np.ndarray:
-    """Whether each box is neither cut off nor faint, as the half-hidden are."""
-    return ~track.detections.cut.any(axis=1) & (track.detections.scores.max(axis=1) > PLAIN_SCORE)
+def plain_edges(track: Track) -> np.ndarray:
+    """Whether each edge of each box is the vehicle's own, and clearly seen."""
+    found = track.detections
+    return ~found.cut & ~track.held & (found.scores.max(axis=1, keepdims=True) > PLAIN_SCORE)
 
 
 def road_vanishing_point(tracks: Iterable[Track], lines: Sequence[Segment], lens: Lens) -> np.ndarray | None:
@@ -26,22 +27,28 @@ def road_vanishing_point(tracks: Iterable[Track], lines: Sequence[Segment], lens
 
     Only vehicles that come to one of the lines tell of this road. None if there are too few.
     """
-    starts, ends, sizes_px = [], [], []
-    for track in tracks:
-        boxes = track.detections.boxes[is_plain(track)].astype(float)
-        if len(boxes) < MIN_BOXES or not any(_reaches(track, line) for line in lines):
-            continue
-        corners = lens.straightened(boxes[:, CORNERS].transpose(1, 0, 2))
-        middles = corners.mean(axis=1, keepdims=True)
-        headings = np.linalg.svd(corners - middles, full_matrices=False).Vh[:, :1]
-        along_px, size_px = ((corners - middles) * headings).sum(axis=2), sizes(boxes).mean()
-        if np.ptp(along_px, axis=1).min() > MIN_TRAVEL_SIZES * size_px:
-            starts.append(middles[:, 0] + headings[:, 0] * along_px.min(axis=1, keepdims=True))
-            ends.append(middles[:, 0] + headings[:, 0] * along_px.max(axis=1, keepdims=True))
-            sizes_px += [size_px] * len(CORNERS)
-    if len(starts) < MIN_VEHICLES:
+    by_vehicle = [list(_corner_paths(track, lens)) for track in tracks if any(_reaches(track, line) for line in lines)]
+    if sum(map(bool, by_vehicle)) < MIN_VEHICLES:
         return None
-    return vanishing_point(np.vstack(starts), np.vstack(ends), np.array(sizes_px))
+    starts, ends, sizes_px = map(np.array, zip(*itertools.chain.from_iterable(by_vehicle), strict=True))
+    return vanishing_point(starts, ends, sizes_px)
+
+
+def _corner_paths(track: Track, lens: Lens) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """The two ends of a straight line through each corner's places, and the vehicle's size."""
+    is_plain = plain_edges(track)
+    for corner in CORNERS:
+        rows = np.flatnonzero(is_plain[:, corner].all(axis=1) & ~track.detections.cut.any(axis=1))
+        if len(rows) >= MIN_BOXES:
+            points, size_px = (
+                lens.straightened(track.detections.boxes[rows][:, corner].astype(float)),
+                track.sizes_px[rows].mean(),
+            )
+            middle = points.mean(axis=0)
+            heading = np.linalg.svd(points - middle, full_matrices=False).Vh[0]
+            along_px = (points - middle) @ heading
+            if np.ptp(along_px) > MIN_TRAVEL_SIZES * size_px:
+                yield middle + heading * along_px.min(), middle + heading * along_px.max(), size_px
 
 
 def _reaches(track: Track, line: Segment) -> bool:

@@ -17,7 +17,7 @@ from counter.detection.boxes import anchors
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing
-from counter.measure.road_course import is_plain, road_vanishing_point
+from counter.measure.road_course import plain_edges, road_vanishing_point
 from counter.site.layout import Site
 from counter.site.schema import Reading
 from counter.tracking.track import Track
@@ -43,7 +43,7 @@ class SelfCalibration:
 def rows_to_measure(vehicle: Vehicle) -> np.ndarray:
     """Of a car, a few large boxes that are spread evenly along its path. Of others, none."""
     track = vehicle.track
-    rows = np.flatnonzero(is_plain(track) & (track.sizes_px > MIN_CAR_PX) & (vehicle.kind == "car"))
+    rows = np.flatnonzero(plain_edges(track).all(axis=1) & (track.sizes_px > MIN_CAR_PX) & (vehicle.kind == "car"))
     if len(rows) < MIN_DIFFERENT_BOXES:
         return rows[:0]
     travel_px = np.linalg.norm(track.points[rows] - track.points[rows[0]], axis=1)

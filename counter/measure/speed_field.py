@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from counter.measure.fragments import Fragment
+from analysis.base.classes import ALL_CLASSES
+from counter.measure.fragments import BEYOND_SHARE, Fragment
 
 STEP_S = 0.5
 SPEED_OVER_S = 1.0  # either side of a moment
 OWN_SPEED_OVER_S = 2.0
 # A neighbour's say falls with its distance along and across the road, and with its difference in speed. It also falls
 # with its speed: a vehicle that had driven off with a fast one would have come into sight again.
-REACH_M, LANE_M, ALIKE_MPS, SLOW_MPS = 12.0, 1.2, 3.0, 4.0
+REACH_M, LANE_M, ALIKE_MPS, SLOW_MPS = 12.0, 1.2, 3.0, 3.5
 OWN_SAY = 0.05
+TOWN_MPS = 8.0  # on a faster road, gaps and differences in speed are larger in proportion
 RECOVERY_S = 15.0  # one that slowed to turn off must not crawl on through an empty trap
 LONGEST_HIDDEN_S = 300.0
 CRAWL_MPS = 1.0
@@ -33,6 +35,7 @@ class SpeedField:
 
     def __init__(self, fragments: Sequence[Fragment], length_m: float) -> None:
         self._length_m, self._usual_mps = length_m, _usual_speeds_mps(fragments)
+        self._scale = max(self._usual_mps[ALL_CLASSES] / TOWN_MPS, 1)
         samples = np.hstack([_on_the_clock(fragment) for fragment in fragments])
         samples = samples[:, np.argsort(samples[0], kind="stable")]
         self._steps, starts, moments = np.unique(samples[0], return_index=True, return_inverse=True)
@@ -43,11 +46,11 @@ class SpeedField:
         self._seen[:, moments, slots] = samples[1:]
 
     def carried_on(self, fragments: Sequence[Fragment], way: int) -> list[Trajectory]:
-        """From each one's end to the trap's exit; with a `way` of -1, from its start back to the entry."""
+        """From each one's end to beyond the trap's exit; with a `way` of -1, from its start back to the entry."""
         ends = np.array([_end_of(fragment, way) for fragment in fragments]).reshape(-1, 4)
         times_s, along_m, across_m, speeds_mps = ends.T.copy()
         usual_mps = np.array([self._usual_mps[fragment.vehicle_class] for fragment in fragments])
-        goal_m = self._length_m if way > 0 else 0
+        goal_m = (1 + BEYOND_SHARE) * self._length_m if way > 0 else 0
         history, steps, hidden = [along_m.copy()], np.zeros(len(ends), int), np.arange(len(ends))
         for step in range(round(LONGEST_HIDDEN_S / STEP_S)):
             if not len(hidden := hidden[way * (goal_m - along_m[hidden]) > 0]):
@@ -71,10 +74,11 @@ class SpeedField:
         moments = np.searchsorted(self._steps, steps)
         moments[np.append(self._steps, np.inf)[moments] != steps] = -1
         their_along_m, their_across_m, their_mps = self._seen[:, moments]
+        reach_m, alike_mps, slow_mps = self._scale * np.array([REACH_M, ALIKE_MPS, SLOW_MPS])
         says = np.exp(
-            -abs(their_along_m - along_m[:, None]) / REACH_M - ((their_across_m - across_m[:, None]) / LANE_M) ** 2
+            -abs(their_along_m - along_m[:, None]) / reach_m - ((their_across_m - across_m[:, None]) / LANE_M) ** 2
         )
-        says /= (1 + (their_mps - own_mps[:, None]) ** 2 / ALIKE_MPS**2) * (1 + np.maximum(their_mps, 0) / SLOW_MPS)
+        says /= (1 + ((their_mps - own_mps[:, None]) / alike_mps) ** 2) * (1 + abs(their_mps) / slow_mps)
         return ((says * their_mps).sum(axis=1) + OWN_SAY * own_mps) / (says.sum(axis=1) + OWN_SAY)
 
 
@@ -82,7 +86,8 @@ def _usual_speeds_mps(fragments: Sequence[Fragment]) -> dict[str, float]:
     by_class: dict[str, list[float]] = {}
     for each in fragments:
         speed_mps = (each.along_m[-1] - each.along_m[0]) / max(each.times_s[-1] - each.times_s[0], STEP_S / 10)
-        by_class.setdefault(each.vehicle_class, []).append(speed_mps)
+        for name in (each.vehicle_class, ALL_CLASSES):
+            by_class.setdefault(name, []).append(speed_mps)
     return {name: max(float(np.median(speeds_mps)), CRAWL_MPS) for name, speeds_mps in by_class.items()}
 
 

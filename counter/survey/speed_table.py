@@ -41,7 +41,7 @@ def speeds_table(
                     continue
                 ours = crossed.of(n, line.name, direction, name)
                 row |= _of_single_speeds(ours, site.speed_limit_kmh)
-                if trap and stayed and (line.name, direction) in stayed.streams:
+                if trap and stayed and stayed.has(line.name, direction if len(ours["track"]) else None):
                     added = int(np.sum(ours["track"] < 0))
                     row |= _by_edie(stayed.of(n, line.name, direction, name), added, trap, intervals.covered_s(n))
                 elif row["n"]:
@@ -71,7 +71,12 @@ class _Rows:
     def __init__(self, table: pd.DataFrame, numbers: list[int]) -> None:
         self._groups: dict[Hashable, Any] = table.assign(n=numbers).groupby(["n", *STREAM]).indices
         self._columns = {str(name): values.to_numpy() for name, values in table.items()}
-        self.streams = set(table[STREAM].drop_duplicates().itertuples(index=False, name=None))
+        streams = set(table[STREAM].drop_duplicates().itertuples(index=False, name=None))
+        self._streams = streams | {(line, None) for line, _ in streams}
+
+    def has(self, line: str, direction: str | None) -> bool:
+        """None stands for either direction."""
+        return (line, direction) in self._streams
 
     def of(self, number: int, line: str, direction: str, vehicle_class: str) -> Columns:
         rows = self._groups.get((number, line, direction), np.zeros(0, int))

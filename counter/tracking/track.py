@@ -9,6 +9,7 @@ from counter.detection.boxes import anchors, sizes
 from counter.detection.detections import Detections
 
 MAX_DETECTIONS = 2000
+HELD_SHARE, MOVING = 0.4, 0.03  # of the opposite edge's step, and of the box's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,21 @@ class Track:
     @cached_property
     def sizes_px(self) -> np.ndarray:
         return sizes(self.detections.boxes)
+
+    @cached_property
+    def held(self) -> np.ndarray:
+        """For each edge of each box, whether it is that of a bridge, a tree or a signboard before the vehicle.
+
+        Such a top stands while the bottom moves, or the other way round. The sides cannot be judged so.
+        """
+        boxes, held = self.detections.boxes, np.zeros_like(self.detections.cut)
+        steps_px = abs(np.diff(boxes[:, 1::2], axis=0))
+        stands = (steps_px < HELD_SHARE * steps_px[:, ::-1]) & (steps_px[:, ::-1] > MOVING * self.sizes_px[1:, None])
+        heights_px = boxes[:, 3] - boxes[:, 1]
+        is_shrinking = (np.diff(heights_px) < 0)[:, None]  # of two boxes, it is the smaller that is cut short
+        held[1:, 1::2] |= stands & is_shrinking
+        held[:-1, 1::2] |= stands & ~is_shrinking
+        return held
 
     @cached_property
     def evidence(self) -> float:

@@ -4,9 +4,11 @@ import time
 import pytest
 
 from analysis.base.errors import InputError
+from counter.measure.stays import Stay, stays_table
 from counter.review.editing import Editor
 from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
+from counter.survey.table_files import write_parquet
 from tests.counter.review.made_up import SITE, SIX, TRAP, TWO_LINES, correct, crossing, record, survey, table, totals
 
 ROUNDABOUT = f"""{TWO_LINES}
@@ -243,3 +245,14 @@ def test_only_looking_rewrites_nothing(tmp_path):
     (tmp_path / "counts.csv").write_text("the user's own notes")
     correct(tmp_path)
     assert (tmp_path / "counts.csv").read_text() == "the user's own notes"
+
+
+def test_a_traps_speed_and_density_follow_the_corrections(tmp_path):
+    survey(tmp_path, [crossing(10), crossing(20), crossing(30)], TRAP)
+    stays = [Stay(track, SIX, "north", "in", "LV", 30, spent_s, 30) for track, spent_s in enumerate((3, 6, 90))]
+    write_parquet(stays_table(stays), SurveyFolder(tmp_path).stays_file)
+    correct(tmp_path, lambda editor: editor.set_class(1, "HV"), lambda editor: editor.set_removed(2, True), add_at(40))
+    rows = table(tmp_path, "speeds").query("start == '06:00' and direction == 'in'").set_index("vehicle_class")
+    assert rows.loc[["LV", "HV", "all"], "space_mean_kmh"].tolist() == [36, 18, 24]
+    assert rows.loc["all", ["density_veh_km", "seen_share"]].tolist() == [0.5, 0.667]  # 13.5 s in 900, on 30 m
+    assert table(tmp_path, "vehicles")["headway_s"].tolist()[1:] == [10, 20]
