@@ -13,7 +13,7 @@ MIN_TRAVEL = 0.35  # of the box's size, across the line
 STANDING_S = 1.5
 UNSEEN_S, UNSEEN_REACH = 0.35, 0.6  # how far a track is carried on beyond its ends, in seconds and box sizes
 MIN_UNSEEN_SPEED = 0.4  # box sizes a second
-FIT_REACH, FIT_REACH_S = 0.6, 1.2  # in box sizes and in seconds
+FIT_REACH, FIT_REACH_S = 0.9, 1.2  # in box sizes and in seconds
 
 
 @dataclass(frozen=True)
