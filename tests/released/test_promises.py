@@ -32,8 +32,20 @@ def test_a_stored_survey_gives_its_tables_again(folder):
     assert (survey.corrections, survey.warnings) == (3, ())
     assert set(survey.accuracy["source"]) == {"audit", "handcount"}
     for path in STORED.glob("*.csv"):
-        stored = pd.read_csv(path)
-        pd.testing.assert_frame_equal(pd.read_csv(folder.path / path.name)[stored.columns], stored)
+        stored, made = pd.read_csv(path), pd.read_csv(folder.path / path.name)
+        if path.name == "speeds.csv":
+            is_all = stored["vehicle_class"] == "all"
+            assert list(made["space_mean_kmh"][is_all]) == pytest.approx(by_those_counted(stored[~is_all]), abs=0.02)
+            stored.loc[is_all, "space_mean_kmh"] = made["space_mean_kmh"]
+        pd.testing.assert_frame_equal(made[stored.columns], stored)
+
+
+def by_those_counted(classes):
+    """The right mean of all classes. That release weighed them by the number timed."""
+    counted = (classes["n"] / classes["share"]).round()
+    sums = classes.assign(counted=counted, hours=counted / classes["space_mean_kmh"])
+    sums = sums.groupby(["start", "direction"], sort=False)[["counted", "hours"]].sum()
+    return list(sums["counted"] / sums["hours"])
 
 
 def test_a_stored_survey_is_analysed_into_the_same_columns(folder, run_count):
