@@ -38,6 +38,10 @@ class Fragment:
         """When it crossed the ruler's start."""
         return self.entry_s if self.is_leaving else self.exit_s
 
+    def split_at_gaps(self) -> list["Fragment"]:
+        breaks = np.flatnonzero(np.diff(self.times_s) > LONGEST_GAP_S) + 1
+        return self.pieces(np.split(np.arange(len(self.times_s)), breaks)) if len(breaks) else [self]
+
     def pieces(self, rows: Sequence[np.ndarray]) -> list["Fragment"]:
         """Those of these rows that are enough to go by. Each crossing goes with the piece that shows it."""
         rows = [own for own in rows if len(own) >= MIN_BOXES] or [max(rows, key=len)]
@@ -62,9 +66,9 @@ class Fragment:
         ]
 
 
-def fragments_of(
+def fragment_of(
     vehicle: Vehicle, number: int, ruler: Ruler, perspective: Perspective, start_s: float | None, end_s: float | None
-) -> list[Fragment]:
+) -> Fragment | None:
     """The times are those at which it was counted at the ruler's start and at its end."""
     track, found, length_m = vehicle.track, vehicle.track.detections, ruler.length_m
     along_m, is_counted = ruler.along_m(track.points), start_s is not None
@@ -72,16 +76,16 @@ def fragments_of(
     if len(rows) < MIN_BOXES:
         rows = np.flatnonzero(np.isfinite(along_m) & is_counted)
     if len(rows) < 2:
-        return []
+        return None
     along_m, across = _steadied(along_m[rows]), ruler.across(track.points[rows])
     travel_px = np.ptp(ruler.start.offset_px(track.points[rows[[0, -1]]]))
     if not is_counted and (
         travel_px < MIN_TRAVEL_SIZES * track.sizes_px[rows].mean() or abs(across.mean() - 0.5) > 0.5 + BESIDE_SHARE
     ):
-        return []
+        return None
     is_leaving = bool(along_m[-1] > along_m[0])
     line_m = CAR_SIZE_M * ruler.start.length_px / float(perspective.car_px(ruler.start.middle[1]))
-    whole = Fragment(
+    return Fragment(
         number,
         vehicle.vehicle_class,
         is_leaving,
@@ -92,8 +96,6 @@ def fragments_of(
         float(two_wheeled_share(track.votes)),
         *((start_s, end_s) if is_leaving else (end_s, start_s)),
     )
-    breaks = np.flatnonzero(np.diff(whole.times_s) > LONGEST_GAP_S) + 1
-    return whole.pieces(np.split(np.arange(len(rows)), breaks)) if len(breaks) else [whole]
 
 
 def _steadied(values: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from calibration.lens import Lens
 from calibration.ruler import Ruler
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
-from counter.measure.fragments import Fragment, fragments_of
+from counter.measure.fragments import Fragment, fragment_of
 from counter.measure.journeys import Journey, journeys_of
 from counter.measure.parking import without_parking
 from counter.measure.passages import Passage
@@ -69,7 +69,8 @@ class TrapWatch:
     def see(self, vehicle: Vehicle, number: int, passages: Sequence[Passage]) -> None:
         crossed_s = {passage.line: passage.time_s for passage in passages}
         near_s, far_s = crossed_s.get(self._trap.near.name), crossed_s.get(self._trap.far.name)
-        self._fragments += fragments_of(vehicle, number, self._ruler, self._perspective, near_s, far_s)
+        if fragment := fragment_of(vehicle, number, self._ruler, self._perspective, near_s, far_s):
+            self._fragments.append(fragment)
         if near_s is not None:
             self._unsettled.add(number)
         if (until_s := vehicle.track.end_s - MARGIN_S) > self._settled_s + BLOCK_S:
@@ -84,7 +85,8 @@ class TrapWatch:
         for is_leaving in (True, False):
             direction = self._trap.direction_from_near(is_leaving)
             fragments = [fragment for fragment in self._fragments if fragment.is_leaving == is_leaving]
-            if direction in self._trap.directions and (fragments := without_parking(fragments)):
+            fragments = [piece for moving in without_parking(fragments) for piece in moving.split_at_gaps()]
+            if direction in self._trap.directions and fragments:
                 for journey in journeys_of(fragments, self._trap.length_m):
                     if self._is_due(journey, until_s):
                         stays += self._stays_of(journey, direction)

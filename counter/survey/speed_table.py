@@ -20,6 +20,7 @@ SPEED_COLUMNS = [
     "method", "standard_error_kmh", "seen_share", "density_veh_km", "estimate",
 ]  # fmt: skip
 EDIE, TIMED, SPOT = "edie", "timed", "spot"
+LEAST_DRIVEN_SHARE = 0.1  # of the trap: the last metre of one trip tells no speed
 STREAM = ["line", "direction"]
 Columns = dict[str, np.ndarray]
 
@@ -87,15 +88,21 @@ class _Rows:
 def _by_edie(stays: Columns, added: int, trap: Trap, covered_s: float) -> dict[str, Any]:
     """A vehicle that a reviewer added is taken to have driven as the others did."""
     distances_m, spent_s = stays["distance_m"], stays["spent_s"]
-    if not (driven_m := distances_m.sum()) > 0:
-        return {} if added or len(spent_s) else {"method": EDIE, "density_veh_km": 0.0}
-    with_added = 1 + added * trap.length_m / driven_m
-    return {
+    driven_m = distances_m.sum()
+    has_speed = driven_m >= LEAST_DRIVEN_SHARE * trap.length_m
+    if added and not has_speed:
+        return {}
+    with_added = 1 + added * trap.length_m / driven_m if added else 1
+    figures = {
         "method": EDIE,
-        "seen_share": round(stays["seen_m"].sum() / driven_m / with_added, 3),
         "density_veh_km": round(1000 * with_added * spent_s.sum() / covered_s / trap.length_m, 3),
-        **_mean(KMH_PER_MPS * distances_m, spent_s),
     }
+    if has_speed:
+        figures |= {
+            "seen_share": round(stays["seen_m"].sum() / driven_m / with_added, 3),
+            **_mean(KMH_PER_MPS * distances_m, spent_s),
+        }
+    return figures
 
 
 def _mean_of_timed(speeds_kmh: np.ndarray, classes: np.ndarray) -> dict[str, float]:

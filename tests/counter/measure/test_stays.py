@@ -70,7 +70,7 @@ def test_a_far_line_that_is_never_seen_still_gives_the_speed_with_a_warning():
 
 @pytest.mark.parametrize(("is_passed", "spent_s"), [(True, 8), (False, 85)], ids=["parked", "queueing"])
 def test_a_halt_counts_unless_traffic_flows_past_it(is_passed, spent_s):
-    halting = on_road([(0, 24), (3, 54), (83, 54), (87.6, 100)], across_m=6)
+    halting = on_road([(0, 24), (3, 54), (83, 54), (87.6, 100)], across_m=6, hidden=[(25, 30), (55, 60)])
     starts_s = [start_s for start_s in range(0, 130, 5) if is_passed or not 10 < start_s < 83]
     found = traffic([halting, *(steady(54, start_s, across_m=-3) for start_s in starts_s)])
     assert len(found.stays) == len(starts_s) + 1
