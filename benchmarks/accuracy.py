@@ -36,7 +36,7 @@ from counter import count_video
 from counter.measure.certainty import DOUBTFUL
 from videos.scene import Scene, any_camera, stop_and_go, trap_100, trap_200
 
-RENDERED_SEEDS, CAMERA_SEEDS = (2, 3), range(1, 9)  # used neither in training nor in tuning
+RENDERED_SEEDS, CAMERA_SEEDS = (4, 5), range(1, 9)  # used neither in training nor in tuning
 TRAP_SCENES: dict[str, Callable[[int], Scene]] = {
     "100": trap_100,
     "100-stopping": lambda seed: stop_and_go(trap_100(seed)),

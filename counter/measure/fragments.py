@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibration.ruler import Ruler
+from counter.detection.boxes import extents
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.tracking.matching import two_wheeled_share
@@ -13,6 +14,7 @@ from counter.tracking.matching import two_wheeled_share
 MIN_BOXES = 3
 MIN_TRAVEL_SIZES = 0.4  # with less, not even its direction is known
 LONGEST_GAP_S = 3.5  # the tracker bridges longer ones for what seems to stand, as all traffic does from afar
+LEAP_HEIGHTS = 0.17  # of its box, beyond its usual step
 BEYOND_SHARE = 0.25  # of the trap: what is seen this far beyond a line still tells how traffic moves at it
 BESIDE_SHARE = 0.05  # of the line
 CAR_SIZE_M = 2.0
@@ -28,6 +30,7 @@ class Fragment:
     times_s: np.ndarray
     along_m: np.ndarray
     across_m: np.ndarray  # roughly
+    box_m: np.ndarray  # the road that a box's height spans
     colour: np.ndarray
     two_wheeled: float
     entry_s: float | None = None  # the crossings of the trap's lines, if it holds them
@@ -38,8 +41,12 @@ class Fragment:
         """When it crossed the ruler's start."""
         return self.entry_s if self.is_leaving else self.exit_s
 
-    def split_at_gaps(self) -> list["Fragment"]:
-        breaks = np.flatnonzero(np.diff(self.times_s) > LONGEST_GAP_S) + 1
+    def split_at_breaks(self) -> list["Fragment"]:
+        """At long gaps, and at leaps: the track of a hidden vehicle tends to pass on to one that is farther away."""
+        elapsed_s, steps_m = np.diff(self.times_s), np.diff(self.along_m)
+        around = np.clip(np.arange(len(steps_m))[:, None] + np.arange(-4, 5), 0, len(steps_m) - 1)
+        usual_m = np.sort((steps_m / elapsed_s)[around], axis=1)[:, 4] * elapsed_s
+        breaks = np.flatnonzero((elapsed_s > LONGEST_GAP_S) | (steps_m - usual_m > LEAP_HEIGHTS * self.box_m[1:])) + 1
         return self.pieces(np.split(np.arange(len(self.times_s)), breaks)) if len(breaks) else [self]
 
     def pieces(self, rows: Sequence[np.ndarray]) -> list["Fragment"]:
@@ -59,6 +66,7 @@ class Fragment:
                 times_s=self.times_s[own],
                 along_m=self.along_m[own],
                 across_m=self.across_m[own],
+                box_m=self.box_m[own],
                 entry_s=held(self.entry_s, own),
                 exit_s=held(self.exit_s, own),
             )
@@ -77,21 +85,22 @@ def fragment_of(
         rows = np.flatnonzero(np.isfinite(along_m) & is_counted)
     if len(rows) < 2:
         return None
-    along_m, across = _steadied(along_m[rows]), ruler.across(track.points[rows])
+    steady_m, across = _steadied(along_m[rows]), ruler.across(track.points[rows])
     travel_px = np.ptp(ruler.start.offset_px(track.points[rows[[0, -1]]]))
     if not is_counted and (
         travel_px < MIN_TRAVEL_SIZES * track.sizes_px[rows].mean() or abs(across.mean() - 0.5) > 0.5 + BESIDE_SHARE
     ):
         return None
-    is_leaving = bool(along_m[-1] > along_m[0])
+    is_leaving = bool(steady_m[-1] > steady_m[0])
     line_m = CAR_SIZE_M * ruler.start.length_px / float(perspective.car_px(ruler.start.middle[1]))
     return Fragment(
         number,
         vehicle.vehicle_class,
         is_leaving,
         found.times_s[rows],
-        along_m if is_leaving else length_m - along_m,
+        steady_m if is_leaving else length_m - steady_m,
         across * line_m,
+        abs(ruler.along_m(track.points[rows] + ruler.start.normal) - along_m[rows]) * extents(found.boxes[rows])[:, 1],
         found.colours[rows].mean(axis=0),
         float(two_wheeled_share(track.votes)),
         *((start_s, end_s) if is_leaving else (end_s, start_s)),

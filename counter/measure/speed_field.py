@@ -13,10 +13,10 @@ SPEED_OVER_S = 1.0  # either side of a moment
 OWN_SPEED_OVER_S = 2.0
 # A neighbour's say falls with its distance along and across the road, and with its difference in speed. It also falls
 # with its speed: a vehicle that had driven off with a fast one would have come into sight again.
-REACH_M, LANE_M, ALIKE_MPS, SLOW_MPS = 12.0, 1.2, 3.0, 3.5
+REACH_M, LANE_M, ALIKE_MPS, SLOW_MPS = 12.0, 1.6, 3.0, 2.5
 OWN_SAY = 0.05
 TOWN_MPS = 8.0  # on a faster road, gaps and differences in speed are larger in proportion
-RECOVERY_S = 15.0  # one that slowed to turn off must not crawl on through an empty trap
+RECOVERY_S = 30.0  # one that slowed to turn off must not crawl on through an empty trap
 LONGEST_HIDDEN_S = 300.0
 CRAWL_MPS = 1.0
 

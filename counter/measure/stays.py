@@ -85,7 +85,7 @@ class TrapWatch:
         for is_leaving in (True, False):
             direction = self._trap.direction_from_near(is_leaving)
             fragments = [fragment for fragment in self._fragments if fragment.is_leaving == is_leaving]
-            fragments = [piece for moving in without_parking(fragments) for piece in moving.split_at_gaps()]
+            fragments = [piece for moving in without_parking(fragments) for piece in moving.split_at_breaks()]
             if direction in self._trap.directions and fragments:
                 for journey in journeys_of(fragments, self._trap.length_m):
                     if self._is_due(journey, until_s):
