@@ -18,7 +18,7 @@ from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing
 from counter.measure.road_course import plain_edges, road_vanishing_point
-from counter.site.layout import Site
+from counter.site.layout import Site, Trap
 from counter.site.schema import Reading
 from counter.tracking.track import Track
 
@@ -87,16 +87,9 @@ def calibrate(
     vanishing = road_vanishing_point(tracks, site.segments, Lens())
     on_course = [boxes for boxes in cars if vanishing is not None and _is_on_course(boxes, vanishing)]
     if vanishing is None or len(on_course) < MIN_CARS:
-        raise InputError(
-            note(
-                "cannot-self-calibrate",
-                cause=note("too-few-cars", count=len(on_course), least=MIN_CARS, pixels=MIN_CAR_PX),
-            )
-        )
-    taped = [
-        KnownLength(Segment(trap.first.segment.middle, trap.second.segment.middle), trap.length_m)
-        for trap in site.traps
-    ]
+        cause = note("too-few-cars", count=len(on_course), least=MIN_CARS, pixels=MIN_CAR_PX)
+        raise InputError(note("cannot-self-calibrate", cause=cause))
+    taped = [_taped(trap, vanishing) for trap in site.traps]
     boxes, middle = np.array(on_course), site.lines[0].segment.middle
     ahead = _toward(vanishing, np.array(middle))
     fit = fit_camera(vanishing, site.picture_size, boxes, [*known, *taped], Segment(middle, tuple(middle + ahead)))
@@ -108,6 +101,14 @@ def _toward(vanishing: np.ndarray, point: np.ndarray) -> np.ndarray:
     """One pixel along the road."""
     step = (vanishing[:2] - point * vanishing[2]) * math.copysign(1, vanishing[2])
     return step / np.linalg.norm(step)
+
+
+def _taped(trap: Trap, vanishing: np.ndarray) -> KnownLength:
+    """Along one lane, since the middles of the two lines may lie in different ones."""
+    start, line = np.array(trap.first.segment.middle), trap.second.segment
+    step = _toward(vanishing, start)
+    end = start - step * line.offset_px(start) / (step @ line.normal)
+    return KnownLength(Segment(tuple(start), tuple(end)), trap.length_m)
 
 
 def _is_on_course(boxes: np.ndarray, vanishing: np.ndarray) -> bool:

@@ -46,7 +46,7 @@ def prepare(camera: Camera, request: Request, pool: Pool, reporter: Reporter) ->
     if request.self_calibrate:
         from counter.run.self_calibrate import self_calibrated  # it needs the slow libraries of tracking
 
-        site_file = self_calibrated(site_file, size, footage, request, pool, reporter)
+        site_file = self_calibrated(site_file, size, footage, camera.name, request, pool, reporter)
     if not request.is_one_video:  # now, and not only in the morning
         for warning in file_warnings(camera.entries, request.dating):
             reporter.tell(warning)

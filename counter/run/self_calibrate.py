@@ -16,12 +16,7 @@ from counter.detection.close_up import close_box
 from counter.detection.detections import Detections
 from counter.detection.model import Model
 from counter.detection.scout import Source
-from counter.measure.self_calibration import (
-    BOXES_OF_A_CAR,
-    calibrate,
-    length_read,
-    rows_to_measure,
-)
+from counter.measure.self_calibration import BOXES_OF_A_CAR, calibrate, length_read, rows_to_measure
 from counter.progress import Reporter
 from counter.run.detect import some_files, source_of
 from counter.run.request import Request
@@ -38,7 +33,13 @@ AROUND_A_READING_S, LONGEST_SNIPPET_S = 5.0, 45.0
 
 
 def self_calibrated(
-    site_file: SiteFile, size: tuple[int, int], footage: Footage, request: Request, pool: Pool, reporter: Reporter
+    site_file: SiteFile,
+    size: tuple[int, int],
+    footage: Footage,
+    camera_name: str,
+    request: Request,
+    pool: Pool,
+    reporter: Reporter,
 ) -> SiteFile:
     reporter.begin(note("stage-calibrating"))
     site, given = site_file.uncalibrated(size), site_file.content.self_calibration
@@ -53,14 +54,15 @@ def self_calibrated(
     tracks: list[Track] = []
     cars: list[np.ndarray] = []
     for group in some_files([piece for piece in footage.parts if source_of(piece)[0].size == size]):
-        if len(cars) < ENOUGH_CARS and not isinstance(
-            seen := do_one(pool, partial(_watch, list(map(source_of, group)), *terms)), Failure
-        ):
+        if len(cars) >= ENOUGH_CARS:
+            break
+        seen = do_one(pool, partial(_watch, list(map(source_of, group)), *terms))
+        if not isinstance(seen, Failure):
             tracks, cars = tracks + seen[0], cars + seen[1]
     try:
         found = calibrate(tracks, cars, site, known)
     except InputError as error:
-        raise InputError(error.note, at=request.source) from None
+        raise InputError(error.note, at=request.source / camera_name) from None
     reporter.tell(note("self-calibration-found", cars=found.car_count, height=found.height_m))
     return site_file.with_estimate(found.ground.image / scale, found.ground.road_m, found.error)
 

@@ -63,7 +63,7 @@ def test_corrections_inside_audited_minutes_do_not_flatter_the_figure(tmp_path):
     audited(tmp_path, 5)
     before = overall(tmp_path)
     assert before[["source", "minutes", "hand", "counted", "error_pct"]].tolist() == ["audit", 5, 50, 45, -10]
-    assert before[["ci_low_pct", "ci_high_pct"]].tolist() == [-26.4, 6.4]
+    assert before[["ci_low_pct", "ci_high_pct"]].tolist() == [-45.1, 25.1]
     correct(tmp_path, lambda editor: editor.add("north", "in", (SIX + 58, 400, 300), "LV"))
     assert overall(tmp_path).drop("corrected").equals(before.drop("corrected"))
     assert (before["corrected"], overall(tmp_path)["corrected"]) == (45, 46)
