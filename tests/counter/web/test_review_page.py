@@ -54,6 +54,8 @@ def test_a_kind_is_set_from_the_list_or_by_a_key(page, serving, counted):
     expect(page.locator("#about")).to_contain_text(re.compile(r"HV \(bus\).*corrected from truck"))
     page.select_option("#kind", "rickshaw")
     expect(page.locator(".crossing .mark")).to_have_text("→ UM")
+    expect(page.locator("#viewer .controls")).to_contain_text("06:00:0")  # nothing is added before the footage shows
+    expect(page.locator("#viewer video")).to_have_js_property("readyState", 4)
     press(page, "a")
     page.select_option("#kind", "three-wheeler")
     settled(page, 2)
