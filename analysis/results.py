@@ -17,8 +17,8 @@ _GROWTH = "advised_ds growth_pct years_to_limit limit_year"
 _DELAYS = "traffic_delay_s delay_s queue_low_pct queue_high_pct"
 _FLOW = (
     f"date start end direction flow_pcu_h speed_kmh density_pcu_km | period {_RATES} n coverage scaled in_fit flags "
+    "measured_density_pcu_km estimate"
 )
-_FLOW += "measured_density_pcu_km estimate"
 
 # The columns before the bar are always there; those after it only when they apply.
 COLUMNS = {

@@ -12,7 +12,7 @@ from analysis.base.units import KMH_PER_MPS
 from counter import Survey, count_video
 from videos.render import write_video
 from videos.scene import Scene
-from videos.truth import crossings, inside_trap, site_text, trap_crossings
+from videos.truth import crossings, inside_trap, line_ends, site_text, trap_crossings
 
 MAX_GAP_S, MAX_GAP_OF_WIDTH = 0.5, 0.04
 NAMES = {"down": "inbound", "up": "outbound"}
@@ -78,9 +78,7 @@ def survey_scene(scene: Scene, name: str, calibrated: bool, work: Path) -> Surve
 def self_calibration_errors(scene: Scene, name: str, work: Path) -> tuple[float, float]:
     """Of the space-mean speed at the near line: the true error, and the one stated."""
     video, near_m = _video(scene, name, work), scene.trap_m[0]
-    line = scene.camera.to_image([(side * (scene.road_width_m / 2 + 1), near_m) for side in (-1, 1)]).clip(
-        0, scene.size
-    )
+    line = line_ends(scene, near_m)
     survey = count_video(video, video.with_suffix(""), lines=[line.ravel().tolist()], self_calibrate=True)
     found_kmh, true_kmh = survey.vehicles["speed_kmh"].dropna(), crossings(scene, near_m)["spot_kmh"]
     return harmonic_mean(found_kmh) / harmonic_mean(true_kmh) - 1, survey.site.scale_error or 0

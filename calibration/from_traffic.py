@@ -34,7 +34,7 @@ ROOF_WIDTH_SHARE, WAIST_M, SILL_M = 0.72, 0.9, 0.35
 # Each car is taken for a saloon, an MPV or a pickup: what each adds to the height, and to the roof's back and front.
 BODIES_M, BODY_COSTS = [(-0.12, 0.5, -0.15), (0.12, -0.3, 0.05), (0.2, 1.8, 1.0)], (0, 0, 2)
 CAR_SPREAD, BOX_SPREAD = 0.05, 0.02  # of the size between cars, and between one car's boxes
-KNOWN_SPREAD, READING_SPREAD = 0.015, 0.05
+KNOWN_SPREAD = 0.015
 ENOUGH_CARS = 20  # more get no more say together, or a small fault of the outline would outweigh what is known of cars
 FIRST_GUESSES, RIVAL_COST = (-0.7, 0.1, 0.9), 2.0
 DRIFT_SPREAD = 0.015  # of all boxes' heights along their paths, which no number of cars evens out

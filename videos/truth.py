@@ -66,13 +66,18 @@ def calibration_points(scene: Scene) -> tuple[np.ndarray, np.ndarray]:
     return scene.camera.to_image(road_m), road_m
 
 
+def line_ends(scene: Scene, distance_m: float) -> np.ndarray:
+    """In the picture, of a line across the whole road at this distance."""
+    ends = scene.camera.to_image([(side * (scene.road_width_m / 2 + 1), distance_m) for side in (-1, 1)])
+    return ends.clip(0, scene.size)
+
+
 def site_text(scene: Scene, calibrated: bool = True) -> str:
     """A site file for the scene, with the lines `near` and `far`."""
     image, road_m = (points.round(2).tolist() for points in calibration_points(scene))
     text = f'format = 1\nname = "Rendered road"\npicture_size = {list(scene.size)}\n'
     for name, distance_m in zip(("near", "far"), scene.trap_m, strict=True):
-        ends = scene.camera.to_image([(side * (scene.road_width_m / 2 + 1), distance_m) for side in (-1, 1)])
-        text += f'\n[[lines]]\nname = "{name}"\npoints = {ends.clip(0, scene.size).round(2).tolist()}\n'
+        text += f'\n[[lines]]\nname = "{name}"\npoints = {line_ends(scene, distance_m).round(2).tolist()}\n'
         text += 'directions = { down = "inbound", up = "outbound" }\n'
     text += f'\n[trap]\nlines = ["near", "far"]\nlength_m = {scene.trap_length_m:g}\n'
     if calibrated:
@@ -80,9 +85,9 @@ def site_text(scene: Scene, calibrated: bool = True) -> str:
     return text + ROAD.format(width_m=float(scene.road_width_m))
 
 
-def inside_trap(scene: Scene, start_s: float = 0, end_s: float | None = None) -> pd.DataFrame:
-    """The distance that each vehicle drove between the trap's lines in this time, and the time that it spent there."""
-    times_s = np.arange(start_s, scene.duration_s if end_s is None else end_s, STEP_S / 5)
+def inside_trap(scene: Scene) -> pd.DataFrame:
+    """The distance that each vehicle drove between the trap's lines, and the time that it spent there."""
+    times_s = np.arange(0, scene.duration_s, STEP_S / 5)
     rows = []
     for vehicle in vehicles(scene):
         y_m = np.interp(times_s, vehicle.times_s, vehicle.y_m).clip(*scene.trap_m)

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from counter.measure.fragments import Fragment
 from counter.measure.speed_field import SpeedField, Trajectory
-from counter.tracking.matching import CLASS_COST, COLOUR_NOISE
+from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, assign
 from counter.tracking.stitching import COLOUR_COST
 from counter.tracking.track import starting_within
 
@@ -65,8 +64,8 @@ def _links(
     (losts, rows), (founds, columns) = (np.unique(side, return_inverse=True) for side in zip(*costs, strict=True))
     table = np.full((len(losts), len(founds)), MAX_LINK_COST)
     table[rows, columns] = list(costs.values())
-    pairs = zip(*linear_sum_assignment(table), strict=True)
-    return {int(losts[row]): int(founds[column]) for row, column in pairs if table[row, column] < MAX_LINK_COST}
+    rows, columns = assign(table, MAX_LINK_COST)
+    return dict(zip(losts[rows].tolist(), founds[columns].tolist(), strict=True))
 
 
 def _link_cost(earlier: Fragment, onward: Trajectory, backward: Trajectory, later: Fragment) -> float:

@@ -1,7 +1,10 @@
 """All that is measured of one vehicle: a row for each line that it crossed."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from math import nan
+
+import pandas as pd
 
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
@@ -73,3 +76,9 @@ def _note(row: Passage, timing: Timing | str) -> None:
     else:
         row.speed_kmh, row.travel_s, row.distance_m = timing.speed_kmh, timing.travel_s, timing.distance_m
         row.speed_note = ""
+
+
+def table_of(rows: Sequence[object], row_type: type) -> pd.DataFrame:
+    """Instances of a dataclass, in columns that have their fields' types even when there are no rows."""
+    types = {column.name: column.type for column in fields(row_type)}
+    return pd.DataFrame({name: [getattr(row, name) for row in rows] for name in types}).astype(types)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from counter.measure.classify import Vehicle
 from counter.measure.fragments import Fragment, fragment_of
 from counter.measure.journeys import Journey, journeys_of
 from counter.measure.parking import without_parking
-from counter.measure.passages import Passage
+from counter.measure.passages import Passage, table_of
 from counter.measure.road_course import road_vanishing_point
 from counter.site.layout import Site, Trap
 from counter.video.spans import clipped
@@ -37,11 +37,8 @@ class Stay:
     seen_m: float
 
 
-STAY_TYPES = {column.name: column.type for column in fields(Stay)}
-
-
 def stays_table(stays: Sequence[Stay] = ()) -> pd.DataFrame:
-    return pd.DataFrame({name: [getattr(stay, name) for stay in stays] for name in STAY_TYPES}).astype(STAY_TYPES)
+    return table_of(stays, Stay)
 
 
 def ruler_for(trap: Trap, vehicles: Sequence[Vehicle], site: Site) -> Ruler | None:
@@ -83,13 +80,13 @@ class TrapWatch:
     def _settle(self, until_s: float) -> None:
         stays: list[Stay] = []
         for is_leaving in (True, False):
-            direction = self._trap.direction_from_near(is_leaving)
+            if (direction := self._trap.direction_from_near(is_leaving)) not in self._trap.directions:
+                continue
             fragments = [fragment for fragment in self._fragments if fragment.is_leaving == is_leaving]
             fragments = [piece for moving in without_parking(fragments) for piece in moving.split_at_breaks()]
-            if direction in self._trap.directions and fragments:
-                for journey in journeys_of(fragments, self._trap.length_m):
-                    if self._is_due(journey, until_s):
-                        stays += self._stays_of(journey, direction)
+            for journey in journeys_of(fragments, self._trap.length_m) if fragments else ():
+                if self._is_due(journey, until_s):
+                    stays += self._stays_of(journey, direction)
         self._tables.append(stays_table(stays))
         self._fragments = [fragment for fragment in self._fragments if fragment.times_s[-1] > until_s - MARGIN_S]
         self._settled_s = until_s

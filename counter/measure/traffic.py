@@ -12,7 +12,7 @@ from counter.detection.boxes import anchors
 from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle, classify
-from counter.measure.passages import Passage, passages_of
+from counter.measure.passages import Passage, passages_of, table_of
 from counter.measure.speeds import TOO_FAST
 from counter.measure.stays import TrapWatch, ruler_for, stays_table
 from counter.measure.turning import turn_of
@@ -82,7 +82,7 @@ def measure_traffic(
             paths.append(VehiclePath(track.points, vehicle.vehicle_class, [row.line for row in rows], has_moved(track)))
             if len(paths) == most_paths:
                 paths, every = paths[::2], 2 * every
-    table = _passages_table(passages)
+    table = _without_impossible_speeds(table_of(passages, Passage))
     stays = pd.concat([stays_table(), *(watch.stays() for watch in watches)], ignore_index=True)
     warnings = signs.warnings(lowest_fps, table, stays)
     return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, warnings, stays)
@@ -91,11 +91,6 @@ def measure_traffic(
 def has_moved(track: Track) -> bool:
     """By more than its own size."""
     return bool(np.linalg.norm(track.points[-1] - track.points[0]) > np.median(track.sizes_px))
-
-
-def _passages_table(passages: list[Passage]) -> pd.DataFrame:
-    table = pd.DataFrame({name: [getattr(row, name) for row in passages] for name in PASSAGE_COLUMNS})
-    return _without_impossible_speeds(table.astype({column.name: column.type for column in fields(Passage)}))
 
 
 def follow_vehicles(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Vehicle]:

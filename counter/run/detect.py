@@ -48,6 +48,10 @@ def source_of(piece: FilePart) -> Source:
     return piece[0].indexed.index.video, piece[1]
 
 
+def of_size(parts: Sequence[FilePart], picture_size: tuple[int, int]) -> list[FilePart]:
+    return [piece for piece in parts if source_of(piece)[0].size == picture_size]
+
+
 def some_files(parts: Sequence[FilePart]) -> list[list[FilePart]]:
     """The parts of a few files spread over the footage, beginning in its middle, which is likelier to be by day."""
     by_file = [list(group) for _, group in itertools.groupby(parts, lambda piece: piece[0])]

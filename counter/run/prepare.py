@@ -23,7 +23,7 @@ from counter.archive.names import Start, start_in
 from counter.detection.store import is_stored
 from counter.progress import Reporter
 from counter.run.context import Run
-from counter.run.detect import FilePart, some_files, source_of
+from counter.run.detect import FilePart, of_size, some_files, source_of
 from counter.run.request import Request
 from counter.site.file import SiteFile
 from counter.site.layout import coordinates_text
@@ -127,7 +127,7 @@ def _own_line(
     else:
         reporter.begin(note("stage-placing"))
         news = "line-placed"
-        line = _placed_line([piece for piece in footage.parts if source_of(piece)[0].size == size], request, pool)
+        line = _placed_line(of_size(footage.parts, size), request, pool)
     reporter.tell(note(news, line=coordinates_text([*line.start, *line.end])))
     return line
 

@@ -18,7 +18,7 @@ from counter.detection.model import Model
 from counter.detection.scout import Source
 from counter.measure.self_calibration import BOXES_OF_A_CAR, calibrate, length_read, rows_to_measure
 from counter.progress import Reporter
-from counter.run.detect import some_files, source_of
+from counter.run.detect import of_size, some_files, source_of
 from counter.run.request import Request
 from counter.run.sample import Sample, Snippet, grown, scouted_sample, snippets_of
 from counter.site.file import SiteFile
@@ -53,7 +53,7 @@ def self_calibrated(
         known.append(length)
     tracks: list[Track] = []
     cars: list[np.ndarray] = []
-    for group in some_files([piece for piece in footage.parts if source_of(piece)[0].size == size]):
+    for group in some_files(of_size(footage.parts, size)):
         if len(cars) >= ENOUGH_CARS:
             break
         seen = do_one(pool, partial(_watch, list(map(source_of, group)), *terms))

@@ -82,10 +82,10 @@ class Matcher:
     def _step(self, facts: np.ndarray, strong: np.ndarray, firsts: np.ndarray) -> None:
         if len(self._tracks):
             costs = self._costs(facts)
-            rows, columns = _assign(np.where(strong, costs, MAX_COST), MAX_COST)
+            rows, columns = assign(np.where(strong, costs, MAX_COST), MAX_COST)
             if len(rows) < len(costs) and not strong.all():  # the second pass: weak boxes, for tracks still without one
                 costs[rows] = costs[:, strong] = MAX_COST
-                more_rows, more_columns = _assign(costs, MAX_WEAK_COST)
+                more_rows, more_columns = assign(costs, MAX_WEAK_COST)
                 rows, columns = np.concatenate([rows, more_rows]), np.concatenate([columns, more_columns])
             self._update(rows, facts[columns])
             facts[columns, ID] = self._tracks[rows, ID]
@@ -165,8 +165,8 @@ def _facts(found: Detections) -> np.ndarray:
     return facts
 
 
-def _assign(costs: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
-    """The cheapest set of pairs, where leaving a track without a box costs `limit`."""
+def assign(costs: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
+    """The cheapest set of pairs, where leaving a row unpaired costs `limit`."""
     rows, columns = linear_sum_assignment(np.minimum(costs, limit))
     good = costs[rows, columns] < limit
     return rows[good], columns[good]
