@@ -38,7 +38,7 @@ class Effort:
     car_px: float  # the size at which the detector is shown a car at the line
     rate_hz: float
     calm_rate_hz: float  # the least, for when nothing moves fast
-    skips_repeats: bool = False  # which takes decoding every frame
+    skips_repeats: bool = False  # which takes decoding every frame, in footage that has any
     decodes_roughly: bool = True  # by the shortcuts of PartReader
 
     def for_timing(self, at_a_spot: bool = False) -> "Effort":

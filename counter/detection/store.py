@@ -10,7 +10,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +30,7 @@ from counter.video.choosing import least_step_s
 from counter.video.index import Part
 from counter.video.probe import Video
 from counter.video.reader import PartReader
-from counter.video.repeats import fresh_frames
+from counter.video.repeats import fresh_frames, may_repeat
 from counter.video.spans import Span
 
 FORMAT = 7  # part of every key: raise it when the same frames would give other detections
@@ -140,8 +140,8 @@ class Store:
         table = pa.table(columns, metadata={"part": json.dumps(facts)})
         encodings = dict.fromkeys(columns, "BYTE_STREAM_SPLIT") | {"frame": "DELTA_BINARY_PACKED"}
         stored.evidence.save(self.path_of(part).with_suffix(".npz"))
-        with replacing(self.path_of(part)) as partial:
-            pq.write_table(table, partial, column_encoding=encodings, **PACKING)
+        with replacing(self.path_of(part)) as unfinished:
+            pq.write_table(table, unfinished, column_encoding=encodings, **PACKING)
 
     def search(
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
@@ -149,9 +149,14 @@ class Store:
         """`on_footage` hears of each further stretch searched, in seconds."""
         effort = self.plan.effort
         zoom = max(view.zoom for view in self.plan.views) * self.plan.picture_size[1] / video.height
-        rate_hz, rough = math.inf if effort.skips_repeats else effort.rate_hz, effort.decodes_roughly
-        reader = PartReader(video, part, rate_hz, uneven=rough, blocky=rough and zoom <= BLOCKS_VANISH_ZOOM)
-        chosen = fresh_frames(reader, least_step_s(effort.rate_hz, video.fps)) if effort.skips_repeats else reader
+        blocky = effort.decodes_roughly and zoom <= BLOCKS_VANISH_ZOOM
+        uneven = effort.decodes_roughly and not effort.skips_repeats  # so that timing takes the same frames either way
+        read = partial(PartReader, video, part, uneven=uneven, blocky=blocky)
+        step_s = least_step_s(effort.rate_hz, video.fps)
+        has_choice = step_s > 1 / video.fps  # else every frame is decoded anyway
+        sifts = effort.skips_repeats and (not has_choice or may_repeat(read()))
+        reader = read(math.inf if sifts else effort.rate_hz)
+        chosen = fresh_frames(reader, step_s) if sifts else reader
         search = Search(detector, self.plan.views, self.plan.picture_size, effort.calm_rate_hz)
         recorder = EvidenceRecorder(
             part.start_s, part.end_s, self.plan.picture_size, [view.region for view in self.plan.views]
