@@ -7,6 +7,7 @@ import numpy as np
 
 from analysis.base.classes import ALL_CLASSES
 from counter.measure.fragments import BEYOND_SHARE, Fragment
+from counter.measure.pace import Pace
 
 STEP_S = 0.5
 SPEED_OVER_S = 1.0  # either side of a moment
@@ -34,6 +35,8 @@ class SpeedField:
     """Of one direction. A vehicle is mostly hidden by its neighbours, and has to move as they do."""
 
     def __init__(self, fragments: Sequence[Fragment], length_m: float) -> None:
+        self._pace = Pace(fragments, length_m)
+        fragments = [self._pace.evened(fragment) for fragment in fragments]
         self._length_m, self._usual_mps = length_m, _usual_speeds_mps(fragments)
         self._scale = max(self._usual_mps[ALL_CLASSES] / TOWN_MPS, 1)
         samples = np.hstack([_on_the_clock(fragment) for fragment in fragments])
@@ -47,7 +50,7 @@ class SpeedField:
 
     def carried_on(self, fragments: Sequence[Fragment], way: int) -> list[Trajectory]:
         """From each one's end to beyond the trap's exit; with a `way` of -1, from its start back to the entry."""
-        ends = np.array([_end_of(fragment, way) for fragment in fragments]).reshape(-1, 4)
+        ends = np.array([_end_of(self._pace.evened(fragment), way) for fragment in fragments]).reshape(-1, 4)
         times_s, along_m, across_m, speeds_mps = ends.T.copy()
         usual_mps = np.array([self._usual_mps[fragment.vehicle_class] for fragment in fragments])
         goal_m = (1 + BEYOND_SHARE) * self._length_m if way > 0 else 0
@@ -61,7 +64,7 @@ class SpeedField:
             along_m[hidden] += way * STEP_S * speeds_mps[hidden]
             steps[hidden] += 1
             history.append(along_m.copy())
-        places_m = np.array(history).T
+        places_m = self._pace.on_the_road(np.array(history).T)
         return [
             Trajectory((time_s + way * STEP_S * np.arange(count + 1))[::way], own_m[: count + 1][::way])
             for time_s, own_m, count in zip(times_s, places_m, steps, strict=True)

@@ -91,3 +91,12 @@ def test_time_is_shared_between_intervals_and_none_is_taken_from_outside_the_foo
     monkeypatch.setattr(stays, "BLOCK_S", 15)
     monkeypatch.setattr(stays, "MARGIN_S", 12)
     assert by_interval() == expected
+
+
+def test_a_vehicle_is_hidden_where_all_traffic_is_faster_and_is_taken_to_have_been_so_too():
+    """Each is alone in the trap: 8 m/s over its first half, and 12 m/s over the second."""
+    actors = [
+        on_road([(t, 23), (t + 4, 55), (t + 7.75, 100)], hidden=[(t + 3.5, 999)] if t > 60 else [])
+        for t in range(0, 140, 10)
+    ]
+    assert traffic(actors).stays["spent_s"].tolist() == pytest.approx([25 / 8 + 25 / 12] * 14, rel=0.03)
