@@ -5,7 +5,6 @@ WORK keeps the degraded and rendered clips, and the peers' counts, between runs.
 
 import itertools
 import json
-import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -25,6 +24,7 @@ from benchmarks.scoring import (
     Rows,
     Tally,
     clips,
+    count_afresh,
     peer_command,
     print_heading,
     print_row,
@@ -32,7 +32,6 @@ from benchmarks.scoring import (
     shared_tool,
     tally,
 )
-from counter import count_video
 from counter.measure.certainty import DOUBTFUL
 from videos.scene import Scene, any_camera, stop_and_go, trap_100, trap_200
 
@@ -129,8 +128,7 @@ def traps(shared: Path, work: Path) -> None:
         truth = json.loads(path.read_text())
         timed = score_trap.timed_at_first_line(OURS, shared / "clips" / truth["video"], truth["lines"])
         print_row(path.stem, score_trap.describe(score_trap.paired_times(truth, timed), len(truth["passages"])))
-    with tempfile.TemporaryDirectory() as out:
-        survey = count_video(shared / "clips" / "autobahn.mp4", out, site=AUTOBAHN_CALIBRATION)
+    survey = count_afresh(shared / "clips" / "autobahn.mp4", site=AUTOBAHN_CALIBRATION)
     if ground := survey.site.ground:
         print_row(
             "autobahn, length by the calibration against 91 m",
@@ -145,7 +143,7 @@ def traps(shared: Path, work: Path) -> None:
 
 def painted(shared: Path, work: Path) -> None:
     def means(video: Path, truth: dict[str, Any]) -> pd.DataFrame:
-        speeds = count_video(video, work / video.stem, lines=truth["lines"], trap_m=truth.get("length_m", 30)).speeds
+        speeds = count_afresh(video, lines=truth["lines"], trap_m=truth.get("length_m", 30)).speeds
         assert speeds is not None
         return speeds.query("vehicle_class == 'all'").dropna(subset="space_mean_kmh").set_index("direction")
 
@@ -175,8 +173,8 @@ def rendered_traps(shared: Path, work: Path) -> None:
     )
     for (name, make), seed in itertools.product(TRAP_SCENES.items(), RENDERED_SEEDS):
         scene = replace(make(seed), fps=8, duration_s=90)
-        for calibrated in (False, True):
-            score = rendered.score_trap(scene, rendered.survey_scene(scene, name, calibrated, work))
+        for calibrated, survey in rendered.surveys_of(scene, name, work):
+            score = rendered.score_trap(scene, survey)
             means = (f"{error:+.1%}" for error in (score.timed_mean_error, score.space_mean_error))
             each = " ".join(f"{error:+.1%}" for error in score.direction_errors)
             timed = f"{score.timed_share:.0%}", f"{score.median_error:.1%}"
@@ -190,7 +188,7 @@ def self_calibration(shared: Path, work: Path) -> None:
         shared / "clips" / truth["video"],
         harmonic_mean([KMH_PER_MPS * truth["length_m"] / each["travel_s"] for each in truth["passages"]]),
     )
-    survey = count_video(video, work / "autobahn-self", lines=truth["lines"][:1], self_calibrate=True)
+    survey = count_afresh(video, lines=truth["lines"][:1], self_calibrate=True)
     error = harmonic_mean(survey.vehicles["speed_kmh"].dropna()) / true_kmh - 1
     print_row("autobahn", f"{error:+.1%}", f"{survey.site.scale_error:.0%}")
     for scene in map(any_camera, CAMERA_SEEDS):

@@ -1,5 +1,7 @@
 """Speeds on rendered scenes, whose truth is exact."""
 
+import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import harmonic_mean
@@ -9,6 +11,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from analysis.base.units import KMH_PER_MPS
+from benchmarks.scoring import count_afresh
 from counter import Survey, count_video
 from videos.render import write_video
 from videos.scene import Scene
@@ -69,17 +72,20 @@ def score_trap(scene: Scene, survey: Survey) -> TrapScore:
     )
 
 
-def survey_scene(scene: Scene, name: str, calibrated: bool, work: Path) -> Survey:
+def surveys_of(scene: Scene, name: str, work: Path) -> Iterator[tuple[bool, Survey]]:
+    """Without a calibration and with one, from the same detections."""
     video = _video(scene, name, work)
-    video.with_suffix(".toml").write_text(site_text(scene, calibrated))
-    return count_video(video, video.with_suffix(""), site=video.with_suffix(".toml"))
+    with tempfile.TemporaryDirectory() as out:
+        for calibrated in (False, True):
+            video.with_suffix(".toml").write_text(site_text(scene, calibrated))
+            yield calibrated, count_video(video, out, site=video.with_suffix(".toml"))
 
 
 def self_calibration_errors(scene: Scene, name: str, work: Path) -> tuple[float, float]:
     """Of the space-mean speed at the near line: the true error, and the one stated."""
     video, near_m = _video(scene, name, work), scene.trap_m[0]
     line = line_ends(scene, near_m)
-    survey = count_video(video, video.with_suffix(""), lines=[line.ravel().tolist()], self_calibrate=True)
+    survey = count_afresh(video, lines=[line.ravel().tolist()], self_calibrate=True)
     found_kmh, true_kmh = survey.vehicles["speed_kmh"].dropna(), crossings(scene, near_m)["spot_kmh"]
     return harmonic_mean(found_kmh) / harmonic_mean(true_kmh) - 1, survey.site.scale_error or 0
 

@@ -4,11 +4,14 @@ import importlib
 import json
 import shlex
 import sys
+import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+from counter import Survey, count_video
 
 OURS = f"{shlex.quote(sys.executable)} -m counter"
 GROUPS = ("clips", "hard", "hard/unsteady")
@@ -26,6 +29,12 @@ def shared_tool(shared: Path, name: str) -> ModuleType:
 
 def peer_command(peer: str, shared: Path) -> str:
     return shlex.join([sys.executable, "-m", "benchmarks.peers", peer, str(shared / "weights" / "yolo26n.pt")])
+
+
+def count_afresh(video: Path, **options: Any) -> Survey:
+    """Detections that an earlier version stored would be used again, and measured in place of today's."""
+    with tempfile.TemporaryDirectory() as out:
+        return count_video(video, out, **options)
 
 
 def clips(shared: Path, groups: Iterable[str] = GROUPS) -> list[Path]:
