@@ -48,7 +48,7 @@ def speeds_table(
                 elif row["n"]:
                     row |= {
                         "method": TIMED if trap else SPOT,
-                        **_mean_of_timed(ours["speed_kmh"], ours["vehicle_class"]),
+                        **mean_of_timed(ours["speed_kmh"], ours["vehicle_class"]),
                     }
                 row["estimate"] = site.estimate if "space_mean_kmh" in row else ""
     return pd.DataFrame(rows, columns=SPEED_COLUMNS).astype({"n": "Int64", "rejected": "Int64"})
@@ -105,7 +105,7 @@ def _by_edie(stays: Columns, added: int, trap: Trap, covered_s: float) -> dict[s
     return figures
 
 
-def _mean_of_timed(speeds_kmh: np.ndarray, classes: np.ndarray) -> dict[str, float]:
+def mean_of_timed(speeds_kmh: np.ndarray, classes: np.ndarray) -> dict[str, float]:
     """Each timed vehicle stands for the untimed ones of its class."""
     is_timed, (_, of_class) = np.isfinite(speeds_kmh.astype(float)), np.unique(classes.astype(str), return_inverse=True)
     weights = np.bincount(of_class)[of_class[is_timed]] / np.bincount(of_class[is_timed])[of_class[is_timed]]

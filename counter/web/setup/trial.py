@@ -11,6 +11,7 @@ from analysis.base.units import KMH_PER_MPS
 from counter.measure.traffic import Traffic, VehiclePath
 from counter.run.sample import Sample
 from counter.site.layout import Line, Site, Trap
+from counter.survey.speed_table import mean_of_timed
 from counter.web.server import in_words
 
 POINTS_OF_A_PATH = 40
@@ -57,7 +58,10 @@ def _timings(trap: Trap, traffic: Traffic) -> dict[str, Any]:
         rows[(rows["line"] == trap.first.name) & rows["direction"].isin(trap.directions)]
         for rows in (traffic.passages, traffic.stays)
     )
-    timed = counted.dropna(subset="speed_kmh")
-    driven_m, spent_s = (stays[["distance_m", "spent_s"]] if len(stays) else timed[["distance_m", "travel_s"]]).sum()
-    space_mean_kmh = KMH_PER_MPS * driven_m / spent_s if spent_s else None
-    return {"counted": len(counted), "timed": len(timed), "space_mean_kmh": space_mean_kmh}
+    timed, space_mean_kmh = int(counted["speed_kmh"].count()), None
+    if spent_s := stays["spent_s"].sum():
+        space_mean_kmh = KMH_PER_MPS * stays["distance_m"].sum() / spent_s
+    elif timed:
+        means = mean_of_timed(counted["speed_kmh"].to_numpy(), counted["vehicle_class"].to_numpy())
+        space_mean_kmh = means["space_mean_kmh"]
+    return {"counted": len(counted), "timed": timed, "space_mean_kmh": space_mean_kmh}
