@@ -105,3 +105,11 @@ def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):
     assert len(true_s) >= 0.85 * len(truth["passages"])
     assert np.median(abs(true_s / seen_s - 1)) <= 0.03
     assert true_s.sum() / seen_s.sum() == pytest.approx(1, abs=0.02)
+
+
+def test_every_turn_at_a_real_crossroads_is_right(shared_material, tmp_path):
+    site = shared_material / "junctions" / "crossroads.toml"
+    truth = json.loads(site.with_suffix(".json").read_text())["movements"]
+    turning = count_video(site.with_suffix(".mp4"), tmp_path, site=site).turning.set_index(["from_arm", "to_arm"])
+    found = turning[["LV", "HV", "MC", "UM"]].sum(axis=1)
+    assert found[found > 0].to_dict() == Counter((each["from"], each["to"]) for each in truth if not each["optional"])

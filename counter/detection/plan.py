@@ -22,7 +22,8 @@ VIEW_OVERHEAD_PIXELS = 15_000  # what one more run of the network costs
 MAX_CAR_PX = 150
 
 DISTANT_COST = 0.65  # of a view that is searched less often
-DISTANT_SHARE = 0.85  # of the usual enlargement
+DISTANT_SHARE = 0.85  # of the usual enlargement, up to a far line that only times
+BETWEEN_SHARE = 0.7  # between two lines that both count
 CHEAP_PIXELS = 60_000  # a smaller view costs too little to be worth trimming
 # Road kept round a line, in cars: left, top, right, bottom.
 ROOM = {"horizontal": np.array([0.8, 1.2, 0.8, 1.4]), "vertical": np.array([3.0, 0.0, 3.0, 0.6])}
@@ -171,9 +172,13 @@ def _needs(
         return roomy if roomy.pixels < CHEAP_PIXELS else trimmed
 
     # Away from the lines that count, a vehicle need only be kept in sight, which takes fewer pixels than classing it.
-    on_the_way = [line for pair in line_pairs for line in (*pair, *_stops(*pair, perspective)) if line not in lines]
-    distant = [replace(need(line, DISTANT_SHARE * effort.car_px), is_distant=True) for line in on_the_way]
-    return [need(line, effort.car_px) for line in lines] + distant
+    needs = [need(line, effort.car_px) for line in lines]
+    for pair in line_pairs:
+        is_distant = not all(line in lines for line in pair)
+        car_px = effort.car_px * (DISTANT_SHARE if is_distant else BETWEEN_SHARE)
+        on_the_way = [line for line in (*pair, *_stops(*pair, perspective)) if line not in lines]
+        needs += [replace(need(line, car_px), is_distant=is_distant) for line in on_the_way]
+    return needs
 
 
 def _stops(first: Segment, second: Segment, perspective: Perspective) -> list[Segment]:
