@@ -12,7 +12,8 @@ import numpy as np
 from videos.background import background
 from videos.painting import SHIFT_BITS, facing, fixed_point, paint_model, paint_shadow
 from videos.scene import Scene
-from videos.traffic import Vehicle, vehicles
+from videos.traffic import vehicles
+from videos.vehicle import Vehicle
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Box:
 
 
 def picture_box(scene: Scene, vehicle: Vehicle, time_s: float) -> np.ndarray:
-    pixels = scene.camera.project(vehicle.model.polygons_m.reshape(-1, 3) + vehicle.place_m(time_s))
+    pixels = scene.camera.project(vehicle.model_at(time_s).polygons_m.reshape(-1, 3) + vehicle.place_m(time_s))
     xs, ys = pixels[:, 0], pixels[:, 1]
     return np.array([xs.min(), ys.min(), xs.max(), ys.max()])
 
@@ -35,7 +36,7 @@ def picture_box(scene: Scene, vehicle: Vehicle, time_s: float) -> np.ndarray:
 def frame(scene: Scene, time_s: float) -> np.ndarray:
     """The BGR picture at any moment of the scene."""
     picture = empty_road(scene).copy()
-    placed = [(vehicle.model, vehicle.place_m(time_s)) for vehicle in _back_to_front(scene, time_s)]
+    placed = [(vehicle.model_at(time_s), vehicle.place_m(time_s)) for vehicle in _back_to_front(scene, time_s)]
     for paint in (paint_shadow, paint_model):
         for model, place_m in placed:
             paint(picture, scene.camera, model, place_m)
@@ -77,8 +78,8 @@ def boxes(scene: Scene, time_s: float) -> list[Box]:
         left, top = max(int(x1 + margin), 0), max(int(y1 + margin), 0)
         region = covered[top : int(y2 + margin) + 1, left : int(x2 + margin) + 1]
         outline = np.zeros(region.shape, np.uint8)
-        place_m = vehicle.place_m(time_s)
-        shown = vehicle.model.polygons_m[facing(scene.camera, vehicle.model, place_m)]
+        model, place_m = vehicle.model_at(time_s), vehicle.place_m(time_s)
+        shown = model.polygons_m[facing(scene.camera, model, place_m)]
         for polygon in fixed_point(scene.camera.project(shown + place_m) + margin - (left, top)):
             cv2.fillConvexPoly(outline, polygon, (1,), cv2.LINE_8, SHIFT_BITS)
         share = np.count_nonzero(outline[~region]) / max(int(outline.sum()), 1)
@@ -108,7 +109,8 @@ def _back_to_front(scene: Scene, time_s: float) -> list[Vehicle]:
         if vehicle.times_s[0] <= time_s <= vehicle.times_s[-1] and 0 < vehicle.place_m(time_s)[1] < length_m
     ]
     x, near = np.array([vehicle.place_m(time_s)[:2] for vehicle in present]).reshape(-1, 2).T
-    width, length = np.array([(each.model.width_m, each.model.length_m) for each in present]).reshape(-1, 2).T
+    models = [vehicle.model_at(time_s) for vehicle in present]
+    width, length = np.array([(model.width_m, model.length_m) for model in models]).reshape(-1, 2).T
     left, right = x - scene.camera.side_m - width / 2, x - scene.camera.side_m + width / 2
     # [i, j]: a vertical plane has i and the camera on one side, and j on the other.
     shields = (

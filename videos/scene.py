@@ -42,6 +42,16 @@ class Signal:
 
 
 @dataclass(frozen=True)
+class Bustle:
+    """What goes on at the roadside, between the trap's lines. Rates are an hour's, on both sides together."""
+
+    walkers_h: float
+    stops_h: float
+    turns_h: float
+    stalls: int = 2
+
+
+@dataclass(frozen=True)
 class Scene:
     """A road, its traffic and a camera. A schedule, if given, replaces the flow and the speed range."""
 
@@ -60,6 +70,7 @@ class Scene:
     schedule: Greenshields | None = None
     caption: str = ""
     signal: Signal | None = None
+    bustle: Bustle | None = None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -135,6 +146,24 @@ def any_camera(seed: int = 0) -> Scene:
     return Scene(seed, camera, (1.1 * near_m, 2.2 * near_m), fps=8, flow_veh_h=1500, mix=(0.4, 0.07, 0.5, 0.03))
 
 
+def street(seed: int = 0, busyness: float = 1.0) -> Scene:
+    """720p over 50 m of a street with all four kinds of side friction, and a signal whose queue is none of them."""
+    return Scene(
+        seed,
+        Camera((1280, 720), height_m=9, tilt_deg=17, focal_px=1350, side_m=(seed % 3 - 1) * 1.5),
+        trap_m=(22, 72),
+        duration_s=600,
+        fps=8,
+        road_width_m=9,
+        flow_veh_h=700,
+        mix=(0.3, 0.04, 0.56, 0.1 * busyness),
+        speed_range_kmh=(14, 45),
+        three_wheeled_share=0.3,
+        signal=Signal(47, cycle_s=75, red_s=25),
+        bustle=Bustle(240 * busyness, 130 * busyness, 150 * busyness),
+    )
+
+
 def rush_hour(seed: int = 0) -> Scene:
     """A small, cheap clip whose six one-minute periods lie on a known speed-density line."""
     law = Greenshields(60, 150, densities_veh_km=(15, 30, 45, 60, 75, 90), period_s=60)
@@ -150,4 +179,4 @@ def rush_hour(seed: int = 0) -> Scene:
 
 
 PRESETS = {"sample": sample, "market": market, "trap-100": trap_100, "trap-200": trap_200, "rush-hour": rush_hour}
-PRESETS |= {"stop-and-go": lambda seed=0: stop_and_go(trap_100(seed)), "any-camera": any_camera}
+PRESETS |= {"stop-and-go": lambda seed=0: stop_and_go(trap_100(seed)), "any-camera": any_camera, "street": street}

@@ -1,6 +1,7 @@
 """Convex solids, gathered into a shaded polygon model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -88,3 +89,14 @@ def assemble(solids: list[Solid], *, facing_camera: bool) -> Model:
     shaded = (np.array(colours) * (0.72 + 0.33 * normals @ TO_SUN)[:, None]).clip(0, 255).astype(int)
     width, length, height = np.ptp(polygons, axis=(0, 1)).tolist()
     return Model(polygons, [len(each) for each in outlines], normals, areas, shaded.tolist(), width, length, height)
+
+
+@lru_cache(maxsize=1024)
+def turned(model: Model, left_deg: int) -> Model:
+    """Its shading and its order of painting stay."""
+    cos, sin = np.cos(np.radians(left_deg)), np.sin(np.radians(left_deg))
+    rotation = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    polygons = (model.polygons_m - (0, model.length_m / 2, 0)) @ rotation
+    polygons[..., 1] -= polygons[..., 1].min()
+    width, length, _ = np.ptp(polygons, axis=(0, 1)).tolist()
+    return replace(model, polygons_m=polygons, normals=model.normals @ rotation, width_m=width, length_m=length)

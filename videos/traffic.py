@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
 from videos.bodies import LOOKS, body
+from videos.roadside import errands
 from videos.scene import CLASSES, Scene
 from videos.solids import Model
+from videos.vehicle import Vehicle
 
 KMH_PER_MPS = 3.6
 STEP_S = 0.1
@@ -23,23 +25,6 @@ PLACES_TRIED = 6
 SHARE_OF_SPEED_RANGE = {"LV": (0.15, 1.0), "HV": (0.1, 0.7), "MC": (0.05, 1.0), "UM": (0.0, 0.08)}
 SHARE_OF_WAY_TO_KERB = {"LV": (0.0, 0.45), "HV": (0.0, 0.25), "MC": (0.25, 0.9), "UM": (0.97, 1.0)}
 THREE_WHEELED = {"MC": "three-wheeler", "UM": "rickshaw"}
-
-
-@dataclass(frozen=True, eq=False)
-class Vehicle:
-    """Its position is that of its end nearest the camera, and moves evenly between the samples."""
-
-    vehicle_id: int
-    vehicle_class: str
-    direction: str  # in the picture: "down" comes toward the camera
-    model: Model
-    x_m: float
-    times_s: np.ndarray
-    y_m: np.ndarray
-    shape: str  # its class, or its kind where that is not the class's usual one
-
-    def place_m(self, time_s: float) -> np.ndarray:
-        return np.array([self.x_m, np.interp(time_s, self.times_s, self.y_m), 0.0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +48,8 @@ def vehicles(scene: Scene) -> tuple[Vehicle, ...]:
                 x_m, y_m = -trip.offset_m, trip.driven_m - trip.model.length_m
             if times_s[-1] >= 0:
                 found.append(Vehicle(len(found) + 1, vehicle_class, direction, trip.model, x_m, times_s, y_m, shape))
-    return (*found, *_pedestrians(scene, first_id=len(found) + 1))
+    found += _pedestrians(scene, first_id=len(found) + 1)
+    return (*found, *(replace(each.vehicle, vehicle_id=n) for n, each in enumerate(errands(scene), len(found) + 1)))
 
 
 def _pedestrians(scene: Scene, first_id: int) -> Iterator[Vehicle]:

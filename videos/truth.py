@@ -5,8 +5,10 @@ import pandas as pd
 
 from analysis.base.units import KMH_PER_MPS
 from videos.render import picture_box
+from videos.roadside import ZONE_BEYOND_KERB_M, Errand, errands
 from videos.scene import Scene
-from videos.traffic import STEP_S, Vehicle, vehicles
+from videos.traffic import STEP_S, vehicles
+from videos.vehicle import Vehicle
 
 COLUMNS = ["vehicle_id", "vehicle_class", "direction", "video_s", "x", "y", "spot_kmh"]
 ROAD = """
@@ -82,6 +84,10 @@ def site_text(scene: Scene, calibrated: bool = True) -> str:
     text += f'\n[trap]\nlines = ["near", "far"]\nlength_m = {scene.trap_length_m:g}\n'
     if calibrated:
         text += f"\n[calibration]\nimage = {image}\nroad_m = {road_m}\n"
+    if scene.bustle:
+        text += (
+            f"\n[[roadside]]\npoints = {zone_corners(scene).round(2).tolist()}\nlength_m = {scene.trap_length_m:g}\n"
+        )
     return text + ROAD.format(width_m=float(scene.road_width_m))
 
 
@@ -95,3 +101,27 @@ def inside_trap(scene: Scene) -> pd.DataFrame:
         if steps_inside and vehicle.shape != "pedestrian":
             rows.append((vehicle.vehicle_class, vehicle.direction, np.ptp(y_m), steps_inside * STEP_S / 5))
     return pd.DataFrame(rows, columns=["vehicle_class", "direction", "distance_m", "time_s"])
+
+
+def zone_corners(scene: Scene) -> np.ndarray:
+    """In the picture, of the stretch between the trap's lines with its footways."""
+    (near_m, far_m), half_m = scene.trap_m, scene.road_width_m / 2 + ZONE_BEYOND_KERB_M
+    return scene.camera.to_image([(-half_m, near_m), (half_m, near_m), (half_m, far_m), (-half_m, far_m)])
+
+
+def roadside_events(scene: Scene) -> pd.DataFrame:
+    """Each with its time and place. Those who pass through are timed as they come into the zone."""
+    times_s, half_m = scene.frame_times_s, scene.road_width_m / 2 + ZONE_BEYOND_KERB_M
+    slow = [Errand("SMV", 0, vehicle) for vehicle in vehicles(scene) if vehicle.vehicle_class == "UM"]
+    rows = []
+    for errand in (*errands(scene), *slow):
+        vehicle, time_s = errand.vehicle, errand.time_s
+        if errand.kind in ("PED", "SMV"):
+            present_s = times_s[(times_s >= vehicle.times_s[0]) & (times_s <= vehicle.times_s[-1])]
+            x_m, y_m, _ = np.reshape([vehicle.place_m(moment_s) for moment_s in present_s], (-1, 3)).T
+            time_s = next(iter(present_s[(abs(x_m) < half_m) & (y_m > scene.trap_m[0]) & (y_m < scene.trap_m[1])]), -1)
+        if errand.kind and time_s >= 0:
+            rows.append((errand.kind, time_s, *_foot(scene, vehicle, time_s), errand.duration_s))
+    return pd.DataFrame(rows, columns=["kind", "video_s", "x", "y", "duration_s"]).sort_values(
+        "video_s", ignore_index=True
+    )
