@@ -6,6 +6,8 @@ from typing import Any
 
 from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.wording import Note, note
+from analysis.capacity.friction import events_during, friction_class
+from analysis.capacity.segment import friction_name
 from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, weaving
 from analysis.models.diagnostics import subject
@@ -17,7 +19,14 @@ Row = Mapping[str, Any]
 
 
 def findings(result: Analysis) -> list[Note]:
-    return [*_capacity(result), *_roundabout(result), *_traffic(result), *_estimates(result), *_models(result)]
+    return [
+        *_capacity(result),
+        *_roundabout(result),
+        *_traffic(result),
+        *_estimates(result),
+        *_friction(result),
+        *_models(result),
+    ]
 
 
 def when(row: Row) -> Note | str:
@@ -117,6 +126,13 @@ def _traffic(result: Analysis) -> Iterator[Note]:
 def _estimates(result: Analysis) -> Iterator[Note]:
     if marks := sorted(set(result._background.intervals.get("estimate", [])) - {""}):
         yield note("found-estimated", marks="; ".join(marks))
+
+
+def _friction(result: Analysis) -> Iterator[Note]:
+    filmed, road = result._background.filmed_events, result._background.site.road
+    if len(filmed) and (weighted := events_during(filmed)) is not None:
+        name = friction_name(road, friction_class(weighted)) if road else friction_class(weighted)
+        yield note("found-friction", length=filmed["length_m"].min(), weighted=weighted, friction=name)
 
 
 def _models(result: Analysis) -> Iterator[Note]:

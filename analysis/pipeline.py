@@ -12,7 +12,7 @@ from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note, note
-from analysis.capacity.friction import event_rates
+from analysis.capacity.friction import event_rates, video_doubts
 from analysis.capacity.roundabout import RoundaboutAssessment, assess_roundabout
 from analysis.capacity.saturation import SegmentAssessment, assess_segment
 from analysis.findings import findings
@@ -94,10 +94,12 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         speed_samples=_speed_samples(cameras, tables) if stretch else _NOTHING,
         records=records,
         accuracy=surveys.accuracy(cameras),
+        filmed_events=_NOTHING if events is None else events[events["by_video"]],
     )
     if not records:  # a survey has said so itself
         remarks += [note("unused-key", source=short(place.source), key=key) for key in place.unused_keys]
     remarks = [*surveys.survey_warnings(record_of, own_site), *remarks]
+    doubts += [] if events is None else video_doubts(events)
     result = Analysis(
         **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
         warnings=(*remarks, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),

@@ -38,7 +38,7 @@ COLUMNS = {
     "factors": "direction factor symbol value table_value table inputs |",
     "hours": f"date start end direction flow_pcu_h capacity_pcu_h ds los | period los_scale {_RATES} split_pct FCsp "
     "side_friction weighted_events FCsf speed_kmh coverage",
-    "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction",
+    "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction coverage method",
     "movements": f"| {_WHEN} direction movement from_arm to_arm {_RATES} flow_pcu_h",
     "roundabout": f"| {_WHEN} is_peak manual entry_flow_pcu_h um_ratio "
     f"critical_section ds los los_scale {_DELAYS} {_GROWTH}",
@@ -63,6 +63,7 @@ class Background:
     speed_samples: pd.DataFrame
     records: tuple[SurveyRecord, ...]
     accuracy: pd.DataFrame
+    filmed_events: pd.DataFrame  # those of the rates of side friction that are from video
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from analysis.base.classes import BY_VIDEO, IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.record import MEASURED, SurveyRecord
 from analysis.base.wording import Note, note
@@ -73,7 +74,11 @@ def side_by_side(
         cameras.append(ChosenSurvey(folder, named))
         notes += own_notes
         for kind, frame in frames.items():
-            parts.setdefault(kind, []).append(frame if kind == "events" else _renamed(frame, named).assign(line=""))
+            if kind == "events":  # zones of one name are the sides of one stretch
+                rows = frame.assign(direction=frame["direction"].mask(frame["method"] == BY_VIDEO, label))
+            else:
+                rows = _renamed(frame, named).assign(line="")
+            parts.setdefault(kind, []).append(rows)
     tables.frames = {kind: pd.concat(frames, ignore_index=True) for kind, frames in parts.items()}
     if "events" in tables.frames:  # or one tally that lies in both folders would be added to itself
         refuse_overlaps(tables.frames["events"], ROW_KEYS["events"])
@@ -112,7 +117,7 @@ def accuracy(cameras: Sequence[ChosenSurvey]) -> pd.DataFrame:
     for camera in cameras:
         table, lines = survey.read_accuracy(camera.folder), {line for line, _ in camera.streams}
         if len(table) and lines:
-            table = table[table["line"].map(text_of).isin(lines)]
+            table = table[table["line"].map(text_of).isin(lines) | (table["direction"] == IN_THE_ZONE)]
         if table.empty:
             continue
         tables.append(table.assign(line=f"{camera.folder.resolve().name} " + table["line"]) if cameras[1:] else table)

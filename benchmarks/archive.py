@@ -158,7 +158,7 @@ def day(work: Path, scale: float) -> None:
             size_mb = sum(path.stat().st_size for path in store.folder.iterdir()) / MB
             run, began = _run_of(Index(video, tuple(parts)), folder, site_file), time.perf_counter()
             playback = measure.replay(run, store)
-            survey = measure.tabulate(run, measure.measure(run, playback, measure.track(run, playback)))
+            survey = measure.tabulate(run, measure.measure(run, playback))
             vehicles = survey.vehicles["vehicle_id"].nunique()
             seconds = time.perf_counter() - began
         scaled = f"{seconds * DAY_VEHICLES / vehicles:.0f} s, {size_mb * DAY_VEHICLES / vehicles:.0f} MB"

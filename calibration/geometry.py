@@ -1,6 +1,7 @@
-"""Points and line segments in the picture."""
+"""Points, line segments and polygons in the picture."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +57,21 @@ class Segment:
         """Where each point lies along the line: 0 at its start, 1 at its end."""
         return (points - self.start) @ np.subtract(self.end, self.start) / self.length_px**2
 
+    def nearest(self, point: Point) -> Point:
+        """The point of the segment that is nearest to this one."""
+        return self.at(float(np.clip(self.share_along(np.array(point)), 0, 1)))
+
     def distance_px(self, points: np.ndarray) -> np.ndarray:
         """Distance of each point from the nearest point of the segment."""
         share = self.share_along(points)
         return np.hypot(self.offset_px(points), (share - share.clip(0, 1)) * self.length_px)
+
+
+def is_inside(points: np.ndarray, polygons: Iterable[np.ndarray]) -> np.ndarray:
+    """Whether each point lies in any polygon: a ray from it then crosses that one's outline an odd number of times."""
+    inside, x, y = np.zeros(len(points), bool), points[:, :1], points[:, 1:]
+    for polygon in polygons:
+        (x0, y0), (x1, y1) = polygon.T, np.roll(polygon, 1, axis=0).T
+        crossed = ((y0 > y) != (y1 > y)) & (((x - x0) * (y1 - y0) < (x1 - x0) * (y - y0)) == (y1 > y0))
+        inside |= crossed.sum(axis=1) % 2 == 1
+    return inside

@@ -16,7 +16,7 @@ from analysis.base.classes import CLASSES
 from counter.detection.boxes import extents, overlaps, shares_inside
 from counter.detection.detector import Detector, Found, rider_of, take_in_riders
 from counter.detection.kinds import HV, LV, MC, PEDESTRIAN, PERSON, UM, class_scores
-from counter.detection.store import EDGES
+from counter.detection.packing import EDGES
 from counter.training.dataset import ANY_CLASS, Still, in_pixels
 from counter.training.labels import CLASS_OF_LABEL, LABELS
 

@@ -13,8 +13,8 @@ ORDER = """
     analysis.pipeline analysis.report analysis
     calibration
     counter.bundled counter.progress counter.system counter.site counter.video counter.workers counter.health
-    counter.archive counter.detection counter.tracking counter.measure counter.training counter.survey counter.drawing
-    counter.review counter.run counter.web counter.cli counter
+    counter.archive counter.detection counter.tracking counter.measure counter.roadside counter.training counter.survey
+    counter.drawing counter.review counter.run counter.web counter.cli counter
 """.split()  # noqa: SIM905
 MAY_USE_ALL_OF_THE_ANALYSIS = ("counter.run", "counter.web", "counter.cli")
 

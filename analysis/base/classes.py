@@ -5,6 +5,8 @@ from analysis.base.text import squeezed
 MOTOR_CLASSES = ["LV", "HV", "MC"]
 CLASSES = [*MOTOR_CLASSES, "UM"]
 ALL_CLASSES = "all"
+EVENTS = ["PED", "PSV", "EEV", "SMV"]  # of side friction: walking, stopping, entering or leaving, and slow vehicles
+IN_THE_ZONE, BY_VIDEO = "inside", "video"  # an event's direction, and how it was counted
 USUAL_CLASSES = {
     "car": "LV",
     "truck": "HV",

@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.capacity.friction import events_during, friction_class, weighted_events
+from analysis.capacity.friction import events_during, friction_class, weighted_events, worst_rate
 from analysis.capacity.segment import Worksheet, friction_name, type_name, worksheet
 from analysis.manuals.editions import ADVISED_DS
 from analysis.manuals.service import level_by_saturation, level_by_speed
@@ -131,15 +131,22 @@ def _doubts_about_split(road: Road, hour: Mapping[str, Any]) -> Iterator[Note]:
 
 
 def _side_friction(road: Road, hour: Mapping[str, Any], events: pd.DataFrame | None) -> tuple[str, float, list[Note]]:
-    """Events counted in the hour itself come first, then what the site file says, then the worst counted."""
-    weighted = None if events is None else events_during(events, hour["from_s"], hour["to_s"])
-    if weighted is None and road.events:
-        weighted = weighted_events(road.events.model_dump())
-    if weighted is not None:
-        return friction_class(weighted), weighted, []
-    if road.side_friction:
-        return road.side_friction, math.nan, []
+    """A surveyor's tally of the hour comes first, then the site file, then the hour's video, then the worst counted."""
+    span = hour["from_s"], hour["to_s"]
+    tallied, filmed = (
+        None if events is None else events_during(events[events["by_video"] == way], *span) for way in (False, True)
+    )
+    if tallied is not None:
+        return friction_class(tallied), tallied, []
+    typed = weighted_events(road.events.model_dump()) if road.events else math.nan
+    if given := friction_class(typed) if road.events else road.side_friction:
+        if filmed is None or friction_class(filmed) == given:
+            return given, typed, []
+        names = {"given": friction_name(road, given), "counted": friction_name(road, friction_class(filmed))}
+        return given, typed, [note("friction-overridden", **names)]
+    if filmed is not None:
+        return friction_class(filmed), filmed, []
     if events is None or events.empty:
         raise InputError(note("no-side-friction"))
-    worst = events["weighted_events"].max()
+    worst = worst_rate(events)
     return friction_class(worst), worst, [note("friction-assumed", weighted=worst)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.reading.blocks import Block
@@ -15,7 +15,6 @@ from analysis.reading.headings import Column
 from analysis.reading.sheet import Sheet
 from analysis.reading.totals import Figures, figure, same_column_twice, with_totals_found, wrong_rows
 from analysis.reading.vocabulary import (
-    EVENTS,
     IN_PCU,
     MEASURES,
     NOT_READ,

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.classes import CLASSES, EVENTS, MOTOR_CLASSES
 from analysis.base.clock import HOUR_S
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
@@ -26,7 +26,7 @@ from analysis.reading.speeds import FASTEST_KMH, speed_rows
 from analysis.reading.streams import Table, read_table
 from analysis.reading.time_labels import TimeLabels, date_of
 from analysis.reading.turned import upright
-from analysis.reading.vocabulary import EVENTS, MEASURES, PACE_COLUMNS, SPAN, SPEED_COLUMNS, UNNAMED
+from analysis.reading.vocabulary import MEASURES, PACE_COLUMNS, SPAN, SPEED_COLUMNS, UNNAMED
 from analysis.reading.words import Vocabulary
 from analysis.site.keys import Options
 
@@ -191,7 +191,7 @@ def _frames_of(
     if names & set(EVENTS) and not only_counts:
         sheet.require(EVENTS)
         events = {name: sheet.numbers(name) for name in (*EVENTS, "length_m")}
-        yield "events", labelled_rows(sheet, options, "segment").assign(**events)
+        yield "events", labelled_rows(sheet, options, "segment", "method").assign(**events, coverage=coverage(sheet))
     if names & set(PACE_COLUMNS) and not only_counts:
         yield "speeds", speed_rows(sheet, options, vocabulary, remarks)
 

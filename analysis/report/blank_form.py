@@ -8,11 +8,10 @@ from openpyxl.comments import Comment
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.errors import InputError
 from analysis.base.files import unwritable, write_atomically
 from analysis.base.wording import Wording, note
-from analysis.reading.vocabulary import EVENTS
 
 _WHEN = ["date", "time", "direction"]
 SHEETS = {

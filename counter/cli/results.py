@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.clock import HOUR_S, clock_text
 from analysis.base.wording import Note, Wording, note
 from counter.archive.listing import statuses
@@ -20,6 +20,9 @@ from counter.survey.speed_table import overall_speed_kmh
 def show_survey(survey: Survey, wording: Wording) -> None:
     screen = console()
     screen.print(figures_table(_totals(survey), wording))
+    if survey.side_friction is not None:
+        events = survey.side_friction.groupby("segment", sort=False)[EVENTS].sum(min_count=1).astype(float)
+        screen.print(figures_table(events.reset_index(names="zone"), wording))
     for remark in _calibration_remarks(survey.site):
         screen.print(remark.text(wording.lang))
     if survey.unfollowed_share is not None:
@@ -74,6 +77,8 @@ def _totals(survey: Survey) -> pd.DataFrame:
     """A stream without any footage has no totals, rather than zeros."""
     totals = survey.counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1).astype(float)
     totals["all"] = totals.sum(axis=1, min_count=1)
+    if "pedestrians" in survey.counts:
+        totals["PED"] = survey.counts.groupby(["line", "direction"])["pedestrians"].sum(min_count=1).astype(float)
     for line, direction in survey.site.timed_streams:
         ours = survey.vehicles[(survey.vehicles["line"] == line.name) & (survey.vehicles["direction"] == direction)]
         totals.loc[(line.name, direction), "timed"] = ours["speed_kmh"].count()

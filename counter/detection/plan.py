@@ -70,6 +70,7 @@ class Plan:
     effort: Effort
     perspective: Perspective
     views: tuple[View, ...]
+    roadside: "Plan | None" = None  # a search of its own in the same frames, so that a zone changes no count
 
     def serves(self, lines: Sequence[Segment], line_pairs: Sequence[tuple[Segment, Segment]]) -> bool:
         """Whether detections made by this plan are good enough for other lines."""
@@ -91,7 +92,9 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class _Need:
+class Need:
+    """A region that must be searched, at this enlargement or more."""
+
     region: np.ndarray
     zoom: float
     largest_car_px: float
@@ -105,10 +108,10 @@ class _Need:
     def cost(self) -> float:
         return (self.pixels + VIEW_OVERHEAD_PIXELS) * (DISTANT_COST if self.is_distant else 1)
 
-    def joined(self, other: "_Need") -> "_Need":
+    def joined(self, other: "Need") -> "Need":
         region = np.append(np.minimum(self.region, other.region)[:2], np.maximum(self.region, other.region)[2:])
         largest_car_px = max(self.largest_car_px, other.largest_car_px)
-        return _Need(region, max(self.zoom, other.zoom), largest_car_px, self.is_distant and other.is_distant)
+        return Need(region, max(self.zoom, other.zoom), largest_car_px, self.is_distant and other.is_distant)
 
     def is_met_by(self, view: View) -> bool:
         inside = (self.region[:2] >= view.region[:2]).all() and (self.region[2:] <= view.region[2:]).all()
@@ -125,6 +128,12 @@ def plan_views(
 ) -> Plan:
     """`line_pairs` are pairs of lines between which vehicles must be followed all the way."""
     needs = _needs(lines, line_pairs, perspective, effort, picture_size, 1)
+    return Plan(picture_size, effort, perspective, views_for(needs, picture_size))
+
+
+def views_for(needs: Sequence[Need], picture_size: tuple[int, int]) -> tuple[View, ...]:
+    """Needs share a view where that is cheaper."""
+    needs = list(needs)
     while len(needs) > 1:
         first, second = max(
             itertools.combinations(range(len(needs)), 2), key=lambda p: _saving(needs[p[0]], needs[p[1]])
@@ -132,15 +141,15 @@ def plan_views(
         if _saving(needs[first], needs[second]) < 0:
             break
         needs[first] = needs[first].joined(needs.pop(second))
-    return Plan(picture_size, effort, perspective, tuple(_view(need, picture_size) for need in needs))
+    return tuple(_view(need, picture_size) for need in needs)
 
 
 def whole_picture(picture_size: tuple[int, int], long_side_px: int = 640) -> View:
     zoom = min(long_side_px / max(picture_size), MAX_ZOOM / 2)
-    return _view(_Need(np.array([0, 0, *picture_size]), zoom, 0), picture_size)
+    return _view(Need(np.array([0, 0, *picture_size]), zoom, 0), picture_size)
 
 
-def _saving(first: _Need, second: _Need) -> float:
+def _saving(first: Need, second: Need) -> float:
     both = first.joined(second)
     if both.largest_car_px * both.zoom > MAX_CAR_PX and both.zoom > 1.2 * min(first.zoom, second.zoom):
         return -1
@@ -154,17 +163,17 @@ def _needs(
     effort: Effort,
     picture_size: tuple[int, int],
     room_share: float,
-) -> list[_Need]:
-    def need(line: Segment, car_px: float) -> _Need:
+) -> list[Need]:
+    def need(line: Segment, car_px: float) -> Need:
         ends = np.array([line.start, line.end])
         cars_px = perspective.car_px(ends[:, 1])
         room = ROOM["horizontal" if line.is_horizontal else "vertical"] * (-1, -1, 1, 1) * room_share
         corners = np.tile(ends, 2) + room * cars_px[:, None]
         smallest_px = max(0.75 * cars_px.min() + 0.25 * cars_px.max(), cars_px.max() / 2.5)
 
-        def up_to(tops: np.ndarray) -> _Need:
+        def up_to(tops: np.ndarray) -> Need:
             region = np.array([corners[:, 0].min(), tops.min(), *corners[:, 2:].max(axis=0)]).clip(0, picture_size * 2)
-            return _Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())
+            return Need(region, min(car_px / smallest_px, MAX_ZOOM), cars_px.max())
 
         headroom, feet = HEADROOM_CARS * room_share, np.append(ends[:, 1], corners[:, 1])
         roomy = up_to(corners[:, 1] - headroom * cars_px)
@@ -195,7 +204,7 @@ def _stops(first: Segment, second: Segment, perspective: Perspective) -> list[Se
     return stops[:: len(stops) // 24 + 1]
 
 
-def _view(need: _Need, picture_size: tuple[int, int]) -> View:
+def _view(need: Need, picture_size: tuple[int, int]) -> View:
     """The network works in whole strides, so the region grows, or the zoom shrinks a little, to fill them."""
     zoom = need.zoom * min(1, math.sqrt(MAX_VIEW_PIXELS / max(need.pixels, 1)))
     starts, ends, size = [], [], []

@@ -44,9 +44,12 @@ class Playback:
         return replace(found, boxes=found.boxes + sign * np.tile(shifts_px, 2).astype(np.float32))
 
     def __iter__(self) -> Iterator[Searched]:
+        return self.searched()
+
+    def searched(self, at_roadside: bool = False) -> Iterator[Searched]:
         for (offset_s, part), cuts in itertools.groupby(self.cuts, lambda cut: (cut[0].start_s, cut[1])):
-            stored = self.store.load(part)
-            found, frame_times_s = stored.detections.shifted(offset_s), stored.frame_times_s + offset_s
+            found, frame_times_s = self.store.searched(part, at_roadside)
+            found, frame_times_s = found.shifted(offset_s), frame_times_s + offset_s
             for _, _, (start_s, end_s) in cuts:
                 edges_s = (start_s - 1e-4, end_s - 1e-4)
                 rows, frames = (slice(*np.searchsorted(times_s, edges_s)) for times_s in (found.times_s, frame_times_s))

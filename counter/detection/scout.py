@@ -38,14 +38,15 @@ def scout(
     picture_size: tuple[int, int],
     detector: Detector,
     thread_count: int = 1,
+    with_pedestrians: bool = False,
 ) -> Perspective:
-    whole = whole_picture(picture_size)
-    found = _look(sources, [whole], lines, picture_size, detector, thread_count)
+    whole, terms = whole_picture(picture_size), (picture_size, detector, thread_count, with_pedestrians)
+    found = _look(sources, [whole], lines, *terms)
     perspective = _fit(found, lines, picture_size)
     far = [line for line in lines if perspective.car_px(line.middle[1]) * whole.zoom < SMALL_CAR_PX]
     if lines and (far or not perspective.measured):
         views = plan_views(far or lines, [], perspective, USUAL, picture_size).views
-        found = Detections.join([found, _look(sources, views, far or lines, picture_size, detector, thread_count)])
+        found = Detections.join([found, _look(sources, views, far or lines, *terms)])
         perspective = _fit(found, lines, picture_size)
     return perspective
 
@@ -63,6 +64,7 @@ def _look(
     picture_size: tuple[int, int],
     detector: Detector,
     thread_count: int,
+    with_pedestrians: bool,
 ) -> Detections:
     """Until enough vehicles have been seen near the lines."""
 
@@ -73,7 +75,8 @@ def _look(
     with ThreadPoolExecutor(thread_count) as threads:
         for looks in _rounds(sources):
             found = Detections.join([found, *itertools.chain.from_iterable(threads.map(look_at, looks))])
-            found = found[(found.scores[:, :PEDESTRIAN].max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
+            scores = found.scores if with_pedestrians else found.scores[:, :PEDESTRIAN]
+            found = found[(scores.max(axis=1) > SURE_SCORE) & ~found.cut.any(axis=1)]
             if _nearness(found, lines).sum() >= ENOUGH_VEHICLES:
                 break
     return found

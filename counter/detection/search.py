@@ -28,10 +28,17 @@ class Search:
     """Finds the road users in the successive frames of one part of a video."""
 
     def __init__(
-        self, detector: Detector, views: Sequence[View], picture_size: tuple[int, int], calm_rate_hz: float = math.inf
+        self,
+        detector: Detector,
+        views: Sequence[View],
+        picture_size: tuple[int, int],
+        calm_rate_hz: float = math.inf,
+        least_s: float = 0,
     ) -> None:
+        """About `least_s` passes between two searches, however fast the traffic is."""
         self._detector, self._views, self._picture_size = detector, views, picture_size
-        self._calm_step_s = 1 / calm_rate_hz
+        self._calm_step_s, self._least_s = 1 / calm_rate_hz, least_s
+        self._found: dict[float, Detections] = {}
         self._searched: dict[View, tuple[np.ndarray, Detections]] = {}
         self._reported = dict.fromkeys(views, (-math.inf, Detections.empty()))
         self._reported_s = -math.inf
@@ -44,7 +51,7 @@ class Search:
         """None for a frame that is not needed, or repeats the last: its boxes would say that traffic had stopped."""
         elapsed_s, step_s = frame.time_s - self._reported_s, (frame.time_s - self._offered_s[0]) / 2  # steps alternate
         self._offered_s = self._offered_s[1], frame.time_s
-        if elapsed_s + step_s <= self._safe_step_s:
+        if elapsed_s + step_s <= self._safe_step_s or elapsed_s + min(step_s, elapsed_s) / 2 < self._least_s:
             return None
         next_s = frame.time_s + max(self._safe_step_s - step_s / 2, step_s)
         views = [view for view in self._views if next_s > self._may_wait_until_s.get(view, -math.inf)]
@@ -55,11 +62,18 @@ class Search:
         self._plan_next(views, frame.time_s)
         looks, due = np.zeros_like(found.looks), self._look_schedule.due(found, frame.time_s)
         looks[due] = look_again(self._detector, frame, found.boxes[due], self._picture_size)
-        return replace(found, times_s=np.full(len(found), frame.time_s), looks=looks)
+        self._found[frame.time_s] = replace(found, times_s=np.full(len(found), frame.time_s), looks=looks)
+        return self._found[frame.time_s]
+
+    @property
+    def so_far(self) -> Searched:
+        times_s = sorted(self._found)
+        return Detections.join([self._found[time_s] for time_s in times_s]), np.array(times_s)
 
     def through(self, frames: Iterable[Frame]) -> Searched:
-        found = {frame.time_s: detections for frame in frames if (detections := self(frame)) is not None}
-        return Detections.join(list(found.values())), np.array(list(found))
+        for frame in frames:
+            self(frame)
+        return self.so_far
 
     def _plan_next(self, views: Sequence[View], time_s: float) -> None:
         self._safe_step_s = self._calm_step_s

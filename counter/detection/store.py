@@ -1,6 +1,7 @@
 """Stored detections: one immutable Parquet file for each part of a video, named by all that it depends on.
 
-Beside each lie the statistics of that part's picture (its `Evidence`), from which camera faults are found.
+Beside each lie the statistics of that part's picture (its `Evidence`), from which camera faults are found, and the
+detections in roadside zones.
 """
 
 import hashlib
@@ -9,19 +10,18 @@ import math
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from analysis.base.files import open_patiently, replacing, write_atomically
-from counter.detection.detections import Detections
+from analysis.base.files import write_atomically
+from counter.detection.detections import Detections, Searched
 from counter.detection.detector import Detector
-from counter.detection.kinds import KINDS
+from counter.detection.packing import read_facts, read_searched, write_searched
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, View
 from counter.detection.search import Search
@@ -34,12 +34,8 @@ from counter.video.repeats import fresh_frames, may_repeat
 from counter.video.spans import Span
 
 FORMAT = 7  # part of every key: raise it when the same frames would give other detections
-STEPS_PER_PX = 16
+ROADSIDE_SUFFIX = ".roadside.parquet"
 BLOCKS_VANISH_ZOOM = 0.45
-PACKING = {"compression": "zstd", "use_dictionary": False, "write_page_checksum": True}
-EDGES = ("left", "top", "right", "bottom")
-COLOURS = tuple(f"{half}_{channel}" for half in ("upper", "lower") for channel in ("blue", "green", "red"))
-LOOKS = tuple(f"looks_{kind}" for kind in KINDS)
 
 
 @dataclass(frozen=True)
@@ -51,6 +47,7 @@ class StoredPart:
     footage: list[Span]
     damage: list[Span]
     evidence: Evidence = field(default_factory=Evidence.empty)
+    roadside: Searched | None = None
 
 
 @dataclass(frozen=True)
@@ -71,12 +68,12 @@ class Store:
     def has(self, part: Part) -> bool:
         """A file that the disk has damaged counts as missing, and is made again."""
         try:
-            pq.read_table(self.path_of(part), use_threads=False, page_checksum_verification=True)
-            self.evidence(part)
+            self.load(part)
         except (
             OSError,
             EOFError,
             ValueError,
+            LookupError,
             TypeError,
             RuntimeError,
             pa.ArrowException,
@@ -94,54 +91,29 @@ class Store:
         self.save_plan()
         for part in parts:
             if not self.path_of(part).exists() and other.has(part):
-                self.save(part, replace(other.load(part), evidence=other.evidence(part)))
+                self.save(part, other.load(part))
 
     def footage_and_damage(self, part: Part) -> tuple[list[Span], list[Span]]:
-        """Without reading the boxes."""
-        with open_patiently(self.path_of(part)) as content:
-            return _footage_and_damage(json.loads(pq.read_schema(content).metadata[b"part"]))
+        facts = read_facts(self.path_of(part))
+        return [(start, end) for start, end in facts["footage"]], [(start, end) for start, end in facts["damage"]]
 
     def evidence(self, part: Part) -> Evidence:
         return Evidence.load(self.path_of(part).with_suffix(".npz"))
 
+    def searched(self, part: Part, at_roadside: bool = False) -> Searched:
+        return read_searched(self.path_of(part).with_suffix(ROADSIDE_SUFFIX) if at_roadside else self.path_of(part))
+
     def load(self, part: Part) -> StoredPart:
-        """Without the evidence."""
-        with open_patiently(self.path_of(part)) as content, pq.ParquetFile(content) as file:
-            table = file.read(use_threads=False)
-        facts = json.loads(table.schema.metadata[b"part"])
-        frame_times_s = np.cumsum(facts["frame_steps_us"], dtype=np.int64) / 1e6
-
-        def columns(names: tuple[str, ...]) -> np.ndarray:
-            return np.column_stack([table[name].to_numpy() for name in names])
-
-        detections = Detections(
-            frame_times_s[table["frame"].to_numpy()],
-            columns(EDGES).astype(np.float32) / STEPS_PER_PX,
-            columns(KINDS).astype(np.float32) / 100,
-            columns(tuple(f"{edge}_cut" for edge in EDGES)).astype(bool),
-            columns(COLOURS),
-            columns(LOOKS).astype(np.float32) / 250,
-        )
-        return StoredPart(detections, frame_times_s, *_footage_and_damage(facts))
+        roadside = self.searched(part, at_roadside=True) if self.plan.roadside else None
+        return StoredPart(*self.searched(part), *self.footage_and_damage(part), self.evidence(part), roadside)
 
     def save(self, part: Part, stored: StoredPart) -> None:
-        found = stored.detections
-        groups: dict[tuple[str, ...], np.ndarray] = {
-            ("frame",): np.searchsorted(stored.frame_times_s, found.times_s).astype(np.int32)[:, None],
-            EDGES: np.round(found.boxes * STEPS_PER_PX).astype(np.int32),
-            KINDS: np.round(found.scores * 100).astype(np.uint8),
-            tuple(f"{edge}_cut" for edge in EDGES): found.cut.astype(np.uint8),
-            COLOURS: found.colours,
-            LOOKS: np.round(found.looks * 250).astype(np.uint8),
-        }
-        columns = {name: values[:, i] for names, values in groups.items() for i, name in enumerate(names)}
-        steps_us = np.diff(np.round(stored.frame_times_s * 1e6).astype(np.int64), prepend=0).tolist()
-        facts = {"format": FORMAT, "frame_steps_us": steps_us, "footage": stored.footage, "damage": stored.damage}
-        table = pa.table(columns, metadata={"part": json.dumps(facts)})
-        encodings = dict.fromkeys(columns, "BYTE_STREAM_SPLIT") | {"frame": "DELTA_BINARY_PACKED"}
-        stored.evidence.save(self.path_of(part).with_suffix(".npz"))
-        with replacing(self.path_of(part)) as unfinished:
-            pq.write_table(table, unfinished, column_encoding=encodings, **PACKING)
+        """The main file comes last, since it says that the part is done."""
+        path, facts = self.path_of(part), {"format": FORMAT, "footage": stored.footage, "damage": stored.damage}
+        stored.evidence.save(path.with_suffix(".npz"))
+        if stored.roadside:
+            write_searched(path.with_suffix(ROADSIDE_SUFFIX), stored.roadside)
+        write_searched(path, (stored.detections, stored.frame_times_s), **facts)
 
     def search(
         self, video: Video, part: Part, detector: Detector, on_footage: Callable[[float], None] | None = None
@@ -161,29 +133,31 @@ class Store:
         recorder = EvidenceRecorder(
             part.start_s, part.end_s, self.plan.picture_size, [view.region for view in self.plan.views]
         )
-        frames: dict[float, Detections] = {}
-        reached_s = part.start_s
+        reached_s, roadside = part.start_s, self.plan.roadside
+        in_zones = (
+            None
+            if roadside is None
+            else Search(detector, roadside.views, roadside.picture_size, least_s=1 / roadside.effort.rate_hz)
+        )
         for frame in chosen:
-            if (found := search(frame)) is not None:
-                frames[frame.time_s] = found
+            found = search(frame)
+            if in_zones:
+                in_zones(frame)
             recorder.see(
                 frame, None if found is None else found.boxes[found.scores.max(axis=1, initial=0) >= SURE_SCORE]
             )
             if on_footage:
                 on_footage(frame.time_s - reached_s)
             reached_s = frame.time_s
-        times_s = sorted(frames)
-        detections = Detections.join([frames[time_s] for time_s in times_s])
         if on_footage:
             on_footage(part.end_s - reached_s)
-        return StoredPart(detections, np.array(times_s), reader.footage, reader.damage, recorder.evidence())
+        return StoredPart(
+            *search.so_far, reader.footage, reader.damage, recorder.evidence(), in_zones.so_far if in_zones else None
+        )
 
     def _description(self) -> str:
-        return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **asdict(self.plan)}, indent=1)
-
-
-def _footage_and_damage(facts: dict[str, Any]) -> tuple[list[Span], list[Span]]:
-    return [(start, end) for start, end in facts["footage"]], [(start, end) for start, end in facts["damage"]]
+        plan = {name: value for name, value in asdict(self.plan).items() if value is not None}
+        return json.dumps({"format": FORMAT, "model_sha256": self.model_sha256, **plan}, indent=1)
 
 
 def existing_stores(root: Path, model_sha256: str) -> list[Store]:
@@ -191,19 +165,19 @@ def existing_stores(root: Path, model_sha256: str) -> list[Store]:
     stores = []
     for path in sorted(root.glob("*/plan.json")):
         try:
-            saved = json.loads(path.read_bytes())
-            views = tuple(
-                View(tuple(view["region"]), tuple(view["size"]), view["is_distant"]) for view in saved["views"]
-            )
-            plan = Plan(
-                tuple(saved["picture_size"]), Effort(**saved["effort"]), Perspective(**saved["perspective"]), views
-            )
+            plan = _plan_from(json.loads(path.read_bytes()))
         except (OSError, ValueError, KeyError, TypeError):
             continue
         store = Store(root, model_sha256, plan)
         if store.folder == path.parent:  # not so for another model or format
             stores.append(store)
     return stores
+
+
+def _plan_from(saved: dict[str, Any]) -> Plan:
+    views = tuple(View(tuple(view["region"]), tuple(view["size"]), view["is_distant"]) for view in saved["views"])
+    effort, roadside = Effort(**saved["effort"]), _plan_from(saved["roadside"]) if saved.get("roadside") else None
+    return Plan(tuple(saved["picture_size"]), effort, Perspective(**saved["perspective"]), views, roadside)
 
 
 def is_stored(roots: Sequence[Path], part: Part) -> bool:

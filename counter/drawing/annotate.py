@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.clock import moment_text
 from analysis.base.wording import Wording, note
-from counter.detection.store import EDGES
+from counter.detection.packing import EDGES
 from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label
 from counter.drawing.preview import stream_tallies
 from counter.progress import Reporter

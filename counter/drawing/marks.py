@@ -12,6 +12,7 @@ from counter.site.layout import Site
 Colour = tuple[int, int, int]
 CLASS_COLOURS: tuple[Colour, ...] = ((233, 180, 86), (0, 110, 235), (66, 228, 240), (200, 121, 225))  # BGR
 WHITE, BLACK, GREY, LINE_COLOUR = (255, 255, 255), (20, 20, 20), (175, 175, 175), (120, 255, 60)
+ZONE_COLOUR = (70, 190, 255)
 FONT = cv2.FONT_HERSHEY_SIMPLEX
 
 
@@ -40,11 +41,19 @@ def _pixel(point: np.ndarray) -> tuple[int, int]:
 
 
 def draw_lines(picture: np.ndarray, site: Site, wording: Wording) -> None:
-    """Each line with its name, and an arrow with the name of each direction."""
+    """Each area and line with its name, and an arrow with the name of each direction."""
     zoom = np.divide(picture.shape[1::-1], site.picture_size)
     for polygon in site.ignored:
         cv2.polylines(picture, [(polygon * zoom).astype(np.int32)], True, GREY, 1, cv2.LINE_AA)
         label(picture, wording.say("label-ignored"), polygon.mean(axis=0) * zoom, GREY, 0.4)
+    for zone in site.zones:
+        cv2.polylines(picture, [(zone.corners * zoom).astype(np.int32)], True, ZONE_COLOUR, 2, cv2.LINE_AA)
+        label(
+            picture,
+            wording.say("label-zone", zone=zone.name),
+            zone.corners[zone.corners[:, 1].argmin()] * zoom,
+            ZONE_COLOUR,
+        )
     for line in site.lines:
         start, end = sorted((np.multiply(line.segment.start, zoom), np.multiply(line.segment.end, zoom)), key=sum)
         for colour, width in ((BLACK, 4), (LINE_COLOUR, 2)):

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+import pandas as pd
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.files import write_atomically
 from analysis.base.wording import Wording
 from counter.drawing.marks import CLASS_COLOURS, GREY, draw_lines, draw_tallies, fitted_size, label
@@ -17,10 +18,16 @@ from counter.video.frame import Frame
 from counter.video.writer import jpeg_bytes
 
 SUBPIXEL_BITS = 3
+MOST_EVENTS = 40
 
 
 def draw_preview(
-    frame: Frame, site: Site, paths: Sequence[VehiclePath], counted: Iterable[tuple[str, str, str]], wording: Wording
+    frame: Frame,
+    site: Site,
+    paths: Sequence[VehiclePath],
+    counted: Iterable[tuple[str, str, str]],
+    events: pd.DataFrame,
+    wording: Wording,
 ) -> np.ndarray:
     """`counted` holds the line, direction and class of every passage."""
     size = fitted_size(site.picture_size, 1000, 1600)
@@ -30,6 +37,9 @@ def draw_preview(
         colour = CLASS_COLOURS[CLASSES.index(path.vehicle_class)] if path.lines else GREY
         cv2.polylines(picture, [(path.points * zoom).astype(np.int32)], False, colour, 1, cv2.LINE_AA, SUBPIXEL_BITS)
     draw_lines(picture, site, wording)
+    for event in events[:: len(events) // MOST_EVENTS + 1].to_dict("records"):
+        place = np.multiply((event["x"], event["y"]), zoom / 2**SUBPIXEL_BITS)
+        label(picture, event["kind"], place, CLASS_COLOURS[EVENTS.index(event["kind"])], 0.35)
     draw_tallies(picture, stream_tallies(site, Counter(counted), wording))
     label(picture, wording.say("label-grey-paths"), (4, size[1] - 4), GREY, 0.45)
     return picture

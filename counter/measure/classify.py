@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, ON_FOOT
 from counter.detection.boxes import anchors, extents
-from counter.detection.kinds import HV, IS_IN_CLASS, KINDS, PERSON, likeliest
+from counter.detection.kinds import HV, IS_IN_CLASS, KINDS, PEDESTRIAN, PERSON, likeliest
 from counter.detection.perspective import Perspective
 from counter.detection.second_look import weighed
 from counter.measure.certainty import presence
@@ -30,13 +30,16 @@ class Vehicle:
 
 
 def classify(track: Track, perspective: Perspective, class_of_kind: Mapping[str, str]) -> Vehicle | None:
-    """The likeliest kind in the likeliest class, which a site may move. None for a false track or a pedestrian."""
+    """The likeliest kind in the likeliest class, which a site may move. None for a false track.
+
+    A pedestrian has no class.
+    """
     if (is_real := presence(track)) <= 0.5:
         return None
     chances = kind_chances(track, perspective)
     usual_class, kind = likeliest(chances)
     if usual_class == PERSON:
-        return None
+        return Vehicle(track, ON_FOOT, "", float(chances[PEDESTRIAN]) * is_real)
     vehicle_class = class_of_kind.get(kind, CLASSES[usual_class])
     chance = sum(chances[KINDS.index(other)] for other, its in class_of_kind.items() if its == vehicle_class)
     return Vehicle(track, kind, vehicle_class, float(chance) * is_real)

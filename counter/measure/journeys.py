@@ -7,7 +7,7 @@ import numpy as np
 
 from counter.measure.fragments import Fragment
 from counter.measure.speed_field import SpeedField, Trajectory
-from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, assign
+from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, cheapest_chains
 from counter.tracking.stitching import COLOUR_COST
 from counter.tracking.track import starting_within
 
@@ -34,21 +34,17 @@ def journeys_of(fragments: Sequence[Fragment], length_m: float) -> Iterator[Jour
     """Of one direction."""
     field, fragments = SpeedField(fragments, length_m), sorted(fragments, key=lambda fragment: fragment.times_s[0])
     before, after = field.carried_on(fragments, -1), field.carried_on(fragments, 1)
-    following = _links(fragments, before, after, length_m)
-    for first in sorted(set(range(len(fragments))) - set(following.values())):
-        chain = [first]
-        while chain[-1] in following:
-            chain.append(following[chain[-1]])
+    for chain in cheapest_chains(len(fragments), _link_costs(fragments, before, after, length_m), MAX_LINK_COST):
         seen = [fragments[number] for number in chain]
         is_inside = seen[-1].along_m.max() > 0 and seen[0].along_m.min() < length_m
         if is_inside or any(each.counted_s is not None for each in seen):
-            yield Journey(seen, _joined(before[first], seen, after[chain[-1]], length_m))
+            yield Journey(seen, _joined(before[chain[0]], seen, after[chain[-1]], length_m))
 
 
-def _links(
+def _link_costs(
     fragments: list[Fragment], before: list[Trajectory], after: list[Trajectory], length_m: float
-) -> dict[int, int]:
-    """Which fragment follows which, by time and place, lane and look. The cheapest set of links keeps their order."""
+) -> dict[tuple[int, int], float]:
+    """Of one fragment following another, by time and place, lane and look."""
     starts_s, ends_s = np.array([(each.times_s[0], each.times_s[-1]) for each in fragments]).reshape(-1, 2).T
     costs = {}
     for lost, found in zip(
@@ -57,15 +53,9 @@ def _links(
         earlier, later = fragments[lost], fragments[found]
         is_lost = earlier.exit_s is None and earlier.along_m[-1] < length_m
         is_broken = is_lost and later.entry_s is None and later.along_m[0] > 0
-        if is_broken and (cost := _link_cost(earlier, after[lost], before[found], later)) < MAX_LINK_COST:
-            costs[int(lost), int(found)] = cost
-    if not costs:
-        return {}
-    (losts, rows), (founds, columns) = (np.unique(side, return_inverse=True) for side in zip(*costs, strict=True))
-    table = np.full((len(losts), len(founds)), MAX_LINK_COST)
-    table[rows, columns] = list(costs.values())
-    rows, columns = assign(table, MAX_LINK_COST)
-    return dict(zip(losts[rows].tolist(), founds[columns].tolist(), strict=True))
+        if is_broken:
+            costs[int(lost), int(found)] = _link_cost(earlier, after[lost], before[found], later)
+    return costs
 
 
 def _link_cost(earlier: Fragment, onward: Trajectory, backward: Trajectory, later: Fragment) -> float:

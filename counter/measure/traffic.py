@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.wording import Note
+from calibration.geometry import is_inside
 from counter.detection.boxes import anchors
 from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
@@ -93,21 +94,22 @@ def has_moved(track: Track) -> bool:
     return bool(np.linalg.norm(track.points[-1] - track.points[0]) > np.median(track.sizes_px))
 
 
-def follow_vehicles(searched: Iterable[Searched], site: Site, perspective: Perspective) -> Iterator[Vehicle]:
+def follow_vehicles(
+    searched: Iterable[Searched],
+    site: Site,
+    perspective: Perspective,
+    on_pedestrian: Callable[[Track], None] = lambda track: None,
+) -> Iterator[Vehicle]:
     """Track what lies outside the ignored areas, and keep the tracks that are of vehicles."""
-    heeded = ((found[~is_inside(anchors(found.boxes), site.ignored)], times_s) for found, times_s in searched)
-    tracks = follow(heeded, site.picture_size, perspective)
-    return filter(None, (classify(track, perspective, site.class_of_kind) for track in tracks))
+    for track in follow(without_ignored(searched, site), site.picture_size, perspective):
+        if (found := classify(track, perspective, site.class_of_kind)) and found.vehicle_class:
+            yield found
+        elif found:
+            on_pedestrian(track)
 
 
-def is_inside(points: np.ndarray, polygons: Iterable[np.ndarray]) -> np.ndarray:
-    """Whether each point lies in any polygon: a ray from it then crosses that one's outline an odd number of times."""
-    inside, x, y = np.zeros(len(points), bool), points[:, :1], points[:, 1:]
-    for polygon in polygons:
-        (x0, y0), (x1, y1) = polygon.T, np.roll(polygon, 1, axis=0).T
-        crossed = ((y0 > y) != (y1 > y)) & (((x - x0) * (y1 - y0) < (x1 - x0) * (y - y0)) == (y1 > y0))
-        inside |= crossed.sum(axis=1) % 2 == 1
-    return inside
+def without_ignored(searched: Iterable[Searched], site: Site) -> Iterator[Searched]:
+    return ((found[~is_inside(anchors(found.boxes), site.ignored)], times_s) for found, times_s in searched)
 
 
 def _without_impossible_speeds(passages: pd.DataFrame) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS, IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine
@@ -54,8 +54,8 @@ def with_counts(tallies: Tallies, number: int, counts: Counts) -> Tallies:
     """Once only: after that the person has seen the program's count, and is no longer blind."""
     if _numbered(tallies, number).counts is not None or tallies[number].discarded:
         raise InputError(note("minute-done"))
-    if set(counts) != set(CLASSES):
-        raise InputError(note("minute-incomplete", classes=", ".join(CLASSES)))
+    if set(counts) != set(classes := EVENTS if tallies[number].way == IN_THE_ZONE else CLASSES):
+        raise InputError(note("minute-incomplete", classes=", ".join(classes)))
     return _changed(tallies, number, counts=counts)
 
 

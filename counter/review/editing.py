@@ -3,8 +3,6 @@
 import datetime as dt
 from dataclasses import dataclass
 
-import numpy as np
-
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
@@ -32,7 +30,9 @@ class Editor:
         crossings = self.corrected.crossings
         change = {"vehicle_class": vehicle_class, "vehicle_kind": vehicle_kind}
         if index < 0:
-            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
+            return tuple(
+                Correction.model_validate(dict(c) | change) if c.number == -index else c for c in self.corrections
+            )
         vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
         kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
         if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
@@ -57,9 +57,8 @@ class Editor:
         vehicle_class: VehicleClass,
         vehicle_kind: VehicleKind | None = None,
     ) -> Corrections:
-        """The place is moved to the nearest point of the line."""
-        segment = self.rematcher.anchors.stream(line_name, direction)[0].segment
-        x, y = segment.at(float(segment.share_along(np.array([place[1:]])).clip(0, 1)[0]))
+        """The place is moved to the nearest point of the line or zone."""
+        x, y = self.rematcher.anchors.stream(line_name, direction)[0].nearest(place[1:])
         time_s = self.rematcher.anchors.within_footage_s(place[0])
         added = self._new("add", line_name, direction, (time_s, x, y), (vehicle_class, vehicle_kind), None)
         return (*self.corrections, added)

@@ -11,8 +11,8 @@ from analysis.base.wording import note
 from counter.detection.boxes import anchors, overlaps, sizes
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
+from counter.detection.packing import EDGES
 from counter.detection.plan import whole_picture
-from counter.detection.store import EDGES
 from counter.measure.certainty import DOUBTFUL
 from counter.progress import Reporter
 from counter.review.video_finder import VideoFinder
@@ -60,7 +60,7 @@ def export_lessons(
             found, labels = labels_in(detector, frame, whole_picture(size, LONG_SIDE_PX), size)
             shown_s = zero_s + frame.time_s
             tracked = read_boxes(stored.boxes_file, shown_s - BOX_MARGIN_S, shown_s + BOX_MARGIN_S)
-            labelling = _as_reviewed(found, labels, tracked, corrected.crossings, shown_s)
+            labelling = _as_reviewed(found, labels, tracked, corrected.of_vehicles, shown_s)
             folder.add(survey.resolve().name, shown_s, frame.bgr(size), *labelling)
         reporter.advance(1)
     folder.finish()
@@ -69,7 +69,7 @@ def export_lessons(
 
 def _moments_s(corrected: Corrected) -> Iterator[float]:
     """The most instructive first."""
-    crossings = corrected.crossings
+    crossings = corrected.of_vehicles
     taught = crossings.loc[list(corrected.applied.values())]
     for offset_s in OFFSETS_S:  # an added vehicle's place is known at one moment only
         yield from (taught if not offset_s else taught[taught["track"] >= 0])["time_s"] + offset_s

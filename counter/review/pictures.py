@@ -11,7 +11,7 @@ import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.detection.store import EDGES
+from counter.detection.packing import EDGES
 from counter.drawing.marks import BLACK, WHITE, fitted_size
 from counter.video.frame import Frame
 from counter.video.index import Index

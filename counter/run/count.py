@@ -53,8 +53,7 @@ class Batch:
 def count_camera(run: Run) -> "Survey":
     store = detect(run, near_the_end=_load_measuring)  # video -> frames -> detections
     playback = measure.replay(run, store)  # stored detections, on one timeline
-    vehicles = measure.track(run, playback)  # -> tracks
-    measured = measure.measure(run, playback, vehicles)  # -> crossings, speeds
+    measured = measure.measure(run, playback)  # -> tracks -> crossings, speeds, events
     return measure.tabulate(run, measured)  # -> tables
 
 

@@ -1,6 +1,6 @@
 """The fast half of a run: from stored detections to the tables and pictures of a survey folder."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import cv2
@@ -23,10 +23,13 @@ from counter.drawing.preview import draw_preview, write_jpeg
 from counter.health.mosaic import tiles_of
 from counter.health.site_picture import picture_file, site_picture, site_still
 from counter.health.sway import slid
-from counter.measure.classify import Vehicle
 from counter.measure.footage_warnings import footage_warnings, mosaic_warnings, sway_warnings
+from counter.measure.pedestrians import FootCrossing, foot_crossings, pedestrians_table
 from counter.measure.traffic import Traffic, follow_vehicles, measure_traffic
 from counter.measure.warnings import doubt_warnings
+from counter.progress import Reporter
+from counter.roadside.events import events_table, find_events
+from counter.roadside.warnings import zone_warnings
 from counter.run.context import Run
 from counter.run.request import Request
 from counter.survey.measurements import Measurements
@@ -34,6 +37,7 @@ from counter.survey.publish import Survey, publish
 from counter.survey.table_files import write_csv
 from counter.survey.tracks import writing_boxes
 from counter.system.programs import program_version
+from counter.tracking.track import Track
 from counter.video.frame import Frame
 from counter.video.reader import read_frames
 from counter.video.timeline import Shot, Timeline
@@ -43,48 +47,63 @@ KEPT_PICTURE_PX = 1280
 
 def replay(run: Run, store: Store) -> Playback:
     footage = run.footage
-    run.reporter.begin(note("stage-tracking"), sum(recording.index.duration_s for recording in footage.recordings))
+    footage_s = sum(recording.index.duration_s for recording in footage.recordings)
+    run.reporter.begin(note("stage-tracking"), footage_s * (2 if run.site.zones else 1))
     drawn_on = site_still(run.camera.site) if run.camera.site else None
     lines = run.site.segments
     return play(footage.recordings, store, footage.first_day, footage.periods, lines, drawn_on, footage.empty)
 
 
-def track(run: Run, playback: Playback) -> Iterator[Vehicle]:
-    """One vehicle at a time, so that memory stays flat."""
-
-    def reported() -> Iterator[Searched]:
-        for found, frame_times_s in playback:
-            yield found, frame_times_s
-            if len(frame_times_s):
-                run.reporter.advance(frame_times_s[-1] - frame_times_s[0])
-
-    return follow_vehicles(reported(), run.site, playback.store.plan.perspective)
+def _reported(searched: Iterable[Searched], reporter: Reporter) -> Iterator[Searched]:
+    for found, frame_times_s in searched:
+        yield found, frame_times_s
+        if len(frame_times_s):
+            reporter.advance(frame_times_s[-1] - frame_times_s[0])
 
 
-def measure(run: Run, playback: Playback, vehicles: Iterator[Vehicle]) -> Measurements:
-    """Crossings, speeds and turns, which are kept in the folder with a preview of them."""
+def measure(run: Run, playback: Playback) -> Measurements:
+    """Crossings, speeds, turns and events, which are kept in the folder with a preview of them.
+
+    Tracks are measured one at a time, so that memory stays flat.
+    """
     folder, timeline, record = run.folder, playback.timeline, _record(run, playback.store)
     frame = _usual_frame(run, timeline)
     _make_way(run, record)
     _write_site(run, playback, frame)
     lowest_fps = min(recording.index.video.fps for recording in run.footage.recordings)
+    site, plan, on_foot, events = run.site, playback.store.plan, list[FootCrossing](), events_table()
+
+    def see_pedestrian(track: Track) -> None:
+        on_foot.extend(foot_crossings(track, site, plan.perspective, timeline))
+
     with writing_boxes(folder.boxes_file) as keep_boxes:
         traffic = measure_traffic(
-            vehicles,
-            run.site,
-            playback.store.plan.perspective,
+            follow_vehicles(_reported(playback, run.reporter), site, plan.perspective, see_pedestrian),
+            site,
+            plan.perspective,
             timeline,
             lowest_fps,
             lambda number, track: keep_boxes(number, playback.as_filmed(track.detections)),
             is_line_placed=run.line_placed,
             interval_s=record.settings.interval_s,
         )
+        if site.zones and plan.roadside:
+            searched = _reported(playback.searched(at_roadside=True), run.reporter)
+            events = find_events(
+                searched,
+                site,
+                plan.roadside,
+                timeline,
+                lambda number, found: keep_boxes(number, playback.as_filmed(found)),
+            )
     listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
     record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic, frame))))
-    measured = Measurements(record, run.site, timeline, traffic.passages, traffic.turns, traffic.stays)
+    measured = Measurements(
+        record, run.site, timeline, traffic.passages, traffic.turns, traffic.stays, events, pedestrians_table(on_foot)
+    )
     measured.save(folder)
     if frame:
-        _draw(run, frame, traffic)
+        _draw(run, frame, traffic, events)
     return measured
 
 
@@ -172,6 +191,8 @@ def _warnings(run: Run, playback: Playback, traffic: Traffic, frame: Frame | Non
     if frame:
         yield from mosaic_warnings(tiles_of(frame.luma(run.site.picture_size)), run.site, run.line_placed)
     yield from traffic.warnings
+    if roadside := playback.store.plan.roadside:
+        yield from zone_warnings(run.site.zones, roadside)
     if run.site.scale_error:
         yield note("self-calibrated", error=run.site.scale_error)
     elif run.site_file.content.self_calibration.model_fields_set and not run.site.ground:
@@ -194,10 +215,11 @@ def _usual_frame(run: Run, timeline: Timeline) -> Frame | None:
     return next(read_frames(index, shot.start_s - shot.file_start_s), None)
 
 
-def _draw(run: Run, frame: Frame, traffic: Traffic) -> None:
+def _draw(run: Run, frame: Frame, traffic: Traffic, events: pd.DataFrame) -> None:
     site, lang = run.site, run.request.lang
     counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
-    write_jpeg(draw_preview(frame, site, traffic.paths, counted, Wording(lang)), run.folder.path / "preview.jpg")
+    preview = draw_preview(frame, site, traffic.paths, counted, events, Wording(lang))
+    write_jpeg(preview, run.folder.path / "preview.jpg")
     if site.ground:
         check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang, site.scale_error)
         write_jpeg(check, run.folder.path / "calibration.jpg")

@@ -26,7 +26,7 @@ from counter.run.context import Run
 from counter.run.detect import FilePart, of_size, some_files, source_of
 from counter.run.request import Request
 from counter.site.file import SiteFile
-from counter.site.layout import coordinates_text
+from counter.site.layout import Zone, coordinates_text
 from counter.survey.folder import SurveyFolder, default_out
 from counter.workers.pool import Pool, do_one
 
@@ -41,7 +41,8 @@ def prepare(camera: Camera, request: Request, pool: Pool, reporter: Reporter) ->
     earlier = record if record and record.footage == identity else SurveyRecord()
     size = inventory.usual_size(footage.starts_s, earlier.picture_size)
     site_file = request.site_file(camera, size)
-    placed = [] if site_file.has_lines else [_own_line(folder, earlier, footage, size, request, pool, reporter)]
+    zones = site_file.zones(size)
+    placed = [] if site_file.has_lines else [_own_line(folder, earlier, footage, size, zones, request, pool, reporter)]
     site_file = site_file.with_options(size, placed, request.trap_m, request.speed_limit_kmh)
     if request.self_calibrate:
         from counter.run.self_calibrate import self_calibrated  # it needs the slow libraries of tracking
@@ -117,6 +118,7 @@ def _own_line(
     earlier: SurveyRecord,
     footage: Footage,
     size: tuple[int, int],
+    zones: Sequence[Zone],
     request: Request,
     pool: Pool,
     reporter: Reporter,
@@ -127,13 +129,13 @@ def _own_line(
     else:
         reporter.begin(note("stage-placing"))
         news = "line-placed"
-        line = _placed_line(of_size(footage.parts, size), request, pool)
+        line = _placed_line(of_size(footage.parts, size), zones, request, pool)
     reporter.tell(note(news, line=coordinates_text([*line.start, *line.end])))
     return line
 
 
-def _placed_line(parts: Sequence[FilePart], request: Request, pool: Pool) -> Segment:
-    """From the first of a few files, spread over the footage, that shows moving traffic."""
+def _placed_line(parts: Sequence[FilePart], zones: Sequence[Zone], request: Request, pool: Pool) -> Segment:
+    """From the first of a few files, spread over the footage, that shows moving traffic. A zone needs none."""
     from counter.run.sample import line_across_traffic  # it needs the slow libraries of tracking
 
     for group in some_files(parts):
@@ -141,4 +143,6 @@ def _placed_line(parts: Sequence[FilePart], request: Request, pool: Pool) -> Seg
         line = do_one(pool, partial(line_across_traffic, sources, request.network, pool.threads_per_job))
         if isinstance(line, Segment):
             return line
+    if zones:
+        return zones[0].chord(0.5)
     raise InputError(note("no-traffic-seen"), at=request.source)

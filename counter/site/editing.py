@@ -10,13 +10,13 @@ from tomlkit.items import AoT, Comment, Null, Table, Whitespace
 from counter.site.schema import SELF_CALIBRATED
 
 ORIGIN = "origin"
-TABLE_LISTS = ("lines", "trap", "ignore")
+TABLE_LISTS = ("lines", "trap", "ignore", "roadside")
 
 
 def edited(text: str, changes: Mapping[str, Any]) -> str:
     """Keys that `changes` does not name stay, and None removes one.
 
-    An entry of lines, trap or ignore says with `origin` which entry of `text` it was, counting from 0.
+    An entry of one of TABLE_LISTS says with `origin` which entry of `text` it was, counting from 0.
 
     >>> print(edited("[trap]\\nlength_m = 50  # taped\\n", {"trap": [{"origin": 0, "length_m": 52.5}]}), end="")
     [trap]

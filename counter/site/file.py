@@ -15,7 +15,7 @@ from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.site.opening import SITE_FORMAT, open_site, parse_site
 from calibration import GroundPlane, Segment
-from counter.site.layout import Line, Site, Trap, check_line, check_trap
+from counter.site.layout import Line, Site, Trap, Zone, check_line, check_trap, check_zone
 from counter.site.schema import SELF_CALIBRATED, Content, checked_content, unknown_keys
 
 
@@ -102,8 +102,25 @@ class SiteFile:
         ignored = tuple(np.array(area.points) * scale for area in self.content.ignore)
         traps, limit_kmh = self._traps(lines, ground), self.content.speed_limit_kmh
         scale_error = self.content.calibration.self_calibrated_error if self.content.calibration else None
-        arms, classes = self._arms(lines), self._class_of_kind()
-        return Site(picture_size, tuple(lines.values()), traps, ground, ignored, arms, limit_kmh, classes, scale_error)
+        arms, classes, zones = self._arms(lines), self._class_of_kind(), self.zones(picture_size)
+        return Site(
+            picture_size, tuple(lines.values()), traps, ground, ignored, arms, limit_kmh, classes, scale_error, zones
+        )
+
+    def zones(self, picture_size: tuple[int, int]) -> tuple[Zone, ...]:
+        drawn_size, zones = self.content.picture_size or picture_size, dict[str, Zone]()
+        line_names = [line.name or str(number) for number, line in enumerate(self.content.lines, start=1)] or ["1"]
+        for number, entry in enumerate(self.content.roadside, start=1):
+            key, drawn = (
+                f"roadside[{number}]",
+                Zone(entry.name or f"zone-{number}", np.array(entry.points), entry.length_m),
+            )
+            with self._about(f"{key}.points"):
+                check_zone(drawn, drawn_size)
+            if drawn.name in (*zones, *line_names):
+                raise InputError(note("zone-name-twice", key=key, name=drawn.name), at=self.source)
+            zones[drawn.name] = replace(drawn, corners=drawn.corners * np.divide(picture_size, drawn_size))
+        return tuple(zones.values())
 
     @contextmanager
     def _about(self, key: str) -> Iterator[None]:
@@ -150,7 +167,8 @@ class SiteFile:
             names = [given.get(plain, plain) for plain in drawn.plain_directions][::order]
             if names[0] == names[1]:
                 raise InputError(note("direction-name-twice", key=label, name=names[0]), at=self.source)
-            lines[name] = Line(name, fitted.segment, dict(zip(fitted.plain_directions, names, strict=True)))
+            by_way = dict(zip(fitted.plain_directions, names, strict=True))
+            lines[name] = Line(name, fitted.segment, by_way, entry.pedestrians)
         return lines
 
     def _named(self, lines: dict[str, Line], name: str, key: str) -> Line:

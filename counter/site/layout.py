@@ -1,18 +1,25 @@
-"""A survey site: its lines, traps and road plane, in pixels of the video at hand."""
+"""A survey site: its lines, traps, zones and road plane, in pixels of the video at hand."""
 
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
-from analysis.base.classes import USUAL_CLASSES
+from analysis.base.classes import CLASSES, EVENTS, IN_THE_ZONE, USUAL_CLASSES
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from calibration import GroundPlane, Segment
+from calibration.geometry import Point, is_inside
 
-MAX_LINES = 32
+MAX_LINES, MAX_ZONES = 32, 8
 MIN_LINE_PX = 5
 TRAP_LENGTHS_M = (1, 2000)
+ZONE_LENGTHS_M = (1, 1000)
+MIN_ZONE_PX = 16  # the side of a square of its area
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,8 @@ class Line:
     name: str
     segment: Segment
     direction_names: dict[str, str] = field(default_factory=dict)
+    counts_pedestrians: bool = False
+    classes: ClassVar[list[str]] = CLASSES
 
     @property
     def plain_directions(self) -> tuple[str, str]:
@@ -33,6 +42,9 @@ class Line:
 
     def direction(self, sign: int) -> str:
         return self.directions[sign < 0]
+
+    def nearest(self, point: Point) -> Point:
+        return self.segment.nearest(point)
 
 
 @dataclass(frozen=True)
@@ -68,6 +80,41 @@ class Trap:
         return (self.direction,) if self.direction else self.first.directions
 
 
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """A stretch of road with its edges, watched for side friction. It is reviewed as a line with one direction."""
+
+    name: str
+    corners: np.ndarray
+    length_m: float
+    classes: ClassVar[list[str]] = EVENTS
+    directions: ClassVar[tuple[str]] = (IN_THE_ZONE,)
+    plain_directions: ClassVar[tuple[str]] = directions
+
+    @property
+    def segment(self) -> Segment:
+        """Its diagonal, by which it is known again."""
+        (left, top), (right, bottom) = self.corners.min(axis=0).tolist(), self.corners.max(axis=0).tolist()
+        return Segment((left, top), (right, bottom))
+
+    def nearest(self, point: Point) -> Point:
+        corners = [(x, y) for x, y in self.corners.tolist()]
+        edges = (Segment(start, end) for start, end in itertools.pairwise([*corners, corners[0]]) if start != end)
+        on_edge = min((edge.nearest(point) for edge in edges), key=partial(math.dist, point))
+        return point if self.holds(np.array([point]))[0] else on_edge
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        return is_inside(points, [self.corners])
+
+    def chord(self, share: float) -> Segment:
+        """The level line across it, from 0 at its top to 1 at its bottom."""
+        (x0, y0), (x1, y1) = self.corners.T, np.roll(self.corners, 1, axis=0).T
+        y = float(y0.min() + np.clip(share, 0.001, 0.999) * np.ptp(y0))
+        cut = (y0 > y) != (y1 > y)
+        xs = x0[cut] + (y - y0[cut]) * (x1 - x0)[cut] / (y1 - y0)[cut]
+        return Segment((float(xs.min()), y), (float(xs.max()), y))
+
+
 @dataclass(frozen=True)
 class Site:
     picture_size: tuple[int, int]
@@ -79,11 +126,16 @@ class Site:
     speed_limit_kmh: float | None = None
     class_of_kind: dict[str, str] = field(default_factory=USUAL_CLASSES.copy)
     scale_error: float | None = None  # of a self-calibration: the half-width of its 95% interval, as a share
+    zones: tuple[Zone, ...] = ()
 
     @property
     def estimate(self) -> str:
         """What the tables say beside a speed whose scale was not measured on the ground."""
         return "" if self.scale_error is None else f"self-calibrated +/-{self.scale_error:.0%}"
+
+    @property
+    def lines_and_zones(self) -> tuple[Line | Zone, ...]:
+        return *self.lines, *self.zones
 
     @property
     def segments(self) -> list[Segment]:
@@ -120,12 +172,28 @@ def coordinates_text(numbers: Sequence[float]) -> str:
 
 
 def check_line(segment: Segment, picture_size: tuple[int, int]) -> None:
-    width, height = picture_size
-    for x, y in (segment.start, segment.end):
-        if not (0 <= x <= width and 0 <= y <= height):
-            raise InputError(note("line-outside", point=coordinates_text((x, y)), width=width, height=height))
+    _check_inside((segment.start, segment.end), picture_size)
     if segment.length_px < MIN_LINE_PX:
         raise InputError(note("line-too-short", least=MIN_LINE_PX))
+
+
+def check_zone(zone: Zone, picture_size: tuple[int, int]) -> None:
+    _check_inside(zone.corners.tolist(), picture_size)
+    starts, steps = zone.corners, np.roll(zone.corners, -1, axis=0) - zone.corners
+    normals = steps[:, ::-1] * (1, -1)
+    sides = np.einsum("ik,ijk->ij", normals, starts[None] - starts[:, None])
+    parts = sides * np.roll(sides, -1, axis=1) < 0  # [i, j]: the ends of edge j lie either side of edge i
+    if (parts & parts.T).any():
+        raise InputError(note("zone-crossed"))
+    if abs((starts * normals).sum()) / 2 < MIN_ZONE_PX**2:
+        raise InputError(note("zone-too-small"))
+
+
+def _check_inside(points: Sequence[Sequence[float]], picture_size: tuple[int, int]) -> None:
+    width, height = picture_size
+    for x, y in points:
+        if not (0 <= x <= width and 0 <= y <= height):
+            raise InputError(note("line-outside", point=coordinates_text((x, y)), width=width, height=height))
 
 
 def check_trap(trap: Trap) -> None:

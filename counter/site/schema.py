@@ -10,7 +10,7 @@ from analysis.base.errors import InputError
 from analysis.base.validation import Number, first_fault, invalid, key_of, refuse_a_typo
 from analysis.base.wording import Note
 from analysis.site.opening import SITE_FORMAT
-from counter.site.layout import MAX_LINES
+from counter.site.layout import MAX_LINES, MAX_ZONES, ZONE_LENGTHS_M
 
 MAX_POINTS, MAX_HINTS = 200, 30
 SELF_CALIBRATED = "self_calibrated_error"
@@ -29,6 +29,7 @@ class _Line(_Table):
     name: Name | None = None
     points: Annotated[Points, Field(min_length=2, max_length=2)]
     directions: dict[str, Name] = {}
+    pedestrians: bool = False
 
 
 class _Trap(_Table):
@@ -75,16 +76,28 @@ class _Ignore(_Table):
     points: Annotated[Points, Field(min_length=3)]
 
 
+class _Zone(_Table):
+    name: Name | None = None
+    points: Annotated[Points, Field(min_length=3)]
+    length_m: Annotated[Number, Field(ge=ZONE_LENGTHS_M[0], le=ZONE_LENGTHS_M[1])]
+
+
+def _listed(tables: object) -> object:
+    """One table may stand for a list of one."""
+    return [tables] if isinstance(tables, dict) else tables
+
+
 class Content(_Table):
     format: int = SITE_FORMAT
     name: str = ""
     picture_size: tuple[Annotated[int, Field(gt=0)], Annotated[int, Field(gt=0)]] | None = None
     speed_limit_kmh: Positive | None = None
     lines: Annotated[list[_Line], Field(max_length=MAX_LINES)] = []
-    trap: Annotated[list[_Trap], BeforeValidator(lambda one: [one] if isinstance(one, dict) else one)] = []
+    trap: Annotated[list[_Trap], BeforeValidator(_listed)] = []
     calibration: _Calibration | None = None
     self_calibration: _SelfCalibration = _SelfCalibration()
     ignore: Annotated[list[_Ignore], Field(max_length=MAX_POINTS)] = []
+    roadside: Annotated[list[_Zone], Field(max_length=MAX_ZONES), BeforeValidator(_listed)] = []
     kinds: dict[str, str] = {}
     # The analysis reads and checks these.
     road: dict[str, Any] = {}
@@ -98,7 +111,7 @@ def checked_content(tables: dict[str, Any], source: Note | str) -> Content:
     except ValidationError as error:
         fault = first_fault(error)
         location = fault["loc"]
-        if location[0] == "trap" and isinstance(tables["trap"], dict):  # a single trap has no number
+        if location[0] in ("trap", "roadside") and isinstance(tables[location[0]], dict):  # a single one has no number
             location = (location[0], *location[2:])
         raise InputError(invalid(key_of(location), fault), at=source) from error
     for key, known in unknown_keys(content):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.base.classes import CLASSES
+from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.clock import DAY_S, clock_text, interval_texts
 from analysis.base.wording import Note, note
 from counter.survey.measurements import Measurements
@@ -43,14 +43,14 @@ class Accuracy:
 
 
 def measure_accuracy(
-    measured: Measurements, corrected_passages: pd.DataFrame, audit: tuple[Tally, ...], handcount: tuple[Tally, ...]
+    measured: Measurements, corrected_crossings: pd.DataFrame, audit: tuple[Tally, ...], handcount: tuple[Tally, ...]
 ) -> Accuracy:
     locator = TallyLocator(measured)
     drawn, sheet = locator.placed(audit), locator.placed(handcount)
     sources = {"audit": [s for s in drawn if s.tally.counts and not s.tally.discarded], "handcount": sheet}
     rows: list[tuple[Any, ...]] = []
     if any(sources.values()):
-        program, corrected = _Crossings(measured.passages), _Crossings(corrected_passages)
+        program, corrected = _Crossings(measured.crossings), _Crossings(corrected_crossings)
         for source, stretches in sources.items():
             for stretch in sorted(stretches, key=lambda s: (s.start_s, s.line.name, s.direction or "")):
                 where = (source, *_when(stretch, measured.timeline), stretch.line.name, stretch.direction or BOTH)
@@ -87,7 +87,7 @@ def _when(stretch: LocatedTally, timeline: Timeline) -> tuple[str, str, str]:
 def _compared(stretch: LocatedTally, program: Counter[str], corrected: Counter[str]) -> Iterator[tuple[Any, ...]]:
     """A row for each class that was tallied, and one for their sum."""
     hand: dict[Any, int] = stretch.tally.counts or {}
-    counts = {name: (hand[name], program[name], corrected[name]) for name in CLASSES if name in hand}
+    counts = {name: (hand[name], program[name], corrected[name]) for name in stretch.line.classes if name in hand}
     totals = [sum(column) for column in zip(*counts.values(), strict=True)]
     footage_s = stretch.tally.footage_s
     for name, (by_hand, counted, after) in (*counts.items(), *([(ALL, totals)] if counts else [])):
@@ -103,7 +103,7 @@ def _compared(stretch: LocatedTally, program: Counter[str], corrected: Counter[s
 
 
 def _summary(intervals: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    order = (*CLASSES, ALL)
+    order = (*CLASSES, *EVENTS, ALL)
     for key, rows in sorted(intervals.groupby(GROUP), key=lambda group: (*group[0][:3], order.index(group[0][3]))):
         hand, counted = rows["hand"].tolist(), rows["counted"].tolist()
         interval_pct = error_interval_pct(hand, counted) if key[0] == "audit" else (math.nan, math.nan)

@@ -5,14 +5,14 @@ from typing import Literal
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.site.layout import Line
+from counter.site.layout import Line, Zone
 from counter.survey.measurements import Measurements
 from counter.survey.saved import Strict
 from counter.video.timeline import Shot
 
-VehicleClass = Literal["LV", "HV", "MC", "UM"]
+VehicleClass = Literal["LV", "HV", "MC", "UM", "PED", "PSV", "EEV", "SMV"]  # at a line, and in a zone
 VehicleKind = Literal["car", "truck", "bus", "motorcycle", "three-wheeler", "bicycle", "rickshaw"]
-Way = Literal["down", "up", "right", "left"]  # in the picture, since the user's names for directions may change
+Way = Literal["down", "up", "right", "left", "inside"]  # in the picture, since the user's names may change
 SAME_LINE_SHARE = 0.01  # of the picture's longer side
 ROUNDING_S = 0.001
 
@@ -28,7 +28,7 @@ class DrawnLine(Strict):
     points: tuple[tuple[float, float], tuple[float, float]]
 
     @classmethod
-    def of(cls, line: Line) -> "DrawnLine":
+    def of(cls, line: Line | Zone) -> "DrawnLine":
         return cls(name=line.name, points=(line.segment.start, line.segment.end))
 
 
@@ -63,19 +63,19 @@ class Anchors:
             video = self._by_digest.get(moment.digest)
         return round(video.start_s + moment.video_s, 6) if video else None
 
-    def line(self, drawn: DrawnLine) -> Line | None:
+    def line(self, drawn: DrawnLine) -> Line | Zone | None:
         """The line that lies where this one lay, whatever it is called now."""
         reach_px = SAME_LINE_SHARE * max(self._site.picture_size)
-        for line in sorted(self._site.lines, key=lambda line: line.name != drawn.name):
+        for line in sorted(self._site.lines_and_zones, key=lambda line: line.name != drawn.name):
             ends = (line.segment.start, line.segment.end)
             if any(max(map(math.dist, drawn.points, order)) <= reach_px for order in (ends, ends[::-1])):
                 return line
         return None
 
-    def line_named(self, name: str) -> Line | None:
-        return next((line for line in self._site.lines if line.name == name), None)
+    def line_named(self, name: str) -> Line | Zone | None:
+        return next((line for line in self._site.lines_and_zones if line.name == name), None)
 
-    def stream(self, line_name: str, direction: str) -> tuple[Line, Way]:
+    def stream(self, line_name: str, direction: str) -> tuple[Line | Zone, Way]:
         line = self.line_named(line_name)
         if line is None or direction not in line.directions:
             raise InputError(note("no-such-stream", line=line_name, direction=direction))
@@ -87,9 +87,9 @@ class Anchors:
         return shot
 
 
-def way_of(line: Line, direction: str) -> Way:
+def way_of(line: Line | Zone, direction: str) -> Way:
     return line.plain_directions[line.directions.index(direction)]  # type: ignore[return-value]
 
 
-def direction_of(line: Line, way: Way) -> str | None:
+def direction_of(line: Line | Zone, way: Way) -> str | None:
     return dict(zip(line.plain_directions, line.directions, strict=True)).get(way)

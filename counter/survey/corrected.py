@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from analysis.base.classes import EVENTS
 from analysis.base.wording import Note, note
 from counter.measure.speeds import NOT_FOLLOWED
 from counter.survey.corrections import Correction
@@ -16,7 +18,7 @@ from counter.survey.rematch import Match, Rematcher
 
 @dataclass(frozen=True)
 class Corrected:
-    """`crossings` are the passages, the program's `was` and `was_kind` (empty if added), and `removed`.
+    """`crossings` are the passages and events, the program's `was` and `was_kind` (empty if added), and `removed`.
 
     The program's rows are indexed by their position. An added row has its correction's number, negated, as its
     index and its track.
@@ -28,9 +30,22 @@ class Corrected:
     applied: dict[Correction, int]  # each with the index of its crossing
     stale: dict[Correction, str]  # each with the reason
 
+    @cached_property
+    def counted(self) -> pd.DataFrame:
+        return self.crossings[~self.crossings["removed"]]
+
+    @property
+    def of_vehicles(self) -> pd.DataFrame:
+        """The removed ones too."""
+        return self.crossings[~self.crossings["vehicle_class"].isin(EVENTS)]
+
     @property
     def passages(self) -> pd.DataFrame:
-        return self.crossings[~self.crossings["removed"]]
+        return self.counted[~self.counted["vehicle_class"].isin(EVENTS)]
+
+    @property
+    def events(self) -> pd.DataFrame:
+        return self.counted[self.counted["vehicle_class"].isin(EVENTS)]
 
     @property
     def warnings(self) -> list[Note]:
@@ -39,7 +54,7 @@ class Corrected:
 
 
 def apply_corrections(measured: Measurements, corrections: Sequence[Correction], rematcher: Rematcher) -> Corrected:
-    passages = measured.passages.reset_index(drop=True)
+    passages = measured.crossings
     tracks, removed = passages["track"].to_numpy(), np.zeros(len(passages), bool)
     applied, stale, classes, kinds, added = {}, {}, {}, {}, []
     for correction in corrections:

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.base.classes import CLASSES, EVENTS, IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way
@@ -33,6 +34,10 @@ class Correction(Strict):
     def _has_its_class(self) -> Self:
         if self.kind != "remove" and self.vehicle_class is None:
             raise InputError(note("class-missing"))
+        classes = EVENTS if self.way == IN_THE_ZONE else CLASSES
+        if self.vehicle_class not in (None, *classes) or (self.vehicle_kind and classes is EVENTS):
+            name = self.vehicle_kind or self.vehicle_class
+            raise InputError(note("wrong-class", name=name, place=self.line.name, classes=", ".join(classes)))
         return self
 
 

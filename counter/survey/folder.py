@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,9 +25,10 @@ from analysis.base.wording import note
 
 TABLES = (
     "vehicles.csv", "counts.csv", "counts_by_kind.csv", "speeds.csv", "turning.csv", "accuracy.csv",
-    "accuracy_intervals.csv",
+    "accuracy_intervals.csv", "events.csv", "side_friction.csv",
 )  # fmt: skip
 RESULTS = (*TABLES, "preview.jpg", "calibration.jpg", "annotated.mp4", "files.csv", "summary.html")
+OF_ZONES = ("events.csv", "side_friction.csv")
 WRITTEN = "written.json"  # the digest of each table
 
 
@@ -59,6 +60,14 @@ class SurveyFolder:
     @property
     def stays_file(self) -> Path:
         return self.path / MEASURED / "stays.parquet"
+
+    @property
+    def events_file(self) -> Path:
+        return self.path / MEASURED / "events.parquet"
+
+    @property
+    def pedestrians_file(self) -> Path:
+        return self.path / MEASURED / "pedestrians.parquet"
 
     @property
     def boxes_file(self) -> Path:
@@ -94,7 +103,9 @@ class SurveyFolder:
         return SurveyRecord.read(self.path)
 
     def results(self) -> list[Path]:
-        return [self.path / name for name in RESULTS if (self.path / name).exists()]
+        """A surveyor's own side_friction.csv, or anything else under the names that only zones give, is none."""
+        ours = [name for name in RESULTS if name not in OF_ZONES or name in self._written()]
+        return [self.path / name for name in ours if (self.path / name).exists()]
 
     def check_writable(self, pattern: str = "*") -> None:
         """Refuse results that another program holds open, before any of them is replaced."""
@@ -151,18 +162,22 @@ class SurveyFolder:
         write_atomically(self.site_file, text)
         return self.was_counted_with(patiently(copy.read_bytes))
 
-    def keep_edits(self) -> Path | None:
-        """Move tables that are no longer as they were written into a new folder under earlier/, and return that."""
-        try:
-            written = dict(json.loads(patiently((self.path / MEASURED / WRITTEN).read_bytes)))
-        except (OSError, ValueError, TypeError):
-            return None
-        edited = [path for path in self.results() if path.name in written and _digest(path) != written[path.name]]
+    def keep_edits(self, has_zones: bool) -> Path | None:
+        """Move tables that are not as they were written into a new folder under earlier/, and return that."""
+        written = (dict.fromkeys(OF_ZONES, "") if has_zones else {}) | self._written()
+        paths = (self.path / name for name in TABLES if name in written)
+        edited = [path for path in paths if path.exists() and _digest(path) != written[path.name]]
         return self._moved_aside(edited) if edited else None
 
-    def note_tables(self) -> None:
-        digests = {path.name: _digest(path) for path in self.results() if path.name in TABLES}
+    def note_tables(self, names: Iterable[str]) -> None:
+        digests = {name: _digest(self.path / name) for name in names}
         write_atomically(self.path / MEASURED / WRITTEN, json.dumps(digests))
+
+    def _written(self) -> dict[str, str]:
+        try:
+            return dict(json.loads(patiently((self.path / MEASURED / WRITTEN).read_bytes)))
+        except (OSError, ValueError, TypeError):
+            return {}
 
 
 def _digest(path: Path) -> str:

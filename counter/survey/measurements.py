@@ -2,14 +2,20 @@
 
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from analysis.base.classes import IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.files import patiently, write_atomically
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import note
+from counter.measure.pedestrians import pedestrians_table
 from counter.measure.stays import stays_table
+from counter.roadside.events import events_table
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
@@ -27,6 +33,18 @@ class Measurements:
     passages: pd.DataFrame
     turns: pd.DataFrame
     stays: pd.DataFrame = field(default_factory=stays_table)
+    events: pd.DataFrame = field(default_factory=events_table)
+    pedestrians: pd.DataFrame = field(default_factory=pedestrians_table)
+
+    @cached_property
+    def crossings(self) -> pd.DataFrame:
+        """All that a person can review: the passages, and after them the events in the same columns."""
+        if self.events.empty:
+            return self.passages.reset_index(drop=True).assign(duration_s=np.nan)
+        events = self.events.rename(columns={"zone": "line", "kind": "vehicle_class"})
+        return pd.concat(
+            [self.passages, events.assign(direction=IN_THE_ZONE, kind="", speed_note="")], ignore_index=True
+        )
 
     @classmethod
     def load(cls, folder: SurveyFolder) -> "Measurements":
@@ -37,9 +55,11 @@ class Measurements:
         try:
             timeline = Timeline.from_json(json.loads(patiently(folder.timeline_file.read_bytes)))
             passages, turns = (patiently(pd.read_parquet, path) for path in (folder.passages_file, folder.turns_file))
-            kinds = passages.get("kind", "")  # older surveys lack these, and the stays
-            stays = patiently(pd.read_parquet, folder.stays_file) if folder.stays_file.exists() else stays_table()
-            return cls(record, site, timeline, passages.assign(kind=kinds), turns, stays)
+            kinds = passages.get("kind", "")  # older surveys lack these, and the later tables
+            later = {
+                name: patiently(pd.read_parquet, path) for name, path in _later_files(folder).items() if path.exists()
+            }
+            return cls(record, site, timeline, passages.assign(kind=kinds), turns, **later)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(note("measurements-damaged"), at=folder.path) from error
 
@@ -47,5 +67,10 @@ class Measurements:
         """The record follows with the tables, since only then is the survey finished."""
         write_parquet(self.passages, folder.passages_file)
         write_parquet(self.turns, folder.turns_file)
-        write_parquet(self.stays, folder.stays_file)
+        for name, path in _later_files(folder).items():
+            write_parquet(getattr(self, name), path)
         write_atomically(folder.timeline_file, json.dumps(self.timeline.to_json()))
+
+
+def _later_files(folder: SurveyFolder) -> dict[str, Path]:
+    return {"stays": folder.stays_file, "events": folder.events_file, "pedestrians": folder.pedestrians_file}

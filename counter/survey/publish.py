@@ -19,6 +19,7 @@ from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.rematch import Rematcher
+from counter.survey.roadside_tables import events_listing, side_friction_table
 from counter.survey.speed_table import speeds_table
 from counter.survey.table_files import write_csv
 from counter.survey.tallies import AUDIT, HANDCOUNT
@@ -43,6 +44,7 @@ class Survey:
         unfollowed_share: Of the vehicles that entered by an arm, the share that was lost inside.
         corrections: How many of a reviewer's corrections are applied.
         accuracy: None without an audit or a hand count, as is `accuracy_intervals`.
+        events: A row for each roadside event. None without a zone, as is `side_friction`.
     """
 
     folder: Path
@@ -57,6 +59,8 @@ class Survey:
     accuracy: pd.DataFrame | None
     accuracy_intervals: pd.DataFrame | None
     counts_by_kind: pd.DataFrame = field(default_factory=pd.DataFrame)
+    events: pd.DataFrame | None = None
+    side_friction: pd.DataFrame | None = None
 
 
 def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
@@ -64,26 +68,29 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     digest = review_digest(folder)  # taken first: a change from here on leaves the tables marked as behind
     corrected = apply_corrections(measured, CORRECTIONS.read(folder), Rematcher(measured))
     site, passages = measured.site, corrected.passages
-    accuracy = measure_accuracy(measured, passages, AUDIT.read(folder), HANDCOUNT.read(folder))
+    accuracy = measure_accuracy(measured, corrected.counted, AUDIT.read(folder), HANDCOUNT.read(folder))
     intervals = tables.Intervals(measured.timeline, measured.record.settings.interval_s)
+    counts = tables.counts_table(passages, site, intervals)
     made = {
-        "counts": tables.counts_table(passages, site, intervals),
+        "counts": tables.with_pedestrians(counts, measured.pedestrians, site, intervals),
         "counts_by_kind": tables.counts_by_kind_table(passages, site, intervals),
         "vehicles": _vehicles_table(corrected, measured.timeline, site),
         "speeds": speeds_table(passages, site, intervals, corrected.stays) if site.timed_streams else None,
         "turning": tables.turning_table(corrected.turns, site, intervals) if site.arms else None,
+        "events": events_listing(corrected.events, measured.timeline) if site.zones else None,
+        "side_friction": side_friction_table(corrected.events, site, intervals) if site.zones else None,
         "accuracy": accuracy.summary if len(accuracy.summary) else None,
         "accuracy_intervals": accuracy.intervals if len(accuracy.summary) else None,
     }
     replace(measured.record, tables_written=False).write(folder.path)  # so that old and new are never analysed mixed
     folder.check_writable("*.csv")
-    kept = folder.keep_edits()
+    kept = folder.keep_edits(bool(site.zones))
     for name, table in made.items():
         if table is not None:
             write_csv(table, folder.path / f"{name}.csv")
         elif name.startswith("accuracy"):
             _delete(folder.path / f"{name}.csv")
-    folder.note_tables()
+    folder.note_tables(f"{name}.csv" for name, table in made.items() if table is not None)
     edits = [note("edits-kept", folder=kept.relative_to(folder.path).as_posix())] if kept else []
     of_the_count = [warning for warning in measured.record.warnings if warning.code not in REVIEW_WARNINGS]
     warnings = (*of_the_count, *map(SurveyWarning.of, (*corrected.warnings, *accuracy.warnings, *edits)))
@@ -102,7 +109,7 @@ def review_digest(folder: SurveyFolder) -> str | None:
 
 def _vehicles_table(corrected: Corrected, timeline: Timeline, site: Site) -> pd.DataFrame:
     """Corrections change no vehicle's number: a removed one leaves a gap, and added ones come after the last."""
-    table = tables.vehicles_table(corrected.crossings, timeline)
+    table = tables.vehicles_table(corrected.of_vehicles, timeline)
     crossings = corrected.crossings.loc[table.index]
     tracks, was = crossings["track"].to_numpy(), crossings["was"]
     numbers = pd.Index(pd.unique(tracks[np.argsort(tracks < 0, kind="stable")])).get_indexer(tracks) + 1

@@ -1,17 +1,19 @@
 """Finding the crossing that a correction is about, in a run that may have seen the traffic a little differently."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from counter.site.layout import Line
+from counter.site.layout import Line, Zone
 from counter.survey.anchors import Anchors, direction_of
 from counter.survey.corrections import Correction
 from counter.survey.measurements import Measurements
 
 REACH_S = 0.5
 REACH_SHARE = 0.025  # of the picture's longer side: less than half a lane
+EVENT_REACHES = 6  # an event has no sharp moment or place
 NEIGHBOURHOOD = 2  # in reaches
 Place = tuple[float, float, float]  # time_s, x, y
 
@@ -22,10 +24,10 @@ OTHER_FOOTAGE, NO_LINE, NOT_FOUND, NOW_COUNTED, NO_DOUBLE = (
 
 @dataclass(frozen=True)
 class Match:
-    """`row` is the position in the measured passages; an added crossing has none."""
+    """`row` is the position in the measured crossings; an added crossing has none."""
 
     time_s: float
-    line: Line
+    line: Line | Zone
     direction: str
     row: int | None
 
@@ -34,11 +36,12 @@ class Rematcher:
     def __init__(self, measured: Measurements) -> None:
         self.anchors = Anchors(measured)
         self._reach_px = REACH_SHARE * max(measured.site.picture_size)
-        self._places = measured.passages[["time_s", "x", "y"]].to_numpy(float)
+        self._places = measured.crossings[["time_s", "x", "y"]].to_numpy(float)
         self._streams = {}
-        for stream, rows in measured.passages.groupby(["line", "direction"]).indices.items():
+        for stream, rows in measured.crossings.groupby(["line", "direction"]).indices.items():
             in_order = rows[np.argsort(self._places[rows, 0])]
             self._streams[stream] = (self._places[in_order, 0], in_order)
+        self._zone_names = {zone.name for zone in measured.site.zones}
         self._known: dict[Correction, Match | str] = {}
 
     def neighbours(self, line: str, direction: str, place: Place, but_row: int | None) -> tuple[Place, ...]:
@@ -61,37 +64,40 @@ class Rematcher:
         direction = line and direction_of(line, correction.way)
         if not line or not direction:
             return NO_LINE
-        if line.segment.distance_px(np.array([[correction.x, correction.y]]))[0] > self._reach_px:
+        place, reaches = (time_s, correction.x, correction.y), self._measure(line.name)
+        if reaches(place, (time_s, *line.nearest(place[1:]))) > 1:
             return NO_LINE
-        place = (time_s, correction.x, correction.y)
         neighbours = [(time_s + later_s, x, y) for later_s, x, y in correction.neighbours]
         now = self._near(line.name, direction, place, NEIGHBOURHOOD + 1)
         if correction.kind == "add":
-            known = self._pairs(neighbours, now).values()
-            is_counted = any(self._reaches(place, other) <= 1 for row, other in now.items() if row not in known)
+            known = _pairs(neighbours, now, reaches).values()
+            is_counted = any(reaches(place, other) <= 1 for row, other in now.items() if row not in known)
             return NOW_COUNTED if is_counted else Match(time_s, line, direction, None)
-        pairs = self._pairs([*neighbours, place], now)
+        pairs = _pairs([*neighbours, place], now, reaches)
         if (row := pairs.get(len(neighbours))) is None:
             return NOT_FOUND
-        close = [number for number, other in enumerate(neighbours) if self._reaches(place, other) <= 1]
+        close = [number for number, other in enumerate(neighbours) if reaches(place, other) <= 1]
         if correction.kind == "remove" and any(number not in pairs for number in close):
             return NO_DOUBLE
         return Match(now[row][0], line, direction, row)
 
     def _near(self, line: str, direction: str, place: Place, reaches: float) -> dict[int, Place]:
         times_s, rows = self._streams.get((line, direction), (np.zeros(0), np.zeros(0, int)))
-        first, last = np.searchsorted(times_s, (place[0] - reaches * REACH_S, place[0] + reaches * REACH_S))
+        apart, span_s = self._measure(line), reaches * REACH_S * EVENT_REACHES
+        first, last = np.searchsorted(times_s, (place[0] - span_s, place[0] + span_s))
         timely = zip(rows[first:last].tolist(), self._places[rows[first:last]].tolist(), strict=True)
-        return {row: tuple(other) for row, other in timely if self._reaches(place, other) <= reaches}
+        return {row: tuple(other) for row, other in timely if apart(place, other) <= reaches}
 
-    def _pairs(self, then: list[Place], now: dict[int, Place]) -> dict[int, int]:
-        """The row for each earlier place that has one within reach, nearest pairs first."""
-        pairs: dict[int, int] = {}
-        apart = [(self._reaches(a, b), number, row) for number, a in enumerate(then) for row, b in now.items()]
-        for reaches, number, row in sorted(apart):
-            if reaches <= 1 and number not in pairs and row not in pairs.values():
-                pairs[number] = row
-        return pairs
+    def _measure(self, line: str) -> Callable[[Place, Place], float]:
+        """How many reaches apart two places are."""
+        wider = EVENT_REACHES if line in self._zone_names else 1
+        return lambda a, b: math.hypot((a[0] - b[0]) / REACH_S, math.dist(a[1:], b[1:]) / self._reach_px) / wider
 
-    def _reaches(self, a: Place, b: Place) -> float:
-        return math.hypot((a[0] - b[0]) / REACH_S, math.dist(a[1:], b[1:]) / self._reach_px)
+
+def _pairs(then: list[Place], now: dict[int, Place], reaches: Callable[[Place, Place], float]) -> dict[int, int]:
+    """The row for each earlier place that has one within reach, nearest pairs first."""
+    pairs: dict[int, int] = {}
+    for apart, number, row in sorted((reaches(a, b), n, row) for n, a in enumerate(then) for row, b in now.items()):
+        if apart <= 1 and number not in pairs and row not in pairs.values():
+            pairs[number] = row
+    return pairs

@@ -24,15 +24,20 @@ DECIMALS = {"video_s": 3, "x": 1, "y": 1, "travel_s": 3, "distance_m": 1, "certa
 
 def vehicles_table(passages: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
     """A row for each passage in order of time, with its index, and vehicles numbered in that order."""
-    table = passages.sort_values(["time_s", "track"], kind="stable")
+    table = with_moments(passages, timeline)
+    table = table.assign(vehicle_id=pd.factorize(table["track"])[0] + 1)
+    return table[VEHICLE_COLUMNS].round({"speed_kmh": 2, "spot_speed_kmh": 2, **DECIMALS})
+
+
+def with_moments(rows: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """In order of time, each with its time by the clock and its place in its file."""
+    table = rows.sort_values(["time_s", "track"], kind="stable")
     shots = [timeline.shot_at(time_s) for time_s in table["time_s"]]
-    table = table.assign(
-        vehicle_id=pd.factorize(table["track"])[0] + 1,
+    return table.assign(
         time=[moment_text(timeline.first_day, time_s) for time_s in table["time_s"]],
         file=[shot.file if shot else "" for shot in shots],
         video_s=table["time_s"] - [shot.file_start_s if shot else np.nan for shot in shots],
     )
-    return table[VEHICLE_COLUMNS].round({"speed_kmh": 2, "spot_speed_kmh": 2, **DECIMALS})
 
 
 def headways_s(passages: pd.DataFrame, timeline: Timeline) -> pd.Series:
@@ -86,6 +91,14 @@ def counts_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd
     return _counts_by(passages["vehicle_class"], CLASSES, passages, site, intervals)
 
 
+def with_pedestrians(counts: pd.DataFrame, pedestrians: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
+    """In a last column, which is empty at the lines that do not count them."""
+    if not (counting := [line.name for line in site.lines if line.counts_pedestrians]):
+        return counts
+    on_foot = _counts_by(pd.Series("PED", pedestrians.index), ["PED"], pedestrians, site, intervals)
+    return counts.assign(pedestrians=on_foot["PED"].where(on_foot["line"].isin(counting)))
+
+
 def counts_by_kind_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
     """A row adds up to the same total as in the counts by class."""
     kinds = passages["kind"].mask(passages["kind"] == "", UNKNOWN_KIND)
@@ -103,7 +116,7 @@ def _counts_by(
         for n, when in intervals
         for stream in [(line.name, way) for line in site.lines for way in line.directions]
     ]
-    return _with_counts(rows, [*WHEN, "line", "direction", *names, "coverage", "flags"], names)
+    return with_counts(rows, [*WHEN, "line", "direction", *names, "coverage", "flags"], names)
 
 
 def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
@@ -119,8 +132,8 @@ def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.D
             rows += [
                 (*when, entry, to, *intervals.tallies(n, tally, entry, to), intervals.coverage(n), share) for to in arms
             ]
-    return _with_counts(rows, [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share"])
+    return with_counts(rows, [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share"])
 
 
-def _with_counts(rows: list[Any], columns: list[str], counted: Sequence[str] = CLASSES) -> pd.DataFrame:
+def with_counts(rows: list[Any], columns: list[str], counted: Sequence[str] = CLASSES) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(counted, "Int64"))

@@ -6,7 +6,7 @@ from typing import Annotated
 from pydantic import Field
 
 from analysis.base.clock import moment_text
-from counter.site.layout import Line
+from counter.site.layout import Line, Zone
 from counter.survey.anchors import Anchors, DrawnLine, VehicleClass, VideoTime, Way, direction_of
 from counter.survey.measurements import Measurements
 from counter.survey.saved import SavedList, Strict
@@ -41,7 +41,7 @@ class LocatedTally:
 
     tally: Tally
     start_s: float
-    line: Line
+    line: Line | Zone
     direction: str | None
 
     @property

@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from analysis.base.files import replacing
 from counter.detection.detections import Detections
-from counter.detection.store import EDGES
+from counter.detection.packing import EDGES
 
 TRACKS_PER_GROUP = 500
 SCHEMA = pa.schema([("track", pa.int32()), ("time_s", pa.float64()), *((edge, pa.int16()) for edge in EDGES)])

@@ -18,9 +18,11 @@ WARM_UP_PASSES = 2
 LONGEST_WAIT_S = 300.0
 
 
-def follow(searched: Iterable[Searched], picture_size: tuple[int, int], perspective: Perspective) -> Iterator[Track]:
+def follow(
+    searched: Iterable[Searched], picture_size: tuple[int, int], perspective: Perspective, step_s: float = 0
+) -> Iterator[Track]:
     """Tracks, each as soon as nothing later can change it. How `searched` is cut up makes no difference."""
-    motion = MotionMap(picture_size, perspective)
+    motion = MotionMap(picture_size, perspective, step_s)
     windows = _windows(searched)
     opening = list(itertools.islice(windows, 1))
     for found, frame_times_s in opening * WARM_UP_PASSES:  # so that the first vehicles, too, have a motion map

@@ -1,5 +1,7 @@
 """Data association: deciding, frame by frame, which box belongs to which track."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -170,3 +172,19 @@ def assign(costs: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
     rows, columns = linear_sum_assignment(np.minimum(costs, limit))
     good = costs[rows, columns] < limit
     return rows[good], columns[good]
+
+
+def cheapest_chains(count: int, link_costs: dict[tuple[int, int], float], limit: float) -> Iterator[list[int]]:
+    """Numbered pieces in chains, by the cheapest set of links from an earlier to a later one."""
+    following: dict[int, int] = {}
+    if costs := {link: cost for link, cost in link_costs.items() if cost < limit}:
+        (earlier, rows), (later, columns) = (np.unique(side, return_inverse=True) for side in zip(*costs, strict=True))
+        table = np.full((len(earlier), len(later)), limit)
+        table[rows, columns] = list(costs.values())
+        rows, columns = assign(table, limit)
+        following = dict(zip(earlier[rows].tolist(), later[columns].tolist(), strict=True))
+    for first in sorted(set(range(count)) - set(following.values())):
+        chain = [first]
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+        yield chain

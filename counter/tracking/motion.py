@@ -11,6 +11,7 @@ CELLS_ACROSS = 48
 UNKNOWN_SPEED_CARS_S = 3.5
 UNKNOWN_WEIGHT = 0.05
 KEPT_PER_LESSON = 0.9
+RUN_S = 1.7  # the longest that four steps may take
 
 
 class MotionMap:
@@ -19,8 +20,9 @@ class MotionMap:
     A new vehicle's next box may not overlap its first. This says where to look for it.
     """
 
-    def __init__(self, picture_size: tuple[int, int], perspective: Perspective) -> None:
-        self.perspective = perspective
+    def __init__(self, picture_size: tuple[int, int], perspective: Perspective, step_s: float = 0) -> None:
+        """`step_s` is the usual time between two searches, if that is long."""
+        self.perspective, self._run_s = perspective, max(RUN_S, 4.5 * step_s)
         self._cell_px = max(picture_size) / CELLS_ACROSS
         self._last_cell = (np.divide(picture_size, self._cell_px)).astype(int)
         self._sums = np.zeros((self._last_cell[1] + 1, self._last_cell[0] + 1, 5))  # weight, velocity, its square
@@ -44,7 +46,8 @@ class MotionMap:
         """From detections sorted by track and then time. Only steady runs of whole boxes teach anything."""
         points, times_s = anchors(followed.boxes), followed.times_s
         whole = ~followed.cut[:, [0, 2, 3]].max(axis=1)
-        steady = (track_ids[4:] == track_ids[:-4]) & whole[1:-3] & whole[3:-1] & (times_s[4:] - times_s[:-4] < 1.7)
+        is_unbroken = times_s[4:] - times_s[:-4] < self._run_s
+        steady = (track_ids[4:] == track_ids[:-4]) & whole[1:-3] & whole[3:-1] & is_unbroken
         middle = np.flatnonzero(steady) + 2
         elapsed_s = (times_s[middle + 1] - times_s[middle - 1])[:, None]
         velocity = (points[middle + 1] - points[middle - 1]) / elapsed_s / self.perspective.car_px(points[middle, 1:])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.classes import CLASSES
-from counter.detection.store import EDGES
+from counter.detection.packing import EDGES
 from counter.review.audit import waiting
 from counter.review.open_survey import OpenSurvey, State
 from counter.survey.accuracy import measure_accuracy
@@ -23,7 +23,7 @@ from counter.web.server import in_words
 Json = dict[str, Any]
 CROSSING_COLUMNS = [
     "track", "time_s", "line", "direction", "vehicle_class", "kind", "was", "was_kind", "removed", "x", "y",
-    "certainty", "speed_kmh",
+    "certainty", "speed_kmh", "duration_s",
 ]  # fmt: skip
 BOX_MARGIN_S = 1.5  # a box is interpolated, so the ones just outside a clip are needed too
 NEAR_S = 120  # how long before or after its crossing a vehicle may be in the picture
@@ -46,8 +46,18 @@ def survey_view(opened: OpenSurvey, state: State) -> Json:
                 "points": (line.segment.start, line.segment.end),
                 "normal": line.segment.normal,
                 "directions": line.directions,
+                "classes": line.classes,
             }
             for line in measured.site.lines
+        ],
+        "zones": [
+            {
+                "name": zone.name,
+                "corners": zone.corners.tolist(),
+                "directions": zone.directions,
+                "classes": zone.classes,
+            }
+            for zone in measured.site.zones
         ],
         "intervals": [
             {"number": n, "date": date, "start": start, "end": end}
@@ -65,12 +75,14 @@ def status_view(opened: OpenSurvey) -> Json:
 
 def stream_view(opened: OpenSurvey, state: State, line: str, direction: str | None, interval: int) -> Json:
     """The flow of a line in every interval that has any, and its crossings in one."""
-    crossings = state.corrected.crossings
+    crossings, place = state.corrected.crossings, state.run.rematcher.anchors.line_named(line)
     ours = (crossings["line"] == line) & (direction is None or crossings["direction"] == direction)
     numbers = (crossings["time_s"] // state.run.measured.record.settings.interval_s).astype(int)
     counted = (ours & ~crossings["removed"]).to_numpy()
     busy, places = np.unique(numbers.to_numpy()[counted], return_inverse=True)
-    of_class = [(crossings["vehicle_class"] == name).to_numpy()[counted] for name in CLASSES]
+    of_class = [
+        (crossings["vehicle_class"] == name).to_numpy()[counted] for name in (place.classes if place else CLASSES)
+    ]
     flow = np.column_stack([np.bincount(places[chosen], minlength=len(busy)) for chosen in of_class])
     return {
         "flow": dict(zip(map(str, busy), flow.tolist(), strict=True)),
@@ -97,7 +109,7 @@ def marks_view(state: State, boxes_file: Path, start_s: float, end_s: float) -> 
     """The boxes in a clip, as rows of time and edges by track, and the crossings that they belong to."""
     boxes = read_boxes(boxes_file, start_s - BOX_MARGIN_S, end_s + BOX_MARGIN_S)
     crossings = state.corrected.crossings
-    near = crossings[crossings["time_s"].between(start_s - NEAR_S, end_s + NEAR_S)]
+    near = crossings[crossings["time_s"].between(start_s - NEAR_S - crossings["duration_s"].fillna(0), end_s + NEAR_S)]
     return {
         "boxes": {str(track): rows[["time_s", *EDGES]].to_numpy().tolist() for track, rows in boxes.groupby("track")},
         "crossings": _crossings(near[near["track"].isin(boxes["track"]) | (near["track"] < 0)]),
@@ -107,7 +119,7 @@ def marks_view(state: State, boxes_file: Path, start_s: float, end_s: float) -> 
 def audit_view(state: State) -> Json:
     """Nothing here tells what the program counted in the minute that waits."""
     locator = state.run.locator
-    accuracy = measure_accuracy(state.run.measured, state.corrected.passages, state.audit, state.handcount)
+    accuracy = measure_accuracy(state.run.measured, state.corrected.counted, state.audit, state.handcount)
     next_minute = waiting(state.audit, locator)
     done = [stretch for stretch in locator.placed(state.audit) if stretch.tally.counts and not stretch.tally.discarded]
     return {

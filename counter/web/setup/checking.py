@@ -13,7 +13,7 @@ from counter.site.file import SiteFile
 from counter.site.layout import Site
 
 # Each may depend on those before it.
-CHECKED_IN_TURN = ("lines", "calibration", "ignore", "trap", "speed_limit_kmh", "roundabout", "kinds")
+CHECKED_IN_TURN = ("lines", "calibration", "ignore", "roadside", "trap", "speed_limit_kmh", "roundabout", "kinds")
 NEED_LINES = ("trap", "roundabout")
 CHOICES = {"road": ROAD_CHOICES, "roundabout": ROUNDABOUT_CHOICES}
 ANALYSIS_CHECKS: dict[str, Callable[[Any], object]] = {

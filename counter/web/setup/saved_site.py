@@ -52,7 +52,8 @@ class SavedSite:
 
 def _drawing(site_file: SiteFile) -> object:
     content = site_file.content
-    return [line.points for line in content.lines], content.calibration and content.calibration.image
+    lines, zones = [line.points for line in content.lines], [zone.points for zone in content.roadside]
+    return lines, zones, content.calibration and content.calibration.image
 
 
 def _revision(text: str) -> str:

@@ -2,14 +2,14 @@
 import { el, term } from "/common/page.js";
 import { row, table } from "./dialogs.js";
 import { send } from "./status.js";
-import { ask, byId, CLASSES, clock, dateOf, figure, percent, showError, survey, swatch, t } from "./survey.js";
+import { ask, byId, clock, dateOf, figure, lineNamed, percent, PLACES, placeText, showError, swatch, t } from "./survey.js";
 import { Tally } from "./tally.js";
 
-const STREAMS = survey.lines.flatMap((line) => line.directions.map((direction) => ({ line: line.name, direction })));
+const STREAMS = PLACES.flatMap((line) => line.directions.map((direction) => ({ line: line.name, direction })));
 const tally = new Tally();
 let results = null;
 
-const streamText = ({ line, direction }) => `${t("lineNamed", { name: line })}, ${term("direction", direction)}`;
+const streamText = ({ line, direction }) => `${placeText(line)}, ${term("direction", direction)}`;
 const signed = (pct) =>
   figure(pct === null ? null : pct / 100, { style: "percent", signDisplay: "exceptZero", minimumFractionDigits: 1 });
 
@@ -21,7 +21,9 @@ function show(answer) {
     const n = results.done.filter((minute) => streamText(minute) === streamText(stream)).length;
     byId("audit-stream").options[index].text = `${streamText(stream)} (${n})`;
   });
-  byId("minutes").replaceChildren(results.done.length ? minutesTable() : "");
+  const inZones = results.done.filter((minute) => lineNamed(minute.line).corners);
+  const atLines = results.done.filter((minute) => !inZones.includes(minute));
+  byId("minutes").replaceChildren(...[atLines, inZones].filter(({ length }) => length).map(minutesTable));
   const groups = new Map();
   for (const figures of results.summary) {
     const title = `${t(`source-${figures.source}`)}: ${streamText(figures)}`;
@@ -34,15 +36,16 @@ function show(answer) {
   );
 }
 
-function minutesTable() {
-  const rows = [...results.done].reverse().map((minute) =>
+function minutesTable(minutes) {
+  const { classes } = lineNamed(minutes[0].line);
+  const rows = [...minutes].reverse().map((minute) =>
     row([
       [`${dateOf(minute.start_s)} ${clock(minute.start_s)}`, el("div", { class: "muted" }, streamText(minute))],
-      ...CLASSES.map((name) => figure(minute.counts[name])),
+      ...classes.map((name) => figure(minute.counts[name])),
       el("button", { onclick: () => discard(minute) }, t("discard")),
     ]),
   );
-  return table([t("yourTallies"), ...CLASSES, ""], rows);
+  return table([t("yourTallies"), ...classes, ""], rows);
 }
 
 function accuracyTable(title, group) {

@@ -1,11 +1,11 @@
 // Flow over time: a stacked bar for each interval. Time without footage is grey, so that it never looks empty.
 import { el } from "/common/page.js";
-import { CLASSES, figure, percent, t } from "./survey.js";
+import { figure, percent, t } from "./survey.js";
 
 const [LEFT, TOP, BOTTOM, WIDEST_SLOT, LABEL_WIDTH] = [44, 6, 17, 90, 70];
 export const WHOLE = 0.995;
 
-export function drawChart(root, intervals, flow, chosen, onChoose) {
+export function drawChart(root, intervals, classes, flow, chosen, onChoose) {
   const { clientWidth: width, clientHeight: height } = root;
   if (!width || !intervals.length) return;
   const first = intervals[0].number;
@@ -21,14 +21,14 @@ export function drawChart(root, intervals, flow, chosen, onChoose) {
     let y = floor;
     const stack = countsOf(interval).map((count, index) => {
       y -= (tall * count) / top;
-      return count > 0 && block(y, (tall * count) / top, { style: { fill: `var(--${CLASSES[index]})` } });
+      return count > 0 && block(y, (tall * count) / top, { style: { fill: `var(--${classes[index]})` } });
     });
     const target = { class: interval === chosen ? "slot chosen" : "slot", onclick: () => onChoose(interval) };
     return [
       stack,
       interval.coverage < WHOLE && block(TOP, tall, interval.coverage ? { fill: "url(#hatch)" } : { class: "none" }),
       (interval.number - first) % labelEvery === 0 && el("svg:text", { x, y: height - 4 }, interval.start),
-      el("svg:rect", { x, y: 1, width: slot, height: floor, ...target }, el("svg:title", {}, tip(interval, countsOf(interval)))),
+      el("svg:rect", { x, y: 1, width: slot, height: floor, ...target }, el("svg:title", {}, tip(interval, classes, countsOf(interval)))),
     ];
   }
 
@@ -41,8 +41,8 @@ export function drawChart(root, intervals, flow, chosen, onChoose) {
   root.replaceChildren(el("svg:svg", { role: "img", "aria-label": t("chart") }, hatch, rules, intervals.map(bar)));
 }
 
-function tip(interval, counts) {
-  const tallies = CLASSES.map((name, index) => `${name} ${figure(counts[index])}`).join(", ");
+function tip(interval, classes, counts) {
+  const tallies = classes.map((name, index) => `${name} ${figure(counts[index])}`).join(", ");
   const part = interval.coverage < WHOLE ? `\n${coverageText(interval)}` : "";
   return `${interval.start}–${interval.end}${interval.coverage ? `\n${tallies}` : ""}${part}`;
 }

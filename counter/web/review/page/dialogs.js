@@ -1,6 +1,6 @@
 // The list of keys, and the survey's warnings with the corrections that no longer apply.
 import { el } from "/common/page.js";
-import { byId, figure, survey, t } from "./survey.js";
+import { byId, figure, placeText, survey, t } from "./survey.js";
 
 const MOST_LISTED = 200;
 const KEYS = {
@@ -42,7 +42,7 @@ export function showStale(stale, onForget) {
       byId("dialog").close();
       onForget();
     };
-    const where = ({ file, video_s, line }) => `${file}, ${figure(Math.round(video_s * 10) / 10)} s, ${t("lineNamed", { name: line })}`;
+    const where = ({ file, video_s, line }) => `${file}, ${figure(Math.round(video_s * 10) / 10)} s, ${placeText(line)}`;
     const rows = stale.slice(0, MOST_LISTED).map((each) => row([t(`kind-${each.kind}`), where(each), t(each.why)]));
     const staleParts = [
       el("h3", {}, t("stale", { n: stale.length })),

@@ -1,6 +1,6 @@
 // The crossings of one interval as thumbnails, by class. A card stays where it is when its class is changed.
 import { el, term } from "/common/page.js";
-import { CLASSES, clock, fetchBlob, figure, swatch, t } from "./survey.js";
+import { clock, fetchBlob, figure, swatch, t } from "./survey.js";
 
 const FIRST_CARDS = 23;
 const MORE_CARDS = 48;
@@ -28,13 +28,13 @@ export class Gallery {
     this.root.replaceChildren();
   }
 
-  show(crossings, order, chosenId) {
-    Object.assign(this, { crossings, order, chosenId });
+  show(classes, crossings, order, chosenId) {
+    Object.assign(this, { classes, crossings, order, chosenId });
     const shown = crossings.filter((crossing) => order !== "corrected" || isCorrected(crossing)).sort(ORDERS[order]);
-    const groups = CLASSES.map((name) => shown.filter((crossing) => groupOf(crossing) === name));
+    const groups = classes.map((name) => shown.filter((crossing) => groupOf(crossing) === name));
     this.ordered = groups.flat();
     this.cards.clear();
-    this.root.replaceChildren(...CLASSES.map((name, index) => this.#section(name, groups[index])));
+    this.root.replaceChildren(...classes.map((name, index) => this.#section(name, groups[index])));
   }
 
   reveal() {
@@ -66,7 +66,7 @@ export class Gallery {
     this.limits[name] = limit;
     const showMore = () => {
       this.limits[name] += MORE_CARDS;
-      this.show(this.crossings, this.order, this.chosenId);
+      this.show(this.classes, this.crossings, this.order, this.chosenId);
     };
     const count = this.crossings.filter((crossing) => crossing.vehicle_class === name && !crossing.removed).length;
     const left = members.length - limit;

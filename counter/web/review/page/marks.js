@@ -1,6 +1,6 @@
 // What is drawn over the footage, in pixels of the picture.
 import { el } from "/common/page.js";
-import { survey } from "./survey.js";
+import { lineNamed, survey } from "./survey.js";
 
 const UNIT = Math.max(...survey.picture_size) / 55; // about the height of a letter
 const FLASH_S = 0.3;
@@ -14,6 +14,7 @@ export function label(text, x, y, colour, size = 1) {
 }
 
 export function lineMark(line, colour = "var(--line)") {
+  if (line.corners) return el("svg:path", { d: `M${line.corners.join("L")}Z`, "stroke-width": 2, style: { stroke: colour } });
   const [[x1, y1], [x2, y2]] = line.points;
   return el("svg:line", { x1, y1, x2, y2, "stroke-width": 2, style: { stroke: colour } });
 }
@@ -48,7 +49,7 @@ export function crossingMarks(crossing, boxes, timeS, isChosen) {
   return [
     isChosen && el("svg:rect", { ...shape, class: "chosen", "stroke-width": thickness + 3, stroke: "#000" }),
     el("svg:rect", { ...shape, "stroke-width": thickness, style: { stroke: colour } }),
-    (isChosen || Math.abs(sinceS) < NAMED_S) && label(name, x, y - UNIT / 4, colour, isChosen ? 1.1 : 0.7),
+    (isChosen || Math.abs(sinceS) < NAMED_S || lineNamed(crossing.line).corners) && label(name, x, y - UNIT / 4, colour, isChosen ? 1.1 : 0.7),
   ].filter(Boolean);
 }
 
@@ -59,6 +60,9 @@ function boxAt(rows, timeS) {
   const share = (timeS - before[0]) / (after[0] - before[0]);
   return [1, 2, 3, 4].map((edge) => before[edge] + share * (after[edge] - before[edge]));
 }
+
+export const middleOf = ({ corners, points = corners }) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
 
 export function pointAlong(line, share) {
   const [[x1, y1], [x2, y2]] = line.points;

@@ -3,9 +3,9 @@ import { el, term } from "/common/page.js";
 import { coverageText, drawChart, WHOLE } from "./chart.js";
 import { showStale } from "./dialogs.js";
 import { Gallery } from "./gallery.js";
-import { pointAlong, shareAlong } from "./marks.js";
+import { middleOf, pointAlong, shareAlong } from "./marks.js";
 import { isSaving, send, showCorrections } from "./status.js";
-import { ask, byId, CLASS_OF_KIND, CLASSES, clock, DAY_S, figure, lineNamed, showError, survey, swatch, t } from "./survey.js";
+import { ask, byId, CLASS_OF_KIND, clock, DAY_S, figure, lineNamed, PLACES, placeText, showError, survey, swatch, t } from "./survey.js";
 import { Viewer } from "./viewer.js";
 
 const NUDGE_SHARE = 0.025;
@@ -19,9 +19,10 @@ let interval = survey.intervals.find((each) => each.coverage) ?? survey.interval
 let stream = { flow: {}, crossings: [], can_undo: false };
 let asked = 0;
 const gallery = new Gallery(byId("gallery"), choose);
-const viewer = new Viewer(byId("review-player"), (share) => (viewer.adding ? aim(share) : viewer.player.toggle()));
+const viewer = new Viewer(byId("review-player"), (point) => (viewer.adding ? aim(point) : viewer.player.toggle()));
 
 const chosen = () => stream.crossings.find((crossing) => crossing.id === viewer.chosenId);
+const isZone = () => Boolean(viewer.line.corners);
 const option = (value, text = value) => el("option", { value }, text);
 
 async function load() {
@@ -66,7 +67,7 @@ async function giveClass(name, kind) {
     const change = { vehicle_class: name, removed: false, ...(kind && { kind }) };
     return chosen() && correct("class", { id: viewer.chosenId, vehicle_class: name, kind }, change);
   }
-  const [x, y] = pointAlong(line, adding.share);
+  const [x, y] = adding.point;
   const time_s = player.timeS;
   viewer.adding = viewer.chosenId = null;
   const place = { line: line.name, direction: adding.direction, time_s, x, y };
@@ -103,18 +104,19 @@ function toggleRemoved() {
 }
 
 /** Begin to add a crossing, or move its place. It goes the way of the nearest traffic until the user turns it. */
-function aim(share) {
+function aim(near) {
   if (!viewer.player.isShowing) return;
   viewer.player.toggle(false);
-  const apart = (crossing) => Math.abs(shareAlong(viewer.line, [crossing.x, crossing.y]) - share);
+  const point = isZone() ? near : pointAlong(viewer.line, shareAlong(viewer.line, near));
+  const apart = ({ x, y }) => Math.hypot(x - point[0], y - point[1]);
   const nearest = [...stream.crossings].sort((a, b) => apart(a) - apart(b))[0];
   const usual = byId("direction").value || (nearest?.direction ?? viewer.line.directions[0]);
-  viewer.adding = viewer.adding?.turned ? { ...viewer.adding, share } : { share, direction: usual };
+  viewer.adding = viewer.adding?.turned ? { ...viewer.adding, point } : { point, direction: usual };
   show();
 }
 
 function turnAround() {
-  if (!viewer.adding) return;
+  if (!viewer.adding || isZone()) return;
   const direction = viewer.line.directions.find((each) => each !== viewer.adding.direction);
   viewer.adding = { ...viewer.adding, direction, turned: true };
   show();
@@ -127,13 +129,18 @@ function stopAdding() {
 
 function sideways(sign) {
   if (!viewer.adding) return choose(gallery.beside(sign));
+  if (isZone()) return nudge(0, sign);
   const [[x1, y1], [x2, y2]] = viewer.line.points;
   const forward = Math.sign(Math.abs(x2 - x1) >= Math.abs(y2 - y1) ? x2 - x1 : y2 - y1);
-  aim(Math.min(Math.max(viewer.adding.share + sign * forward * NUDGE_SHARE, 0), 1));
+  aim(pointAlong(viewer.line, shareAlong(viewer.line, viewer.adding.point) + sign * forward * NUDGE_SHARE));
 }
 
-const upOrDown = (sign) => (viewer.adding ? sideways(sign) : choose(gallery.across(sign)));
-const toggleAdding = () => (viewer.adding ? stopAdding() : aim(0.5));
+function nudge(axis, sign) {
+  aim(viewer.adding.point.map((value, own) => value + (own === axis) * sign * NUDGE_SHARE * survey.picture_size[axis]));
+}
+
+const upOrDown = (sign) => (!viewer.adding ? choose(gallery.across(sign)) : isZone() ? nudge(1, sign) : sideways(sign));
+const toggleAdding = () => (viewer.adding ? stopAdding() : aim(middleOf(viewer.line)));
 const neighbour = (places) => survey.intervals[survey.intervals.indexOf(interval) + places];
 const stepInterval = (places) => neighbour(places) && open(neighbour(places));
 
@@ -144,11 +151,11 @@ function watch() {
 
 function show() {
   const lengthS = survey.interval_s;
-  byId("flow-title").textContent = t("flow", { time: lengthS % 60 ? t("seconds", { n: lengthS }) : t("minutes", { n: lengthS / 60 }) });
-  const keys = [...CLASSES.map((name) => [name, name]), ["part", t("legendPart")], ["none", t("legendNone")]];
+  byId("flow-title").textContent = t(isZone() ? "eventFlow" : "flow", { time: lengthS % 60 ? t("seconds", { n: lengthS }) : t("minutes", { n: lengthS / 60 }) });
+  const keys = [...viewer.line.classes.map((name) => [name, name]), ["part", t("legendPart")], ["none", t("legendNone")]];
   byId("legend").replaceChildren(...keys.map(([name, text]) => el("span", {}, swatch(name), text)));
   byId("day").value = pageOf(interval);
-  drawChart(byId("chart"), survey.intervals.filter((each) => pageOf(each) === pageOf(interval)), stream.flow, interval, open);
+  drawChart(byId("chart"), survey.intervals.filter((each) => pageOf(each) === pageOf(interval)), viewer.line.classes, stream.flow, interval, open);
   showInterval();
   showCrossing();
   viewer.player.redraw();
@@ -163,7 +170,7 @@ function showInterval() {
   byId("earlier").disabled = !neighbour(-1);
   byId("later").disabled = !neighbour(1);
   byId("watch").disabled = !interval.coverage;
-  if (interval.coverage) gallery.show(stream.crossings, byId("order").value, viewer.chosenId);
+  if (interval.coverage) gallery.show(viewer.line.classes, stream.crossings, byId("order").value, viewer.chosenId);
 }
 
 function showCrossing() {
@@ -172,10 +179,13 @@ function showCrossing() {
   byId("about").hidden = Boolean(adding);
   byId("adding").hidden = !adding;
   byId("add-direction").textContent = term("direction", adding?.direction ?? "");
+  byId("add-help").textContent = t(isZone() ? "addEventHelp" : "addHelp");
+  ["kind", "turn", "direction"].forEach((id) => (byId(id).hidden = isZone()));
   [...byId("classes").children].forEach((button, index) => {
+    const name = viewer.line.classes[index];
     button.disabled = !crossing && !adding;
-    button.title = t(CLASSES[index]);
-    button.ariaPressed = String(!adding && !crossing?.removed && crossing?.vehicle_class === CLASSES[index]);
+    button.title = t(name);
+    button.ariaPressed = String(!adding && !crossing?.removed && crossing?.vehicle_class === name);
   });
   const kinds = [...CLASS_OF_KIND].map(([kind, name]) => option(kind, `${term("kind", kind)} (${name})`));
   byId("kind").replaceChildren(el("option", { value: "", disabled: true }, t(crossing && !adding ? "unknownKind" : "vehicleKind")), ...kinds);
@@ -187,12 +197,13 @@ function showCrossing() {
   byId("undo").disabled = !stream.can_undo;
 }
 
-function describe({ vehicle_class, kind, was, was_kind, removed, direction, time_s, speed_kmh }) {
+function describe({ vehicle_class, kind, was, was_kind, removed, direction, time_s, speed_kmh, duration_s }) {
   const before = was !== vehicle_class ? was : was_kind !== kind && (was_kind ? term("kind", was_kind) : was);
   const history = removed ? t("removed") : !was ? t("added") : before && t("was", { was: before });
   const speed = speed_kmh !== null && t("kmh", { n: figure(Math.round(speed_kmh)) });
   const name = `${vehicle_class} (${kind ? term("kind", kind) : t(vehicle_class)})`;
-  return [name, term("direction", direction), clock(time_s), speed, history].filter(Boolean).join(" · ");
+  const stood = vehicle_class === "PSV" && duration_s !== null && t("stood", { n: figure(Math.round(duration_s)) });
+  return [name, !isZone() && term("direction", direction), clock(time_s), speed, stood, history].filter(Boolean).join(" · ");
 }
 
 function setLine(next = interval) {
@@ -200,6 +211,11 @@ function setLine(next = interval) {
   const both = option("");
   byId("direction").replaceChildren(both, ...viewer.line.directions.map((name) => option(name)));
   nameDirections();
+  byId("classes").replaceChildren(
+    ...viewer.line.classes.map((name, index) =>
+      el("button", { onclick: () => giveClass(name) }, el("kbd", {}, `${index + 1}`), " ", swatch(name), name),
+    ),
+  );
   return open(next);
 }
 
@@ -211,13 +227,8 @@ async function start() {
   const pages = survey.intervals.filter((each, index, all) => !index || pageOf(each) !== pageOf(all[index - 1]));
   byId("day").append(...pages.map((first) => option(pageOf(first), pageName(first))));
   byId("day").hidden = pages.length < 2 && !survey.first_day;
-  byId("line").append(...survey.lines.map(({ name }) => option(name)));
-  const nameLines = () => [...byId("line").options].forEach((each) => (each.text = t("lineNamed", { name: each.value })));
-  byId("classes").append(
-    ...CLASSES.map((name, index) =>
-      el("button", { onclick: () => giveClass(name) }, el("kbd", {}, `${index + 1}`), " ", swatch(name), name),
-    ),
-  );
+  byId("line").append(...PLACES.map(({ name }) => option(name)));
+  const nameLines = () => [...byId("line").options].forEach((each) => (each.text = placeText(each.value)));
   const changes = { line: setLine, direction: () => open(), order: show, kind: () => giveKind(byId("kind").value) };
   changes.day = () => open(pages[byId("day").selectedIndex]);
   Object.entries(changes).forEach(([id, action]) => byId(id).addEventListener("change", () => action()));
@@ -239,7 +250,7 @@ export const review = {
   leave: () => viewer.player.toggle(false),
   keys: {
     ...viewer.player.keys,
-    ...Object.fromEntries(CLASSES.map((name, index) => [index + 1, () => giveClass(name)])),
+    ...Object.fromEntries([0, 1, 2, 3].map((index) => [index + 1, () => giveClass(viewer.line.classes[index])])),
     ArrowLeft: () => sideways(-1),
     ArrowRight: () => sideways(1),
     ArrowUp: () => upOrDown(-1),

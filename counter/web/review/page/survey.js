@@ -17,7 +17,8 @@ export const survey = await api("/api/survey").catch((error) => {
 
 t.onChange(() => api("/api/survey").then(({ warnings }) => (survey.warnings = warnings), showError));
 
-export const CLASSES = survey.classes;
+/** A zone is reviewed as a line is. It has corners, one direction, and the four events as its classes. */
+export const PLACES = [...survey.lines, ...survey.zones];
 export const CLASS_OF_KIND = new Map(survey.class_of_kind);
 
 export function address(route, query = {}) {
@@ -25,7 +26,8 @@ export function address(route, query = {}) {
 }
 
 export const ask = (route, query) => api(address(route, query));
-export const lineNamed = (name) => survey.lines.find((line) => line.name === name);
+export const lineNamed = (name) => PLACES.find((line) => line.name === name);
+export const placeText = (name) => t(lineNamed(name)?.corners ? "zoneNamed" : "lineNamed", { name });
 export const swatch = (name) => el("span", { class: `swatch ${name}` });
 
 export async function fetchBlob(route, query, signal) {

@@ -2,7 +2,7 @@
 import { el, term } from "/common/page.js";
 import { arrowMark, label, lineMark, pointAlong } from "./marks.js";
 import { Player } from "./player.js";
-import { byId, CLASSES, clock, dateOf, lineNamed, survey, swatch, t } from "./survey.js";
+import { byId, clock, dateOf, lineNamed, survey, swatch, t } from "./survey.js";
 
 const LEAD_S = 2; // shown before the minute, since a vehicle is hard to catch in its first frame
 const SLOT_S = 1.5; // a minute is watched once a frame has been seen in each slot; recorders go down to one a second
@@ -12,11 +12,16 @@ export class Tally {
     this.player = new Player(byId("audit-player"), { draw: (timeS) => this.#draw(timeS) });
     this.keys = {
       ...this.player.keys,
-      ...Object.fromEntries(CLASSES.map((name, index) => [index + 1, () => this.#mark(name)])),
+      ...Object.fromEntries([0, 1, 2, 3].map((index) => [index + 1, () => this.#mark(this.line.classes[index])])),
       z: () => this.#unmark(),
       Backspace: () => this.#unmark(),
     };
-    this.outputs = CLASSES.map((name) => el("output", { "data-class": name }));
+    byId("untally").addEventListener("click", () => this.#unmark());
+    t.onChange(() => this.minute && this.#show());
+  }
+
+  #layOutPad() {
+    this.outputs = this.line.classes.map((name) => el("output", { "data-class": name }));
     const button = (name, index) =>
       el(
         "button",
@@ -25,14 +30,12 @@ export class Tally {
         el("span", {}, swatch(name), `${name} `, el("span", { class: "muted", "data-t": name })),
         this.outputs[index],
       );
-    byId("tally").append(...CLASSES.map(button));
-    byId("untally").addEventListener("click", () => this.#unmark());
+    byId("tally").replaceChildren(...this.line.classes.map(button));
     t.apply(byId("tally"));
-    t.onChange(() => this.minute && this.#show());
   }
 
   get counts() {
-    return Object.fromEntries(CLASSES.map((name) => [name, this.marks.filter((mark) => mark[1] === name).length]));
+    return Object.fromEntries(this.line.classes.map((name) => [name, this.marks.filter((mark) => mark[1] === name).length]));
   }
 
   /** Null puts the tally away. A reload of the page loses no marks. */
@@ -40,6 +43,8 @@ export class Tally {
     if (minute?.number === this.minute?.number) return;
     this.minute = minute;
     if (!minute) return this.player.close();
+    this.line = lineNamed(minute.line);
+    this.#layOutPad();
     this.storageKey = `tally-${survey.edition}-${minute.number}`;
     const kept = JSON.parse(sessionStorage.getItem(this.storageKey)) ?? { marks: [], seen: [] };
     Object.assign(this, { marks: kept.marks, seen: new Set(kept.seen) });
@@ -61,13 +66,13 @@ export class Tally {
 
   #draw(timeS) {
     const { start_s, direction } = this.minute;
-    const [line, slot] = [lineNamed(this.minute.line), Math.floor((timeS - start_s) / SLOT_S)];
+    const [line, slot] = [this.line, Math.floor((timeS - start_s) / SLOT_S)];
     if (slot >= 0 && this.player.playing && !this.seen.has(slot)) {
       this.seen.add(slot);
       this.#show();
     }
     const colour = slot < 0 ? "#ff5a4f" : undefined;
-    const arrows = [0, 1].map((share) => arrowMark(line, direction, pointAlong(line, share), colour));
+    const arrows = (line.corners ? [] : [0, 1]).map((share) => arrowMark(line, direction, pointAlong(line, share), colour));
     return [lineMark(line, colour), ...arrows, ...(slot < 0 ? [label(t("notYet"), 12, 0, "#fff", 1.3)] : [])];
   }
 
@@ -76,8 +81,8 @@ export class Tally {
     const counts = this.counts;
     sessionStorage.setItem(this.storageKey, JSON.stringify({ marks: this.marks, seen: [...this.seen] }));
     byId("minute").textContent = `${dateOf(start_s)} ${clock(start_s)}–${clock(Math.round(end_s))}`;
-    byId("minute-how").textContent = t("minuteHow", { line, direction: term("direction", direction) });
-    CLASSES.forEach((name, index) => (this.outputs[index].value = counts[name]));
+    byId("minute-how").textContent = t(this.line.corners ? "zoneMinuteHow" : "minuteHow", { line, direction: term("direction", direction) });
+    this.line.classes.forEach((name, index) => (this.outputs[index].value = counts[name]));
     const slots = Array.from({ length: Math.floor((end_s - start_s) / SLOT_S) }, (_, slot) => slot);
     const isWatched = slots.every((slot) => this.seen.has(slot));
     byId("finish").disabled = !isWatched;

@@ -1,17 +1,17 @@
 // The footage of the review tab: one crossing again and again, or a whole interval, and the place of one to add.
-import { arrowMark, crossingMarks, lineMark, pointAlong, pointMark, shareAlong } from "./marks.js";
+import { arrowMark, crossingMarks, lineMark, pointMark } from "./marks.js";
 import { Player } from "./player.js";
-import { ask, survey } from "./survey.js";
+import { ask, PLACES, survey } from "./survey.js";
 
-const [BEFORE_S, AFTER_S] = [1.5, 1.5];
+const [CROSSING_S, EVENT_S] = [[-1.5, 1.5], [-3, 8]]; // before and after
 const SETTLE_MS = 140; // no clip is made for the cards that the arrow keys only pass over
 
 export class Viewer {
-  /** `onPoint(share)` hears of a click beside the line, as a share of the way along it. */
+  /** `onPoint(point)` hears of a click on the picture. */
   constructor(root, onPoint) {
     this.marks = { boxes: {}, crossings: [] };
     this.player = new Player(root, { draw: (timeS) => this.#draw(timeS), onClip: (span) => this.loadMarks(span) });
-    this.player.overlay.addEventListener("click", (event) => onPoint(shareAlong(this.line, this.player.pointOf(event))));
+    this.player.overlay.addEventListener("click", (event) => onPoint(this.player.pointOf(event)));
   }
 
   close() {
@@ -23,7 +23,7 @@ export class Viewer {
   showCrossing(crossing) {
     this.close();
     this.chosenId = crossing.id;
-    const span = [crossing.time_s - BEFORE_S, crossing.time_s + AFTER_S];
+    const span = (this.line.corners ? EVENT_S : CROSSING_S).map((byS) => crossing.time_s + byS);
     this.timer = setTimeout(() => this.player.open(...span, { loop: true }), SETTLE_MS);
   }
 
@@ -42,12 +42,12 @@ export class Viewer {
 
   #draw(timeS) {
     const { line, adding, marks } = this;
-    const lines = survey.lines.map((each) => lineMark(each, each === line ? undefined : "#ffffff70"));
+    const lines = PLACES.map((each) => lineMark(each, each === line ? undefined : "#ffffff70"));
     const boxes = marks.crossings
       .filter((crossing) => crossing.line === line.name)
       .sort((a, b) => (a.id === this.chosenId) - (b.id === this.chosenId))
       .flatMap((crossing) => crossingMarks(crossing, marks.boxes[crossing.track], timeS, crossing.id === this.chosenId));
-    const point = adding && pointAlong(line, adding.share);
-    return [...lines, ...boxes, ...(point ? [pointMark(point, "#fff"), arrowMark(line, adding.direction, point, "#fff")] : [])];
+    const arrow = adding && !line.corners && arrowMark(line, adding.direction, adding.point, "#fff");
+    return [...lines, ...boxes, adding && pointMark(adding.point, "#fff"), arrow].filter(Boolean);
   }
 }

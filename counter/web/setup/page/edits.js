@@ -5,19 +5,30 @@ import { newId } from "./tables.js";
 
 export const RECTANGLE_CORNERS = 4;
 
-export const shapeOf = (draft, id) => [...draft.lines, ...draft.areas, draft.calibration].find((s) => s.id === id);
+export const shapeOf = (draft, id) =>
+  [...draft.lines, ...draft.areas, ...draft.zones, draft.calibration].find((s) => s.id === id);
 
 export function addLine(draft, points) {
   let number = draft.lines.length + 1;
   while (draft.lines.some((line) => line.name === String(number))) number += 1;
-  draft.lines.push({ id: newId(), name: String(number), points, names: ["", ""], oldKeys: [] });
+  draft.lines.push({ id: newId(), name: String(number), points, names: ["", ""], oldKeys: [], pedestrians: false });
   return draft.lines.at(-1).id;
 }
 
-export function addArea(draft, points) {
+function addArea(draft, points) {
   draft.areas.push({ id: newId(), points });
   return draft.areas.at(-1).id;
 }
+
+function addZone(draft, points) {
+  let number = draft.zones.length + 1;
+  while (draft.zones.some((zone) => zone.name === `zone-${number}`)) number += 1;
+  draft.zones.push({ id: newId(), name: `zone-${number}`, points, length_m: "" });
+  return draft.zones.at(-1).id;
+}
+
+/** The tabs on which a polygon is drawn, and what it becomes. */
+export const POLYGONS = { ignore: addArea, roadside: addZone };
 
 export const takesPoints = ({ method, points }) => method !== "rectangle" || points.length < RECTANGLE_CORNERS;
 
@@ -49,6 +60,7 @@ export function remove(draft, { id, corner }) {
   } else {
     draft.lines = draft.lines.filter((line) => line !== shape);
     draft.areas = draft.areas.filter((area) => area !== shape);
+    draft.zones = draft.zones.filter((zone) => zone !== shape);
     draft.traps = draft.traps.filter((trap) => trap.first !== id && trap.second !== id);
     draft.arms = draft.arms.filter((arm) => arm !== id);
   }

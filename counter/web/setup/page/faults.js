@@ -37,6 +37,7 @@ function calibrationFault({ calibration }) {
   return !(isPositive(width_m) && isPositive(length_m)) && t("fault.sides");
 }
 
+const zonesFault = ({ zones }) => zones.some(({ length_m }) => !isPositive(length_m)) && t("fault.zone-length");
 const armsFault = ({ arms }) => arms.length > 0 && (arms.length < 3 || arms.length > 5) && t("fault.arms");
 
 const CHECKS = {
@@ -44,6 +45,7 @@ const CHECKS = {
   speed: [speedFault, "trap", "speed_limit_kmh"],
   calibration: [calibrationFault, "calibration"],
   ignore: [() => null, "ignore"],
+  roadside: [zonesFault, "roadside"],
   roundabout: [armsFault, "roundabout"],
   road: [() => null],
 };

@@ -1,6 +1,6 @@
 // Mouse, touch and keys on the picture. What a press on an empty spot draws depends on the open tab.
 
-import { addArea, addCalibrationPoint, addLine, moveShape, remove, shapeOf, takesPoints } from "./edits.js";
+import { addCalibrationPoint, addLine, moveShape, POLYGONS, remove, shapeOf, takesPoints } from "./edits.js";
 import { clamp, distance, minus, plus, times } from "./geometry.js";
 import { change, emit, select, state } from "./state.js";
 import { pan, snapped, stage, toPicture, toScreen, zoomBy } from "./view.js";
@@ -31,7 +31,7 @@ function finishSketch(add, points) {
 }
 
 function finishArea() {
-  if (state.tab === "ignore" && state.sketch.length >= 3) finishSketch(addArea, state.sketch);
+  if (state.tab in POLYGONS && state.sketch.length >= 3) finishSketch(POLYGONS[state.tab], state.sketch);
 }
 
 /** Move the selected corner or shape from where it was, keeping all of it inside the picture. */
@@ -52,7 +52,7 @@ function click(point) {
     if (corners.length && !isNear(corners[0], point)) finishSketch(addLine, [corners[0], point]);
     else if (state.selected) select(null);
     else sketch(corners.length ? [] : [point]);
-  } else if (state.tab === "ignore") {
+  } else if (state.tab in POLYGONS) {
     state.selected = null;
     if (corners.length && (isNear(corners[0], point) || isNear(corners.at(-1), point))) finishArea();
     else sketch([...corners, point]);

@@ -1,7 +1,7 @@
 import { CLASSES, api, el, t, term } from "/common/page.js";
 import { lineTrial } from "./answers.js";
 import { addLine } from "./edits.js";
-import { cautionNote, coarseNote, help, kept, live, row, shapeCard, textInput } from "./fields.js";
+import { cautionNote, coarseNote, help, kept, live, row, shapeCard, textInput, tick } from "./fields.js";
 import { plainDirections } from "./geometry.js";
 import { change, drawing, notify, state } from "./state.js";
 import { snapped } from "./view.js";
@@ -31,6 +31,7 @@ function lineCard(line) {
       el("tr", {}, el("th", { colspan: 2 }, t("line.directions")), heads),
       [0, 1].map((side) => directionRow(line, side)),
     ),
+    tick(t("line.pedestrians"), line.pedestrians, (_, isOn) => (line.pedestrians = isOn)),
     live(() => lineTrial(line)?.cautions.map(cautionNote)),
   );
 }

@@ -98,18 +98,25 @@ function calibrationShape(calibration) {
   );
 }
 
+function zoneShape(zone) {
+  const [top] = zone.points.map(toScreen).sort((a, b) => a[1] - b[1]);
+  const isEditable = state.tab === "roadside" && !state.sketch.length;
+  return shape("zone", zone, { isEditable, isClosed: true }, label(plus(top, [0, -18]), zone.name, "middle", "name"));
+}
+
 function sketchShape() {
-  const isArea = state.tab === "ignore";
+  const kind = { ignore: "area", roadside: "zone" }[state.tab] ?? "line";
   const corners = [...state.sketch, state.pointer ?? state.sketch.at(-1)].map(toScreen);
   const [cx, cy] = corners[0];
   const start = el("svg:circle", { class: "stroke", cx, cy, r: 7 });
-  return el("svg:g", { class: isArea ? "area" : "line" }, outline(pathData(corners)), start);
+  return el("svg:g", { class: kind }, outline(pathData(corners)), start);
 }
 
 function draw() {
   const { draft, tab, sketch } = state;
   const shapes = [
     draft.areas.map((area) => shape("area", area, { isEditable: tab === "ignore" && !sketch.length, isClosed: true })),
+    tab !== "calibration" && draft.zones.map(zoneShape),
     tab !== "calibration" && draft.traps.map(trapShape),
     draft.lines.map(lineShape),
     tab === "calibration" && calibrationShape(draft.calibration),

@@ -7,6 +7,7 @@ import { kept, live, refreshKept } from "./fields.js";
 import { ignorePanel } from "./ignore-panel.js";
 import { linesPanel } from "./lines-panel.js";
 import { roadPanel } from "./road-panel.js";
+import { roadsidePanel } from "./roadside-panel.js";
 import { roundaboutPanel } from "./roundabout-panel.js";
 import { speedPanel } from "./speed-panel.js";
 import { on, openTab, state } from "./state.js";
@@ -16,6 +17,7 @@ const PANELS = {
   speed: speedPanel,
   calibration: calibrationPanel,
   ignore: ignorePanel,
+  roadside: roadsidePanel,
   roundabout: roundaboutPanel,
   road: roadPanel,
 };

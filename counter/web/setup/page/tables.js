@@ -25,10 +25,11 @@ const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
 export function toDraft(tables, videoSize) {
-  const lines = tables.lines.map(({ name, points, directions }, origin) => {
+  const lines = tables.lines.map(({ name, points, directions, pedestrians }, origin) => {
     const given = (plain) => Object.keys(directions).find((key) => key.toLowerCase() === plain);
     const names = plainDirections(points).map((plain) => directions[given(plain)] ?? "");
-    return { id: newId(), origin, name: name ?? String(origin + 1), points, names, oldKeys: Object.keys(directions) };
+    const oldKeys = Object.keys(directions);
+    return { id: newId(), origin, name: name ?? String(origin + 1), points, names, oldKeys, pedestrians };
   });
   const named = (name) => lines.find((line) => line.name === String(name));
   const traps = tables.trap.map((trap, origin) => {
@@ -46,6 +47,9 @@ export function toDraft(tables, videoSize) {
     traps,
     calibration: toCalibration(tables.calibration ?? { image: [] }),
     areas: tables.ignore.map(({ points }, origin) => ({ id: newId(), origin, points })),
+    zones: tables.roadside.map(({ name, points, length_m }, origin) => (
+      { id: newId(), origin, name: name ?? `zone-${origin + 1}`, points, length_m: typed(length_m) }
+    )),
     arms: arms.map(named).filter(Boolean).map((line) => line.id),
     ...mapValues(FACTS, (keys, table) => mapValues(keys, (_, key) => typed(tables[table][key]))),
   };
@@ -86,6 +90,9 @@ export function toChanges(draft) {
     })),
     calibration: draft.calibration.points.length ? calibrationChanges(draft.calibration) : null,
     ignore: draft.areas.map(({ origin, points }) => ({ origin, points })),
+    roadside: draft.zones.map(({ origin, name, points, length_m }) => (
+      { origin, name: word(name), points, length_m: toNumber(length_m) }
+    )),
     roundabout: { arms: draft.arms.length ? draft.arms.map(nameOf) : null, ...facts.roundabout },
     road: facts.road,
   };
@@ -96,7 +103,7 @@ function lineChanges(line) {
     ...line.oldKeys.map((key) => [key, null]),
     ...plainDirections(line.points).map((plain, side) => [plain, word(line.names[side])]),
   ]);
-  return { origin: line.origin, name: lineName(line), points: line.points, directions };
+  return { origin: line.origin, name: lineName(line), points: line.points, directions, pedestrians: line.pedestrians };
 }
 
 function calibrationChanges(calibration) {

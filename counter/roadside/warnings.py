@@ -1,0 +1,28 @@
+"""Signs that a zone's events should not be trusted."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from analysis.base.wording import Note, note
+from counter.detection.plan import Plan
+from counter.site.layout import Zone
+
+LEAST_CAR_PX, LEAST_FILMED_CAR_PX = 24, 16  # as searched, and in the video. A walker is then about 17 and 11 px tall
+FAR_SHARE = 0.15  # of the zone's length
+
+
+def zone_warnings(zones: Sequence[Zone], plan: Plan) -> Iterator[Note]:
+    for zone in zones:
+        middles = np.array([zone.chord(share).middle for share in np.linspace(0, 1, 41)])
+        cars_px = plan.perspective.car_px(middles[:, 1])
+        zooms = [
+            max((view.zoom for view in plan.views if view.region[1] <= y <= view.region[3]), default=0)
+            for y in middles[:, 1]
+        ]
+        is_small = (cars_px * zooms < LEAST_CAR_PX) | (cars_px < LEAST_FILMED_CAR_PX)
+        share = np.average(is_small, weights=cars_px**-2.0)  # a row spans more road the smaller the cars are
+        if not plan.perspective.measured:
+            yield note("zone-unscaled", zone=zone.name)
+        elif share > FAR_SHARE:
+            yield note("zone-too-far", zone=zone.name, share=round(float(share), 1))
