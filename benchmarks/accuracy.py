@@ -17,7 +17,7 @@ import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.units import KMH_PER_MPS
-from benchmarks import footage, rendered
+from benchmarks import footage, rendered, roadside
 from benchmarks.scoring import (
     GROUPS,
     OURS,
@@ -210,6 +210,8 @@ SECTIONS = {
     "painted": painted,
     "rendered": rendered_traps,
     "self-calibration": self_calibration,
+    "roadside": roadside.real_clips,
+    "streets": roadside.rendered_streets,
 }
 
 

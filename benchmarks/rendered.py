@@ -74,7 +74,7 @@ def score_trap(scene: Scene, survey: Survey) -> TrapScore:
 
 def surveys_of(scene: Scene, name: str, work: Path) -> Iterator[tuple[bool, Survey]]:
     """Without a calibration and with one, from the same detections."""
-    video = _video(scene, name, work)
+    video = video_of(scene, name, work)
     with tempfile.TemporaryDirectory() as out:
         for calibrated in (False, True):
             video.with_suffix(".toml").write_text(site_text(scene, calibrated))
@@ -83,14 +83,14 @@ def surveys_of(scene: Scene, name: str, work: Path) -> Iterator[tuple[bool, Surv
 
 def self_calibration_errors(scene: Scene, name: str, work: Path) -> tuple[float, float]:
     """Of the space-mean speed at the near line: the true error, and the one stated."""
-    video, near_m = _video(scene, name, work), scene.trap_m[0]
+    video, near_m = video_of(scene, name, work), scene.trap_m[0]
     line = line_ends(scene, near_m)
     survey = count_afresh(video, lines=[line.ravel().tolist()], self_calibrate=True)
     found_kmh, true_kmh = survey.vehicles["speed_kmh"].dropna(), crossings(scene, near_m)["spot_kmh"]
     return harmonic_mean(found_kmh) / harmonic_mean(true_kmh) - 1, survey.site.scale_error or 0
 
 
-def _video(scene: Scene, name: str, work: Path) -> Path:
+def video_of(scene: Scene, name: str, work: Path) -> Path:
     if not (video := work / f"{name}-seed-{scene.seed}.mp4").exists():
         write_video(scene, partial := work / "rendering.mp4")
         partial.replace(video)

@@ -10,14 +10,12 @@ import pandas as pd
 from counter.detection.detections import Detections, Searched
 from counter.detection.plan import Plan
 from counter.measure.certainty import presence
-from counter.measure.classify import kind_chances
 from counter.measure.passages import table_of
 from counter.measure.traffic import without_ignored
 from counter.roadside.ground import RoughGround
-from counter.roadside.lanes import Lanes
 from counter.roadside.movers import Finding, Mover
 from counter.roadside.side_turns import side_turns
-from counter.roadside.stops import BRIDGED_S, StopJudge, halts_of
+from counter.roadside.stops import BRIDGED_S, StopJudge, halts_of, lanes_of
 from counter.roadside.walkers import slow_movers
 from counter.site.layout import Site, Zone
 from counter.tracking.follow import LONGEST_WAIT_S, follow
@@ -69,7 +67,7 @@ def _movers(searched: Iterable[Searched], site: Site, plan: Plan) -> Iterator[Mo
     """A faint pedestrian is kept, since pieces add up. A faint vehicle is taken for a false track."""
     ground = RoughGround(plan.perspective, site.picture_size)
     for track in follow(without_ignored(searched, site), site.picture_size, plan.perspective, 1 / plan.effort.rate_hz):
-        mover = Mover(track, kind_chances(track, plan.perspective), ground.to_road(track.points))
+        mover = Mover.of(track, ground, plan.perspective)
         if not mover.is_motorised or presence(track) > 0.5:
             yield mover
 
@@ -102,7 +100,8 @@ def _settled(movers: Iterable[Mover], zones: Sequence[Zone], timeline: Timeline)
 def _findings(movers: Sequence[Mover], zones: Sequence[Zone], timeline: Timeline) -> Iterator[tuple[Zone, Finding]]:
     """Slow vehicles are a flow past the site, so each counts in only one zone, and not if it counts as a turn."""
     vehicles, slow = [each for each in movers if each.is_motorised], [each for each in movers if not each.is_motorised]
-    lanes, halts, taken = Lanes(vehicles), halts_of(vehicles), set[Mover]()
+    halts, taken = halts_of(vehicles), set[Mover]()
+    lanes = lanes_of(vehicles, halts)
     judge = StopJudge(halts, vehicles, lanes, timeline)
     for zone in zones:
         turns = side_turns([each for each in movers if not each.is_on_foot], halts, lanes, zone)

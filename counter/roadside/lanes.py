@@ -41,12 +41,7 @@ class Section:
 
 class Lanes:
     def __init__(self, vehicles: Sequence[Mover]) -> None:
-        """Those that halt are left out, or a busy bus stop would be a lane."""
-        through = [
-            each
-            for each in vehicles
-            if np.linalg.norm(each.road_m[-1] - each.road_m[0]) >= LEAST_TRAVEL_M and not each.halts
-        ]
+        through = [each for each in vehicles if np.linalg.norm(each.road_m[-1] - each.road_m[0]) >= LEAST_TRAVEL_M]
         self.every = len(through) // MOST_PATHS + 1  # of this many vehicles, one is in a section
         steps = [_steps(number, each.road_m) for number, each in enumerate(through[:: self.every])]
         self._half_widths_m = np.array([each.half_width_m for each in through[:: self.every]])

@@ -6,11 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from counter.detection.kinds import PERSON, UM, likeliest
+from counter.detection.kinds import PEDESTRIAN, PERSON, UM, likeliest
+from counter.detection.perspective import Perspective
+from counter.measure.classify import kind_chances
+from counter.roadside.ground import RoughGround
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 
 STANDING_OVER_S, STANDING_SIZES = 1.5, 0.2  # it moves less than this far, from that long before to that long after
+TOP_WALKING_MPS, SPEED_OVER_S = 2.5, 0.9
 SHORTEST_HALT_S = 1.5
 HALF_WIDTHS_M = (0.9, 0.35)  # on four wheels and on two
 
@@ -20,6 +24,23 @@ class Mover:
     track: Track
     chances: np.ndarray  # of each kind
     road_m: np.ndarray
+
+    @classmethod
+    def of(cls, track: Track, ground: RoughGround, perspective: Perspective) -> "Mover":
+        """One who is too fast for a walker is a rider whose wheels were missed."""
+        road_m, times_s, chances = (
+            ground.to_road(track.points),
+            track.detections.times_s,
+            kind_chances(track, perspective),
+        )
+        later = np.searchsorted(times_s, times_s + SPEED_OVER_S)
+        early = np.flatnonzero(later < len(times_s))
+        speeds_mps = np.linalg.norm(road_m[later[early]] - road_m[early], axis=1) / (
+            times_s[later[early]] - times_s[early]
+        )
+        if len(early) and np.median(speeds_mps) > TOP_WALKING_MPS:
+            chances[PEDESTRIAN] = 0
+        return cls(track, chances / chances.sum(), road_m)
 
     @property
     def times_s(self) -> np.ndarray:

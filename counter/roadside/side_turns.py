@@ -13,6 +13,7 @@ from counter.site.layout import Zone
 
 OFF_ROAD_M, AT_THE_LANE_M = 1.2, 1.8  # beyond the outermost lane: where its way must end, and where it must reach
 LEAST_SIDEWAYS_M, LEAST_SLANT = 1.2, 0.2  # across the road, and as a share of the way along it
+LEAST_BOXES = 4
 SAME_TURN_S, SAME_TURN_M = 1.5, 3.0  # a track may break in the turn
 AT_A_HALT_OVERLAP, AT_A_HALT_S = 0.15, 6.0
 
@@ -27,7 +28,8 @@ def side_turns(vehicles: Sequence[Mover], halts: Sequence[Halt], lanes: Lanes, z
     last: list[tuple[float, np.ndarray]] = []
     for mover in vehicles:
         rows = np.arange(len(mover.times_s))
-        for inward in (rows, rows[::-1]):
+        whole = rows[~mover.track.detections.cut.any(axis=1)]  # a box that is cut off seems to swerve
+        for inward in (whole, whole[::-1]) if len(whole) >= LEAST_BOXES else ():
             if (turn := _turn(mover, inward, lanes)) is None:
                 continue
             row, certainty = turn
@@ -38,7 +40,7 @@ def side_turns(vehicles: Sequence[Mover], halts: Sequence[Halt], lanes: Lanes, z
             if (
                 zone.holds(mover.track.points[[row]])[0]
                 and not is_again
-                and not any(_is_at(halt, mover, inward[0]) for halt in stops)
+                and not any(_is_at(halt, mover, inward) for halt in stops)
             ):
                 last.append((mover.times_s[row], mover.road_m[row]))
                 yield Finding(
@@ -65,9 +67,9 @@ def _turn(mover: Mover, inward: np.ndarray, lanes: Lanes) -> tuple[int, float] |
     return None
 
 
-def _is_at(halt: Halt, mover: Mover, row: int) -> bool:
+def _is_at(halt: Halt, mover: Mover, inward: np.ndarray) -> bool:
     """Whether this end of its way is in the halt, or is where the halt ends or begins."""
-    time_s, box = mover.times_s[row], mover.track.detections.boxes[[row]]
+    time_s, box, is_last = mover.times_s[inward[0]], mover.track.detections.boxes[inward[:1]], inward[0] > inward[1]
     is_own = any(own is mover for own, _ in halt.parts)
-    is_then = is_own or abs(time_s - (halt.start_s if row else halt.end_s)) < AT_A_HALT_S
+    is_then = is_own or abs(time_s - (halt.start_s if is_last else halt.end_s)) < AT_A_HALT_S
     return bool(is_then and overlaps(box, halt.box[None])[0, 0] > AT_A_HALT_OVERLAP)

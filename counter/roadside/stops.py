@@ -24,6 +24,7 @@ BRIDGED_S = (
 PLAIN_SCORE, PLAIN_S, SETTLED_S = 0.5, 10.0, 20.0
 OFF_LANE_M, EDGE_M = 0.7, -0.8  # beyond the outermost lane
 NEARBY_M, MIN_PASSING, PASSING_PER_WAITING = 20.0, 2, 2
+RELEASE_S, FILE_M, MIN_IN_FILE = 6.0, 1.2, 3
 SELDOM_SHARE, MIN_TO_JUDGE = 0.15, 10
 
 
@@ -88,6 +89,29 @@ def _joined(first: Halt, second: Halt) -> Halt:
     longer = max(first, second, key=lambda halt: halt.end_s - halt.start_s)
     last = max(first, second, key=lambda halt: halt.end_s)
     return Halt(first.parts + second.parts, first.start_s, last.end_s, longer.box, longer.road_m, first.came, last.left)
+
+
+def _queued(halts: Sequence[Halt]) -> set[Halt]:
+    """Those that drove off one behind another, as at a green light."""
+    released = [halt for halt in halts if halt.left]
+    ends_s, places_m = np.array([halt.end_s for halt in released]), np.array([halt.road_m for halt in released])
+    in_file = set()
+    for halt in released:
+        onward_m = halt.parts[-1][0].road_m[-1] - halt.road_m
+        heading, apart_m = (
+            onward_m / (np.linalg.norm(onward_m) + 1e-9),
+            places_m[abs(ends_s - halt.end_s) < RELEASE_S] - halt.road_m,
+        )
+        is_mate = (abs(apart_m @ heading) < NEARBY_M) & (abs(apart_m @ (heading[::-1] * (1, -1))) < FILE_M)
+        if np.count_nonzero(is_mate) >= MIN_IN_FILE:
+            in_file.add(halt)
+    return in_file
+
+
+def lanes_of(vehicles: Sequence[Mover], halts: Sequence[Halt]) -> Lanes:
+    """Vehicles that halt alone make no lane, or a busy bus stop would be one. A lane in which all wait is one."""
+    alone = {mover for halt in set(halts) - _queued(halts) for mover, _ in halt.parts}
+    return Lanes([mover for mover in vehicles if mover not in alone])
 
 
 class StopJudge:

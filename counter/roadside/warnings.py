@@ -3,17 +3,23 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from analysis.base.wording import Note, note
 from counter.detection.plan import Plan
 from counter.site.layout import Zone
 
 LEAST_CAR_PX, LEAST_FILMED_CAR_PX = 24, 16  # as searched, and in the video. A walker is then about 17 and 11 px tall
+MANY_TURNS, MANY_TURNS_SHARE = 10, 0.2
 FAR_SHARE = 0.15  # of the zone's length
 
 
-def zone_warnings(zones: Sequence[Zone], plan: Plan) -> Iterator[Note]:
+def zone_warnings(zones: Sequence[Zone], plan: Plan, events: pd.DataFrame, passages: pd.DataFrame) -> Iterator[Note]:
+    vehicles = passages["track"].nunique()
     for zone in zones:
+        turns = int(((events["zone"] == zone.name) & (events["kind"] == "EEV")).sum())
+        if turns >= max(MANY_TURNS, MANY_TURNS_SHARE * vehicles):
+            yield note("zone-in-junction", zone=zone.name, turns=turns, counted=vehicles)
         middles = np.array([zone.chord(share).middle for share in np.linspace(0, 1, 41)])
         cars_px = plan.perspective.car_px(middles[:, 1])
         zooms = [

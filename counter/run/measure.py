@@ -97,7 +97,7 @@ def measure(run: Run, playback: Playback) -> Measurements:
                 lambda number, found: keep_boxes(number, playback.as_filmed(found)),
             )
     listing.note_outcomes(run.footage.starts_s, timeline, run.site.picture_size)
-    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic, frame))))
+    record = replace(record, warnings=tuple(map(SurveyWarning.of, _warnings(run, playback, traffic, events, frame))))
     measured = Measurements(
         record, run.site, timeline, traffic.passages, traffic.turns, traffic.stays, events, pedestrians_table(on_foot)
     )
@@ -182,7 +182,9 @@ def _write_site(run: Run, playback: Playback, frame: Frame | None) -> None:
         write_jpeg(picture, copy.with_suffix(".jpg"))
 
 
-def _warnings(run: Run, playback: Playback, traffic: Traffic, frame: Frame | None) -> Iterator[Note]:
+def _warnings(
+    run: Run, playback: Playback, traffic: Traffic, events: pd.DataFrame, frame: Frame | None
+) -> Iterator[Note]:
     timeline = playback.timeline
     yield from footage_warnings(run.footage.recordings, timeline)
     yield from sway_warnings(playback.camera_path, timeline, run.site.picture_size)
@@ -192,7 +194,7 @@ def _warnings(run: Run, playback: Playback, traffic: Traffic, frame: Frame | Non
         yield from mosaic_warnings(tiles_of(frame.luma(run.site.picture_size)), run.site, run.line_placed)
     yield from traffic.warnings
     if roadside := playback.store.plan.roadside:
-        yield from zone_warnings(run.site.zones, roadside)
+        yield from zone_warnings(run.site.zones, roadside, events, traffic.passages)
     if run.site.scale_error:
         yield note("self-calibrated", error=run.site.scale_error)
     elif run.site_file.content.self_calibration.model_fields_set and not run.site.ground:
