@@ -38,6 +38,7 @@ OPTIONS = {
     "`count --workers 1`": "--workers 1",
     "`count --accurate`": "--accurate",
     "`count`, with a trap": "--line 675,750,1350,750 --trap 20",  # the real trap's far line; its length is a guess
+    "`count`, with a zone": f"--site {shlex.quote(str(Path(__file__).with_name('jakarta-zone.toml')))}",
 }
 PEERS = {"ObjectCounter": "objectcounter", "LineZone": "linezone"}
 DECODING, USUAL = "decoding alone", "`count`"
@@ -81,7 +82,7 @@ def jakarta_truth(original: Path, scaled: Path) -> dict[str, Any]:
 def counted(command: str, video: Path, line: list[int], options: str = "") -> Run:
     with tempfile.TemporaryDirectory() as out:
         run = timed(
-            [*shlex.split(command), str(video), "--line", ",".join(map(str, line)), "--out", out, *options.split()]
+            [*shlex.split(command), str(video), "--line", ",".join(map(str, line)), "--out", out, *shlex.split(options)]
         )
         with Path(out, "vehicles.csv").open() as file:
             return replace(run, vehicles=[row for row in csv.DictReader(file) if row.get("line", "1") == "1"])

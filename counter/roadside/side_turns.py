@@ -28,8 +28,8 @@ def side_turns(vehicles: Sequence[Mover], halts: Sequence[Halt], lanes: Lanes, z
     last: list[tuple[float, np.ndarray]] = []
     for mover in vehicles:
         rows = np.arange(len(mover.times_s))
-        whole = rows[~mover.track.detections.cut.any(axis=1)]  # a box that is cut off seems to swerve
-        for inward in (whole, whole[::-1]) if len(whole) >= LEAST_BOXES else ():
+        whole = rows[~mover.track.detections.cut[:, [0, 2, 3]].any(axis=1)]  # a box that is cut off seems to swerve
+        for inward in (whole, whole[::-1]) if len(whole) > 1 and len(rows) >= LEAST_BOXES else ():
             if (turn := _turn(mover, inward, lanes)) is None:
                 continue
             row, certainty = turn
