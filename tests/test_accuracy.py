@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from analysis import analyze
 from analysis.base.classes import kind_named
+from benchmarks.roadside import real_tally
 from benchmarks.scoring import shared_tool
 from counter import bundled, count_video
 from counter.video.index import index_video
@@ -41,15 +43,21 @@ def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path,
     assert list(means["density_veh_km"]) == pytest.approx(list(inside["time_s"] / 30 / 0.03), rel=0.02)
 
 
-def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_and_no_pedestrian(tmp_path):
+def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_and_pedestrians_apart(tmp_path):
     scene = replace(market(4), duration_s=20, fps=10, pedestrians_per_km=300)  # all are in plain view as they cross
     render.write_video(scene, tmp_path / "market.mp4")
     line_y = float(scene.camera.to_image([(0, 24)])[0, 1])
-    survey = count_video(tmp_path / "market.mp4", tmp_path / "survey", lines=[(0, line_y, 960, line_y)])
+    (site := tmp_path / "site.toml").write_text(
+        f"[[lines]]\npoints = [[0, {line_y}], [960, {line_y}]]\npedestrians = true"
+    )
+    survey = count_video(tmp_path / "market.mp4", tmp_path / "survey", site=site)
     true, shapes = crossings(scene, 24), {each.vehicle_id: each.shape for each in vehicles(scene)}
     kinds = Counter(kind_named(LABEL_OF_SHAPE[shapes[number]]) for number in true["vehicle_id"])
     walks_m = [each.y_m for each in vehicles(scene) if each.shape == "pedestrian"]
-    assert sum(min(walk_m) < 24 < max(walk_m) for walk_m in walks_m) >= 3
+    assert survey.counts["pedestrians"].sum() == sum(min(walk_m) < 24 < max(walk_m) for walk_m in walks_m) >= 3
+    assert analyze(survey.folder, min_coverage=0.01).composition["motor_vehicles"].max() == sum(
+        true["vehicle_class"] != "UM"
+    )
     assert Counter(survey.vehicles["vehicle_class"]) == Counter(true["vehicle_class"])
     for kind in ("three-wheeler", "rickshaw", "bicycle"):
         assert survey.counts_by_kind[kind].sum() == kinds[kind] > 0
@@ -113,3 +121,14 @@ def test_every_turn_at_a_real_crossroads_is_right(shared_material, tmp_path):
     turning = count_video(site.with_suffix(".mp4"), tmp_path, site=site).turning.set_index(["from_arm", "to_arm"])
     found = turning[["LV", "HV", "MC", "UM"]].sum(axis=1)
     assert found[found > 0].to_dict() == Counter((each["from"], each["to"]) for each in truth if not each["optional"])
+
+
+def test_real_roadside_events_are_found_and_none_is_made_up(shared_material):
+    found = sum(
+        (real_tally(shared_material / "roadside" / f"{name}.json") for name in ("shoulder", "detrac-39031")), Counter()
+    )
+    assert found - Counter({("SMV", "missed"): 1, ("SMV", "right"): 1}) == {
+        ("PSV", "right"): 1,
+        ("EEV", "right"): 2,
+        ("PED", "right"): 1,
+    }

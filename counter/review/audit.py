@@ -3,10 +3,9 @@
 import random
 from collections.abc import Iterator
 
-from analysis.base.classes import CLASSES, EVENTS, IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.survey.anchors import DrawnLine
+from counter.survey.anchors import DrawnLine, classes_of
 from counter.survey.tallies import Counts, LocatedTally, Tally, TallyLocator
 from counter.video import spans
 
@@ -54,7 +53,7 @@ def with_counts(tallies: Tallies, number: int, counts: Counts) -> Tallies:
     """Once only: after that the person has seen the program's count, and is no longer blind."""
     if _numbered(tallies, number).counts is not None or tallies[number].discarded:
         raise InputError(note("minute-done"))
-    if set(counts) != set(classes := EVENTS if tallies[number].way == IN_THE_ZONE else CLASSES):
+    if set(counts) != set(classes := classes_of(tallies[number].way)):
         raise InputError(note("minute-incomplete", classes=", ".join(classes)))
     return _changed(tallies, number, counts=counts)
 

@@ -7,7 +7,7 @@ from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.survey.corrected import Corrected
-from counter.survey.corrections import Correction, Kind
+from counter.survey.corrections import Correction, Kind, check_naming
 from counter.survey.rematch import Place, Rematcher
 
 Corrections = tuple[Correction, ...]
@@ -30,9 +30,9 @@ class Editor:
         crossings = self.corrected.crossings
         change = {"vehicle_class": vehicle_class, "vehicle_kind": vehicle_kind}
         if index < 0:
-            return tuple(
-                Correction.model_validate(dict(c) | change) if c.number == -index else c for c in self.corrections
-            )
+            (added,) = self._of({index})
+            check_naming(added.line.name, added.way, vehicle_class, vehicle_kind)
+            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
         vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
         kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
         if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
@@ -84,6 +84,7 @@ class Editor:
 
     def _new(self, kind: Kind, name: str, direction: str, place: Place, naming: Naming, row: int | None) -> Correction:
         line, way = self.rematcher.anchors.stream(name, direction)
+        check_naming(name, way, *naming)
         return Correction(
             number=max((correction.number for correction in self.corrections), default=0) + 1,
             kind=kind,

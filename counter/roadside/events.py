@@ -13,9 +13,10 @@ from counter.measure.certainty import presence
 from counter.measure.passages import table_of
 from counter.measure.traffic import without_ignored
 from counter.roadside.ground import RoughGround
+from counter.roadside.halts import BRIDGED_S, halts_of, lanes_of
 from counter.roadside.movers import Finding, Mover
 from counter.roadside.side_turns import side_turns
-from counter.roadside.stops import BRIDGED_S, StopJudge, halts_of, lanes_of
+from counter.roadside.stops import StopJudge
 from counter.roadside.walkers import slow_movers
 from counter.site.layout import Site, Zone
 from counter.tracking.follow import LONGEST_WAIT_S, follow

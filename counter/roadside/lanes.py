@@ -29,11 +29,6 @@ class Section:
     def across_m(self, road_m: np.ndarray) -> np.ndarray:
         return (road_m - self.origin_m) @ (self.axis[::-1] * (1, -1))
 
-    def beside_m(self, road_m: np.ndarray, half_width_m: float) -> float:
-        """How far a vehicle juts out beyond the traffic; negative if it does not."""
-        across_m = float(self.across_m(road_m))
-        return half_width_m + max(self.kerbs_m[0] - across_m, across_m - self.kerbs_m[1])
-
     def way_at(self, road_m: np.ndarray) -> int:
         """That of the nearest lane."""
         return int(np.sign(self.ways[np.argsort(abs(self.passed_m - self.across_m(road_m)))[:3]].sum()))
@@ -55,6 +50,18 @@ class Lanes:
         if (key := origin_m.tobytes()) not in self._sections:
             self._sections[key] = self._section(origin_m)
         return self._sections[key]
+
+    def beside_m(self, road_m: np.ndarray, mover: Mover) -> float:
+        """How far it would jut out beyond the traffic at this place: negative if not at all, and NaN if unknown."""
+        if (section := self.section_at(road_m)) is None:
+            return np.nan
+        across_m, (low_m, high_m) = float(section.across_m(road_m)), section.kerbs_m
+        return mover.half_width_m + max(low_m - across_m, across_m - high_m)
+
+    def heading_at(self, road_m: np.ndarray) -> np.ndarray:
+        """That of the nearest lane, or zeros."""
+        section = self.section_at(road_m)
+        return section.axis * section.way_at(road_m) if section else np.zeros(2)
 
     def _section(self, origin_m: np.ndarray) -> Section | None:
         near = np.linalg.norm(self._places_m - origin_m, axis=1) < REACH_M

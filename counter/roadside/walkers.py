@@ -17,6 +17,7 @@ LINGERING_S, LINGERING_SIZES = 10.0, 0.7
 LONGEST_HIDDEN_S, OVERLAP_S, END_S = 40.0, 2.0, 3.0
 SLACK, SLACK_PER_S, PACE_SLACK = 0.25, 0.03, 0.3  # in its heights; the last is a share of the way that it went unseen
 MAX_LINK_COST, SAME_TRACK_COST, KIND_COST = 6.0, 4.0, 1.5
+WALKING = 0.4  # heights a second
 LEAST_TRAVEL = 1.2  # in its heights
 LEAST_EVIDENCE, AMPLE_EVIDENCE = 2.5, 8.0
 EDGE_HEIGHTS = 0.25  # feet this near the zone's edge are on it
@@ -93,7 +94,8 @@ def _link_cost(earlier: _Walk, later: _Walk) -> float:
     cost = np.sum((step - expected) ** 2) / slack**2 / 2 + np.log(slack / SLACK)
     cost += 2 * np.log1p(np.sum((before - after) ** 2) / (0.02 + 0.25 * (before @ before + after @ after)))
     cost += COLOUR_COST * np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
-    if gap_s > END_S and (earlier.is_at_edge(-1) or later.is_at_edge(0)):  # it has left, and another has come
+    is_opposed = before @ after < -(WALKING**2)
+    if gap_s > END_S and (is_opposed or earlier.is_at_edge(-1) or later.is_at_edge(0)):  # one has left, another come
         return np.inf
     return float(cost + KIND_COST * np.sum(((later.mover.chances - earlier.mover.chances) @ IS_IN_CLASS) ** 2))
 

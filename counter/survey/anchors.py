@@ -93,3 +93,7 @@ def way_of(line: Line | Zone, direction: str) -> Way:
 
 def direction_of(line: Line | Zone, way: Way) -> str | None:
     return dict(zip(line.plain_directions, line.directions, strict=True)).get(way)
+
+
+def classes_of(way: Way | None) -> list[str]:
+    return Zone.classes if way in Zone.directions else Line.classes

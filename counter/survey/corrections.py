@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from analysis.base.classes import CLASSES, EVENTS, IN_THE_ZONE
+from analysis.base.classes import IN_THE_ZONE
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way
+from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way, classes_of
 from counter.survey.saved import SavedList, Strict
 
 Kind = Literal["class", "remove", "add"]
@@ -34,11 +34,15 @@ class Correction(Strict):
     def _has_its_class(self) -> Self:
         if self.kind != "remove" and self.vehicle_class is None:
             raise InputError(note("class-missing"))
-        classes = EVENTS if self.way == IN_THE_ZONE else CLASSES
-        if self.vehicle_class not in (None, *classes) or (self.vehicle_kind and classes is EVENTS):
-            name = self.vehicle_kind or self.vehicle_class
-            raise InputError(note("wrong-class", name=name, place=self.line.name, classes=", ".join(classes)))
+        check_naming(self.line.name, self.way, self.vehicle_class, self.vehicle_kind)
         return self
+
+
+def check_naming(place: str, way: Way, vehicle_class: str | None, vehicle_kind: str | None) -> None:
+    """A line counts vehicles, and a zone events."""
+    if vehicle_class not in (None, *classes_of(way)) or (vehicle_kind and way == IN_THE_ZONE):
+        name = vehicle_kind or vehicle_class
+        raise InputError(note("wrong-class", name=name, place=place, classes=", ".join(classes_of(way))))
 
 
 CORRECTIONS = SavedList("corrections.json", Correction)

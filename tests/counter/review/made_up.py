@@ -12,6 +12,7 @@ from analysis.base.record import CountedVideo, Settings, SurveyRecord
 from counter.measure.passages import Passage
 from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
 from counter.review.open_survey import OpenSurvey
+from counter.roadside.events import FIRST_TRACK, Event, events_table
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
@@ -27,6 +28,7 @@ points = [[100, 300], [860, 300]]
 directions = { down = "in", up = "out" }
 """
 TWO_LINES = SITE + '[[lines]]\nname = "south"\npoints = [[100, 450], [860, 450]]\n'
+ZONE = '[[roadside]]\nname = "market"\npoints = [[10, 20], [180, 20], [180, 120], [10, 120]]\nlength_m = 50\n'
 TRAP = TWO_LINES + '[trap]\nlines = ["north", "south"]\nlength_m = 30\n'
 
 
@@ -35,7 +37,9 @@ def crossing(video_s, vehicle_class="LV", x=400, **others):
 
 
 def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DAY, turns=(), **options):
-    """Write and publish a survey of one video, as a run would. Options: `video` (its input), `interval_s`, `size`."""
+    """Write and publish a survey of one video, as a run would. Options: `video` (its input), `interval_s`, `size`,
+    and `events`, as rows of seconds, kind, x and y in the zone "market".
+    """
     folder, video = (
         SurveyFolder(path),
         {"file": "road.mp4", "path": "road.mp4", "digest": "a"} | options.get("video", {}),
@@ -48,7 +52,15 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     folder.write_site(site)
     write_parquet(passages, folder.passages_file)
     write_parquet(pd.DataFrame(turns, columns=TURN_COLUMNS), folder.turns_file)
-    _boxes(passages).to_parquet(folder.boxes_file, schema=SCHEMA, row_group_size=21 * TRACKS_PER_GROUP)
+    events = [
+        Event(FIRST_TRACK + number, start_s + video_s, "market", kind, x, y, 20 if kind == "PSV" else np.nan, 0.9)
+        for number, (video_s, kind, x, y) in enumerate(options.get("events", ()))
+    ]
+    if events:
+        write_parquet(events_table(events), folder.events_file)
+    _boxes(pd.concat([passages, events_table(events)]) if events else passages).to_parquet(
+        folder.boxes_file, schema=SCHEMA, row_group_size=21 * TRACKS_PER_GROUP
+    )
     folder.timeline_file.write_text(json.dumps(Timeline(day, [(start_s, shots[-1].end_s)], shots).to_json()))
     SurveyRecord(
         footage=video["digest"],

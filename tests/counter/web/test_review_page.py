@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from counter.video.index import index_video
 from counter.video.probe import probe
 from tests.counter.recordings import SIZE, numbered, write_video
-from tests.counter.review.made_up import correct, crossing, record, survey, table, totals
+from tests.counter.review.made_up import ZONE, correct, crossing, record, survey, table, totals
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 SITE = (
@@ -29,8 +29,8 @@ def video(tmp_path_factory):
 
 @pytest.fixture
 def counted(tmp_path, video):
-    def count(traffic=TRAFFIC, **traits):
-        survey(tmp_path / "survey", traffic, SITE, **{"footage": [(0, 8)], "video": video, "size": SIZE} | traits)
+    def count(traffic=TRAFFIC, site=SITE, **traits):
+        survey(tmp_path / "survey", traffic, site, **{"footage": [(0, 8)], "video": video, "size": SIZE} | traits)
         return tmp_path / "survey"
 
     return count
@@ -143,3 +143,33 @@ def test_gaps_lost_footage_and_stale_corrections_are_told(page, serving, counted
     press(page, "2")
     expect(page.locator("#error")).to_contain_text("counted again")
     assert "HV" not in totals(folder)
+
+
+def test_events_are_corrected_and_tallied_as_crossings_are(page, serving, counted):
+    folder = counted(site=SITE + ZONE, events=[(3, "PED", 50, 60), (4, "PSV", 120, 60)])
+    page.goto(serving("review", folder))
+    page.select_option("#line", label="zone market")
+    expect(page.locator(".crossing img")).to_have_count(2)
+    page.locator("[data-class=PSV] .crossing").click()
+    expect(page.locator("#about")).to_have_text("PSV (stopping or parking) · 06:00:04 · stood for 20 s")
+    expect(page.locator("#viewer rect.chosen")).to_have_attribute("x", "105")
+    press(page, "3", "a", "ArrowDown", "4")
+    settled(page, 2)
+    events = table(folder, "events").set_index("kind")
+    assert events["correction"].fillna("").to_dict() == {"PED": "", "EEV": "was PSV", "SMV": "added"}
+    assert events.loc["SMV", ["x", "y"]].tolist() == [95, 73.2] and totals(folder) == {"LV": 2, "MC": 2}
+
+    page.click("#show-audit")
+    page.select_option("#audit-stream", label="zone market, roadside events (0)")
+    page.click("#draw")
+    expect(page.locator("#audit video")).to_be_visible()
+    press(page, "1", "1", "2", "+", "+", " ")
+    page.click("#finish")
+    expect(page.locator("#accuracy tr.all")).to_contain_text("-33.3%")
+    settled(page, 2)
+    rows = table(folder, "accuracy").set_index("vehicle_class")
+    assert rows.loc[["PED", "PSV", "EEV"], ["hand", "counted", "corrected"]].to_numpy().tolist() == [
+        [2, 1, 1],
+        [1, 1, 0],
+        [0, 0, 1],
+    ]

@@ -202,3 +202,23 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
     for number, (latitude, longitude) in enumerate(lat_lon, start=1):
         page.get_by_label(f"{number}: Lintang").evaluate(PASTE, f"{latitude}, {longitude}")
     assert save(page, tmp_path / "site.toml")["calibration"] == {"image": calibration["image"], "lat_lon": lat_lon}
+
+
+def test_a_zone_is_drawn_and_needs_its_length(page, serving, short_clip, tmp_path):
+    corners = [(150, 60), (330, 60), (450, 250), (30, 250)]
+    page.goto(serving("setup", short_clip))
+    expect(page.get_by_text("Drag across the road")).to_be_visible()
+    drag(page, *NEAR)
+    page.get_by_label("Also count pedestrians").check()
+    open_tab(page, "Roadside")
+    click(page, *corners, corners[0])
+    expect(page.locator("#fault")).to_contain_text("length of road")
+    page.get_by_label("Name of the zone").fill("market")
+    page.get_by_label("Length of road (m)").fill("32,5")
+    site = save(page, tmp_path / "site.toml")
+    assert site["roadside"] == [{"name": "market", "points": np.array(corners).tolist(), "length_m": 32.5}]
+    assert site["lines"][0]["pedestrians"] is True
+    page.reload()
+    open_tab(page, "Roadside")
+    page.get_by_role("button", name="Remove").click()
+    assert "roadside" not in save(page, tmp_path / "site.toml")
