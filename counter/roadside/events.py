@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from counter.detection.detections import Detections, Searched
+from counter.detection.detector import MIN_SCORE
 from counter.detection.plan import Plan
 from counter.measure.certainty import presence
 from counter.measure.passages import table_of
@@ -65,9 +66,9 @@ def find_events(
 
 
 def _movers(searched: Iterable[Searched], site: Site, plan: Plan) -> Iterator[Mover]:
-    """A faint pedestrian is kept, since pieces add up. A faint vehicle is taken for a false track."""
-    ground = RoughGround(plan.perspective, site.picture_size)
-    for track in follow(without_ignored(searched, site), site.picture_size, plan.perspective, 1 / plan.effort.rate_hz):
+    """Any box may begin a track, and a faint walker is kept, since pieces add up. A faint vehicle is not."""
+    ground, step_s = RoughGround(plan.perspective, site.picture_size), 1 / plan.effort.rate_hz
+    for track in follow(without_ignored(searched, site), site.picture_size, plan.perspective, step_s, MIN_SCORE):
         mover = Mover.of(track, ground, plan.perspective)
         if not mover.is_motorised or presence(track) > 0.5:
             yield mover

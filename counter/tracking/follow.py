@@ -8,7 +8,7 @@ import numpy as np
 from counter.detection.boxes import anchors
 from counter.detection.detections import Detections, Searched
 from counter.detection.perspective import Perspective
-from counter.tracking.matching import NO_TRACK, Matcher
+from counter.tracking.matching import NEW_TRACK_SCORE, NO_TRACK, Matcher
 from counter.tracking.motion import MotionMap
 from counter.tracking.stitching import Stitcher
 from counter.tracking.track import Track, thinned
@@ -19,15 +19,19 @@ LONGEST_WAIT_S = 300.0
 
 
 def follow(
-    searched: Iterable[Searched], picture_size: tuple[int, int], perspective: Perspective, step_s: float = 0
+    searched: Iterable[Searched],
+    picture_size: tuple[int, int],
+    perspective: Perspective,
+    step_s: float = 0,
+    new_track_score: float = NEW_TRACK_SCORE,
 ) -> Iterator[Track]:
     """Tracks, each as soon as nothing later can change it. How `searched` is cut up makes no difference."""
     motion = MotionMap(picture_size, perspective, step_s)
     windows = _windows(searched)
     opening = list(itertools.islice(windows, 1))
     for found, frame_times_s in opening * WARM_UP_PASSES:  # so that the first vehicles, too, have a motion map
-        motion.learn(*_by_track(found, Matcher(motion).match(found, frame_times_s)))
-    matcher, stitcher = Matcher(motion), Stitcher(perspective)
+        motion.learn(*_by_track(found, Matcher(motion, new_track_score).match(found, frame_times_s)))
+    matcher, stitcher = Matcher(motion, new_track_score), Stitcher(perspective)
 
     def finished(track: Track) -> Track:
         return Track(track.detections, motion.agreement(anchors(track.detections.boxes)))

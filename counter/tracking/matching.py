@@ -40,8 +40,8 @@ BOX, CUT, SHAPE, COLOUR, TWO_WHEELED, NOISE, SEEN_S, HITS, ID = (
 class Matcher:
     """Gives every detection the number of its track. Keeps only the tracks that may still go on."""
 
-    def __init__(self, motion: MotionMap) -> None:
-        self._motion = motion
+    def __init__(self, motion: MotionMap, new_track_score: float = NEW_TRACK_SCORE) -> None:
+        self._motion, self._new_track_score = motion, new_track_score
         self._state = np.zeros((5, 0, 4))
         self._tracks = np.zeros((0, ID + 1))
         self._time_s = 0.0
@@ -54,7 +54,7 @@ class Matcher:
     def match(self, found: Detections, frame_times_s: np.ndarray) -> np.ndarray:
         """The track of each detection, or NO_TRACK. Frames come in order, those without detections too."""
         facts = _facts(found)
-        strong = found.scores.max(axis=1, initial=0) >= NEW_TRACK_SCORE
+        strong = found.scores.max(axis=1, initial=0) >= self._new_track_score
         firsts = np.zeros((5, len(found), 4))
         firsts[:, strong] = self._first_states(facts[strong])
         starts, ends = (np.searchsorted(found.times_s, frame_times_s, side) for side in ("left", "right"))
