@@ -23,6 +23,7 @@ SITE_KEYS = (
     "calibration",
     "self_calibration",
     "ignore",
+    "roadside",
     "kinds",
     *ANALYSIS_KEYS,
 )

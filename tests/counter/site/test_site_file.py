@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 from analysis.base.errors import InputError
+from analysis.site.opening import SITE_KEYS
 from calibration import Segment
 from counter.site.file import SiteFile
+from counter.site.schema import Content
 
 SITE = """
 format = 1
@@ -121,3 +123,7 @@ def test_a_kind_is_moved_to_another_class_by_any_of_its_names(written):
 def test_a_kind_that_cannot_be_moved_is_refused(written, cause):
     with pytest.raises(InputError, match=f"site.toml: {cause}"):
         fitted(f"{SITE}[kinds]\n{written}")
+
+
+def test_the_analysis_knows_every_key_that_the_counter_reads():
+    assert set(Content.model_fields) == set(SITE_KEYS)
