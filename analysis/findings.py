@@ -7,9 +7,10 @@ from typing import Any
 from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.wording import Note, note
 from analysis.capacity.friction import events_during, friction_class
+from analysis.capacity.growth import growth_findings, verdict
 from analysis.capacity.segment import friction_name
 from analysis.flow.equivalents import WITHOUT_A_ROAD
-from analysis.manuals import service, weaving
+from analysis.manuals import service, urban
 from analysis.models.diagnostics import subject
 from analysis.reading.time_labels import on_day
 from analysis.reading.vocabulary import BOTH
@@ -21,7 +22,7 @@ Row = Mapping[str, Any]
 def findings(result: Analysis) -> list[Note]:
     return [
         *_capacity(result),
-        *_roundabout(result),
+        *result._background.meeting.findings,
         *_traffic(result),
         *_estimates(result),
         *_friction(result),
@@ -62,8 +63,8 @@ def method(result: Analysis) -> Iterator[Note]:
         )
     if site.road and segment_rows(result):
         yield note("method-segment", manual=site.road.manual)
-    if len(result.roundabout):
-        yield note("method-roundabout", **dict(options.emp or weaving.EMP))
+        yield note("method-travel-speed")
+    yield from result._background.meeting.method
     for scale in dict.fromkeys(result.capacity.get("los_scale", [])):
         if scale == "pm96":
             yield note("method-pm96", speeds=service.PM96_SPEEDS_KMH, delays=service.PM96_DELAYS_S)
@@ -74,32 +75,24 @@ def method(result: Analysis) -> Iterator[Note]:
         yield note("method-growth")
 
 
-def _verdict(row: Row) -> Note:
-    return note("over-advice" if row["ds"] > row["advised_ds"] else "within-advice", limit=row["advised_ds"])
-
-
-def _growth(row: Row) -> Iterator[Note]:
-    if row.get("years_to_limit", 0) > 0:
-        yield Note("found-limit-years" if math.isnan(row["limit_year"]) else "found-limit-year", row)
-
-
 def _capacity(result: Analysis) -> Iterator[Note]:
     for row in segment_rows(result):
         if math.isnan(row["ds"]):
             yield Note("found-capacity", row)
         else:
-            yield note("found-saturation", **row, when=when(row), verdict=_verdict(row))
-            yield from _growth(row)
+            yield note("found-saturation", **row, when=when(row), verdict=verdict(row))
+            yield from _travel_speed(row)
+            yield from growth_findings(row)
 
 
-def _roundabout(result: Analysis) -> Iterator[Note]:
-    for row in result.roundabout.to_dict("records"):
-        if row["is_peak"] and math.isnan(row["ds"]):
-            yield note("found-entering", **row, when=when(row))
-        elif row["is_peak"]:
-            delay = note("no-delay") if math.isnan(row["delay_s"]) else note("delay", seconds=row["delay_s"])
-            yield note("found-roundabout", **row, when=when(row), verdict=_verdict(row), delay=delay)
-            yield from _growth(row | {"direction": "roundabout"})
+def _travel_speed(row: Row) -> Iterator[Note]:
+    if row["ds"] > 1:
+        yield Note("found-travel-speed", row, "none")
+        return
+    low, high = urban.fitted_speeds_kmh(row["road_type"].startswith("2/2"))
+    beyond = note("nothing" if low <= row["free_speed_kmh"] <= high else "travel-speed-beyond", low=low, high=high)
+    measured = note("nothing" if math.isnan(row["speed_kmh"]) else "travel-speed-measured", speed=row["speed_kmh"])
+    yield note("found-travel-speed", **row, measured=measured, beyond=beyond)
 
 
 def _traffic(result: Analysis) -> Iterator[Note]:

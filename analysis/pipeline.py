@@ -12,8 +12,10 @@ from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note, note
+from analysis.capacity.assessment import Assessment
 from analysis.capacity.friction import event_rates, video_doubts
-from analysis.capacity.roundabout import RoundaboutAssessment, assess_roundabout
+from analysis.capacity.junction import assess_junction
+from analysis.capacity.roundabout import assess_roundabout
 from analysis.capacity.saturation import SegmentAssessment, assess_segment
 from analysis.findings import findings
 from analysis.flow.hours import composition, peak_hours, rolling_hours
@@ -58,7 +60,7 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     folders, others = _inputs(sources)
     own_site = surveys.own_site(folders) if site is None else None
     site = own_site or (Path(site) if isinstance(site, str) else site)
-    place = _with_ring_defaults(read_site(site, options))
+    place = _with_the_roads_facts(read_site(site, options))
     files = [path for folder in folders for path in survey.table_files(folder)]
     if folders[1:]:
         tables, cameras, remarks = surveys.side_by_side(folders, others, place)
@@ -72,15 +74,15 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     found, fitted, segment, doubts = (
         _segment(stretch, tables, events, place) if stretch else ({}, _NOTHING, SegmentAssessment(), [])
     )
-    ring = _roundabout(tables, place)
-
+    meeting = _meeting(tables, place)
+    meeting.worksheet = [replace(each, rows=_labelled(each.rows, tables.clock)) for each in meeting.worksheet]
+    found |= {"movements": _movements(tables, stretch), "friction": _NOTHING if events is None else events}
+    found |= {name: pd.DataFrame(rows) for name, rows in meeting.tables.items()}
+    peaks = pd.DataFrame([*segment.peaks, *meeting.tables.get("capacity", [])])
     found |= {
-        "capacity": pd.DataFrame([*segment.peaks, *ring.sections]).rename(columns={"flow_pcu_h": "peak_flow_pcu_h"}),
-        "factors": pd.DataFrame([*segment.factors, *ring.factors]),
+        "capacity": peaks.rename(columns={"flow_pcu_h": "peak_flow_pcu_h"}),
+        "factors": pd.DataFrame([*segment.factors, *meeting.tables.get("factors", [])]),
         "hours": pd.DataFrame(segment.hours),
-        "friction": _NOTHING if events is None else events,
-        "movements": _movements(tables, stretch) if ring.movements.empty else ring.movements,
-        "roundabout": pd.DataFrame(ring.hours),
     }
     record_of = {folder: SurveyRecord.read(folder) for folder in folders}
     records = tuple(filter(None, record_of.values()))
@@ -94,6 +96,7 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         speed_samples=_speed_samples(cameras, tables) if stretch else _NOTHING,
         records=records,
         accuracy=surveys.accuracy(cameras),
+        meeting=meeting,
         filmed_events=_NOTHING if events is None else events[events["by_video"]],
     )
     if not records:  # a survey has said so itself
@@ -101,8 +104,8 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
     remarks = [*surveys.survey_warnings(record_of, own_site), *remarks]
     doubts += [] if events is None else video_doubts(events)
     result = Analysis(
-        **{name: _published(name, found.get(name, _NOTHING), tables.clock) for name in COLUMNS},
-        warnings=(*remarks, *tables.warnings, *doubts, *segment.warnings, *ring.warnings),
+        **{name: arranged(name, _labelled(found.get(name, _NOTHING), tables.clock)) for name in COLUMNS},
+        warnings=(*remarks, *tables.warnings, *doubts, *segment.warnings, *meeting.warnings),
         _background=background,
     )
     return replace(result, findings=tuple(findings(result)))
@@ -119,11 +122,13 @@ def _inputs(sources: tuple[Source, ...]) -> tuple[list[Path], list[Source]]:
     return folders, others
 
 
-def _with_ring_defaults(site: SiteFacts) -> SiteFacts:
-    if not site.roundabout or not site.road:
+def _with_the_roads_facts(site: SiteFacts) -> SiteFacts:
+    if not site.meeting or not site.road:
         return site
-    shared = {key: getattr(site.roundabout, key) or getattr(site.road, key) for key in ("manual", "city_population")}
-    return replace(site, roundabout=site.roundabout.model_copy(update=shared))
+    shared = {key: getattr(site.meeting, key) or getattr(site.road, key) for key in ("manual", "city_population")}
+    if site.junction:
+        return replace(site, junction=site.junction.model_copy(update=shared))
+    return replace(site, roundabout=site.roundabout and site.roundabout.model_copy(update=shared))
 
 
 def _segment(
@@ -165,15 +170,19 @@ def _segment(
     return found, fitted, segment, [*stretch.warnings, *doubts]
 
 
-def _roundabout(tables: Tables, site: SiteFacts) -> RoundaboutAssessment:
+def _meeting(tables: Tables, site: SiteFacts) -> Assessment:
+    """Of the roundabout or the junction."""
     turning = tables.frames.get("turning")
     if turning is None:
-        return RoundaboutAssessment(warnings=[note("no-turning")] if site.roundabout else [])
-    if not site.roundabout:
+        return Assessment(warnings=[note("no-turning")] if site.meeting else [])
+    if not site.meeting:
         raise InputError(note("no-arms"), at=turning["source"].iloc[0])
-    turning = with_arms(turning, site.roundabout.arms)
+    turning = with_arms(turning, site.meeting)
     refuse_overlaps(turning, MOVEMENT)
-    return assess_roundabout(turning, site.roundabout, site.options)
+    if site.roundabout:
+        return assess_roundabout(turning, site.roundabout, site.options, tables.clock)
+    assert site.junction
+    return assess_junction(turning, site.junction, site.options, tables.clock)
 
 
 def _movements(tables: Tables, stretch: Stretch | None) -> pd.DataFrame:
@@ -193,9 +202,9 @@ def _speed_samples(cameras: list[surveys.ChosenSurvey], tables: Tables) -> pd.Da
     return surveys.vehicle_speeds(cameras)
 
 
-def _published(name: str, table: pd.DataFrame, clock: TimeLabels) -> pd.DataFrame:
+def _labelled(table: pd.DataFrame, clock: TimeLabels) -> pd.DataFrame:
     if "from_s" in table:
         known = table["from_s"].notna().to_numpy()
         table = clock.label(table.fillna({"from_s": 0, "to_s": 0})).rename(columns={c: f"{c}_veh_h" for c in CLASSES})
         table.loc[~known, ["start", "end"]] = ""
-    return arranged(name, table)
+    return table

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note
+from analysis.capacity.assessment import Assessment
 from analysis.reading.account import Account
 from analysis.reading.time_labels import TimeLabels
 from analysis.site.facts import SiteFacts
@@ -34,14 +35,21 @@ COLUMNS = {
     f"Co FCw FCsp FCsf FCcs free_speed_kmh FVo FVw FFVsf FFVcs split_pct side_friction weighted_events {_RATES} "
     f"speed_kmh coverage {_GROWTH} Fcs Frsu entry_flow_pcu_h weaving_flow_pcu_h weaving_ratio entry_width_m "
     "circulating_width_m mean_entry_width_m weaving_width_m weaving_length_m factor_ww factor_we_ww factor_pw "
-    f"factor_ww_lw {_DELAYS}",
-    "factors": "direction factor symbol value table_value table inputs |",
+    f"factor_ww_lw {_DELAYS} travel_speed_kmh junction_type",
+    "factors": "direction factor symbol value table_value table inputs | approach_type",
     "hours": f"date start end direction flow_pcu_h capacity_pcu_h ds los | period los_scale {_RATES} split_pct FCsp "
-    "side_friction weighted_events FCsf speed_kmh coverage",
+    "side_friction weighted_events FCsf speed_kmh coverage travel_speed_kmh",
     "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction coverage method",
     "movements": f"| {_WHEN} direction movement from_arm to_arm {_RATES} flow_pcu_h",
     "roundabout": f"| {_WHEN} is_peak manual entry_flow_pcu_h um_ratio "
     f"critical_section ds los los_scale {_DELAYS} {_GROWTH}",
+    "junction": f"| {_WHEN} is_peak manual timing entry_flow_pcu_h um_ratio junction_type mean_width_m left_share "
+    "right_share minor_share capacity_pcu_h on_red_pcu_h cycle_s lost_s flow_ratio critical_approach ds los los_scale "
+    f"major_delay_s minor_delay_s geometric_delay_s {_DELAYS} stop_rate queue_m {_GROWTH}",
+    "approaches": f"| {_WHEN} timing approach approach_type effective_width_m saturation_pcu_h flow_pcu_h flow_ratio "
+    "green_s capacity_pcu_h ds leftover_queue_pcu red_queue_pcu queue_m stop_rate traffic_delay_s geometric_delay_s "
+    "delay_s los los_scale",
+    "phases": "| timing phase green flow_ratio green_s intergreen_s",
 }
 
 
@@ -63,6 +71,7 @@ class Background:
     speed_samples: pd.DataFrame
     records: tuple[SurveyRecord, ...]
     accuracy: pd.DataFrame
+    meeting: Assessment  # of the roundabout or the junction
     filmed_events: pd.DataFrame  # those of the rates of side friction that are from video
 
 
@@ -75,11 +84,13 @@ class Analysis:
         composition: Vehicles seen, by class, direction and day.
         peaks: The busiest rolling hour and clock hour.
         models: The fitted speed-density models.
-        capacity: Each direction or weaving section at its peak. `factors` has the factors behind it.
+        capacity: Each direction, weaving section, junction or approach at its peak. `factors` has those behind it.
         hours: The saturation of each clock hour.
         friction: Roadside events per hour on 200 m.
-        movements: A roundabout's turning flows in its peak hour, or else each interval's flow by movement.
+        movements: The turning flows of the peak hour, or else each interval's flow by movement.
         roundabout: Each hour of a whole roundabout.
+        junction: Each hour of a whole junction; with signals, once for each timing.
+        approaches: Each approach to signals in the peak hour, under each timing. `phases` has the timings.
         warnings: Each has a `code`. `str(warning)` is its English sentence, and `warning.text("id")` the Indonesian.
         findings: The sentences with which the report opens, in the same form.
     """
@@ -98,3 +109,6 @@ class Analysis:
     warnings: tuple[Note, ...]
     _background: Background = field(repr=False)
     findings: tuple[Note, ...] = ()
+    junction: pd.DataFrame = field(default_factory=pd.DataFrame)
+    approaches: pd.DataFrame = field(default_factory=pd.DataFrame)
+    phases: pd.DataFrame = field(default_factory=pd.DataFrame)

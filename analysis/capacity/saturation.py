@@ -1,4 +1,4 @@
-"""A segment's flow against its capacity: hour by hour, at the peak, and in years to come."""
+"""A segment's flow against its capacity, hour by hour and at the peak."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -10,9 +10,11 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
+from analysis.capacity.assessment import factor_rows
 from analysis.capacity.friction import events_during, friction_class, weighted_events, worst_rate
+from analysis.capacity.growth import growth
 from analysis.capacity.segment import Worksheet, friction_name, type_name, worksheet
-from analysis.manuals.editions import ADVISED_DS
+from analysis.manuals import urban
 from analysis.manuals.service import level_by_saturation, level_by_speed
 from analysis.reading.time_labels import year_of
 from analysis.reading.vocabulary import BOTH, SPAN, UNNAMED
@@ -45,8 +47,7 @@ def assess_segment(
         row, sheet, doubts = _assess_hour(carriageway, direction, peak, events, options)
         year = options.base_year or (year_of(peak["from_s"]) if len(own) else 0)
         result.peaks.append(row | growth(row["ds"], road.manual, options.growth_pct, year))
-        for name, factor in sheet.factors.items():
-            result.factors.append({"direction": direction, "factor": name} | vars(factor))
+        result.factors += factor_rows(direction, sheet.factors)
         for hour in own[own["on_the_hour"]].to_dict("records"):
             hourly, _, hourly_doubts = _assess_hour(carriageway, direction, hour, events, options)
             result.hours.append(hourly)
@@ -57,16 +58,6 @@ def assess_segment(
             doubts.append(note("no-whole-hour", direction=direction))
         result.warnings += [doubt for doubt in doubts if doubt not in result.warnings]
     return result
-
-
-def growth(ds: float, manual: str, growth_pct: float | None, base_year: int) -> dict[str, float]:
-    """When flow that grows by `growth_pct` a year first takes the saturation past the manual's advice."""
-    limit = ADVISED_DS[manual]
-    if not growth_pct or not ds > 0:
-        return {"advised_ds": limit}
-    years = max(0, math.floor(round(math.log(limit / ds) / math.log1p(growth_pct / 100), 9)) + 1)
-    year = base_year + years if base_year else math.nan
-    return {"advised_ds": limit, "growth_pct": growth_pct, "years_to_limit": years, "limit_year": year}
 
 
 def _analysed_directions(road: Road, directions: list[str], hours: pd.DataFrame) -> tuple[dict[str, str], list[Note]]:
@@ -114,6 +105,7 @@ def _assess_hour(
         "los_scale": options.los_scale,
         "road_type": type_name(road),
         "free_speed_kmh": sheet.free_speed_kmh,
+        "travel_speed_kmh": sheet.free_speed_kmh * urban.travel_speed_share(ds, road.type == "2/2UD"),
         "split_pct": split_pct if road.kind.undivided else math.nan,
         "side_friction": friction_name(road, friction),
         "weighted_events": weighted,

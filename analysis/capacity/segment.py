@@ -7,20 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.base.wording import Note, note
+from analysis.capacity.assessment import Factor
 from analysis.manuals import urban
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, city_size_column
 from analysis.site.keys import Road
-
-
-@dataclass(frozen=True)
-class Factor:
-    """One line of the worksheet. `value` differs from `table_value` where the user has overridden it."""
-
-    symbol: str
-    value: float
-    table_value: float
-    table: Note
-    inputs: Note
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Turning movements at a roundabout: their flows in each hour, and the ring sections that they use."""
+"""Turning movements: their flows in each hour, and the sections of a ring that they use."""
 
 from collections.abc import Iterator
 
@@ -13,20 +13,30 @@ from analysis.flow.equivalents import in_pcu
 from analysis.flow.hours import windows
 from analysis.flow.rates import hourly_rates
 from analysis.reading.vocabulary import SPAN
+from analysis.site.junction import OTHER_TURN_NAMES, Junction
+from analysis.site.keys import MeetingOfArms
 
 MOVEMENT = ["from_arm", "to_arm"]
-# Arms passed on a four-arm ring where traffic keeps left.
-_TURNS = {"LT": 1, "BKI": 1, "ST": 2, "LRS": 2, "RT": 3, "BKA": 3, "UT": 0}
+_TURNS = {name.upper(): turn for name, turn in OTHER_TURN_NAMES.items()}
 
 
-def with_arms(turning: pd.DataFrame, arms: list[str]) -> pd.DataFrame:
+def with_arms(turning: pd.DataFrame, site: MeetingOfArms) -> pd.DataFrame:
     """Arms in the site's spelling, and the exit of movements that are given as LT, ST, RT or UT."""
+    arms = site.arms
+    layout = site if isinstance(site, Junction) else Junction(arms=arms)
+    exits = {(origin, layout.turn(origin, destination)): destination for origin in arms for destination in arms}
     spelling = {arm.casefold(): arm for arm in arms} | {arm: arm for arm in arms}
     movements = []
     for row in turning.itertuples():
         origin, destination = (spelling.get(arm, spelling.get(arm.casefold())) for arm in (row.from_arm, row.to_arm))
-        if origin and not row.to_arm and len(arms) == 4 and row.movement.upper() in _TURNS:
-            destination = arms[(arms.index(origin) + _TURNS[row.movement.upper()]) % 4]
+        if origin and not row.to_arm and (turn := row.movement.upper()):
+            destination = exits.get((origin, _TURNS.get(turn, turn)))
+            if not destination and len(arms) == 3 and isinstance(site, Junction):
+                if not site.major:
+                    raise InputError(note("major-needed"), at=row.source)
+                if not np.nansum([getattr(row, name) for name in CLASSES]):  # a printed form has all three turns
+                    movements.append(("", ""))
+                    continue
         if not origin or not destination:
             raise InputError(
                 note(
@@ -39,7 +49,8 @@ def with_arms(turning: pd.DataFrame, arms: list[str]) -> pd.DataFrame:
                 )
             )
         movements.append((origin, destination))
-    return turning.assign(from_arm=[pair[0] for pair in movements], to_arm=[pair[1] for pair in movements])
+    turning = turning.assign(from_arm=[pair[0] for pair in movements], to_arm=[pair[1] for pair in movements])
+    return turning[turning["from_arm"] != ""]
 
 
 def movement_hours(turning: pd.DataFrame, min_coverage: float) -> Iterator[tuple[int, int, pd.DataFrame]]:

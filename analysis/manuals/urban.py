@@ -1,5 +1,7 @@
 """Urban road segments: MKJI 1997 chapter 5 and PKJI 2023 chapter 4. One table serves both where they agree."""
 
+import math
+
 # MKJI A-3:1 and A-3:2, PKJI 4-10 and 4-11: the flow (veh/h) from which the lower equivalents apply.
 # It is the two-way total on undivided roads, and otherwise per lane, by the number of lanes.
 EMP_STEP_TWO_WAY = {"2/2UD": 1800, "4/2UD": 3700}
@@ -153,3 +155,15 @@ FRICTION_SPEED_FACTOR = {
         },
     },
 }
+
+
+def travel_speed_share(ds: float, is_two_lane: bool) -> float:
+    """Of the free-flow speed. The manuals draw graphs; these curves are fitted to PKJI's tables 11-2 to 11-4."""
+    if not 0 <= ds <= 1:
+        return math.nan
+    return 0.58 + 0.42 * (1 - ds**0.84) ** 0.61 if is_two_lane else 0.575 + 0.425 * (1 - ds**1.5) ** 0.5
+
+
+def fitted_speeds_kmh(is_two_lane: bool) -> tuple[int, int]:
+    """The free-flow speeds that those tables cover."""
+    return (33, 45) if is_two_lane else (48, 65)

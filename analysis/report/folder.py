@@ -9,10 +9,10 @@ from analysis.base.errors import InputError
 from analysis.base.files import check_replaceable, keep_aside, patiently, unwritable, write_atomically
 from analysis.base.language import checked_language
 from analysis.base.wording import note
+from analysis.report.arm_plots import junction_plots, ring_plots
 from analysis.report.canvas import report_style
 from analysis.report.model_plots import model_plots
 from analysis.report.page import page_html
-from analysis.report.ring_plot import ring_plots
 from analysis.report.spreadsheets import csv_bytes, tables, workbook_bytes
 from analysis.report.terms import ManualWording
 from analysis.report.traffic_plots import composition_plots, flow_plots, speed_plots
@@ -47,7 +47,7 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
         f"{name}.csv": csv_bytes(table, wording, indonesian_excel) for name, table in tables(result, wording).items()
     }
     with report_style():
-        drawings = (flow_plots, composition_plots, speed_plots, model_plots, ring_plots)
+        drawings = (flow_plots, composition_plots, speed_plots, model_plots, junction_plots, ring_plots)
         plots = [plot for draw in drawings for plot in draw(result, wording)]
     for plot in plots:
         files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analysis.base.wording import UNKNOWN, Wording
 from analysis.findings import method, segment_rows
+from analysis.manuals.editions import FACTORS
 from analysis.models.diagnostics import subject
 from analysis.report.canvas import Plot
 from analysis.report.model_plots import MAX_DIAGRAMS
@@ -34,7 +35,7 @@ def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
         else []
     )
     segments = segment_rows(result)
-    factors = result.factors
+    factors = result.factors.head(len(FACTORS) * len(segments))
     return (
         templates(Path(__file__).with_name("templates"), wording)
         .get_template("report.html")
@@ -50,15 +51,8 @@ def page_html(result: Analysis, plots: list[Plot], wording: Wording) -> str:
             fits=fits,
             max_diagrams=MAX_DIAGRAMS,
             segments=[
-                (
-                    row,
-                    pd.DataFrame([row]),
-                    factors[(factors["direction"] == row["direction"]) & ~factors["factor"].isin(["Fcs", "Frsu"])],
-                )
-                for row in segments
+                (row, pd.DataFrame([row]), factors[factors["direction"] == row["direction"]]) for row in segments
             ],
-            sections=result.capacity.iloc[len(segments) :].rename(columns={"direction": "section"}),
-            ring_factors=factors.tail(2),
         )
     )
 

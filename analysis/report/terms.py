@@ -19,7 +19,7 @@ class ManualWording(Wording):
     def __init__(self, lang: str, result: Analysis) -> None:
         super().__init__(lang)
         site = result._background.site
-        manual = site.road.manual if site.road else site.roundabout and site.roundabout.manual
+        manual = site.road.manual if site.road else site.meeting and site.meeting.manual
         self._symbols: dict[str, str] = {}
         if manual in _CLASS_NAMES:
             self._symbols = _PKJI_SYMBOLS | (_CLASS_NAMES[manual] if lang == "id" else {})

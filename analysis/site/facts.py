@@ -10,7 +10,10 @@ from typing import Any
 
 from analysis.base.errors import InputError
 from analysis.base.validation import refuse_a_typo
-from analysis.site.keys import Options, Road, Roundabout, checked, validate_road
+from analysis.base.wording import note
+from analysis.site.clockwise import clockwise
+from analysis.site.junction import Junction
+from analysis.site.keys import MeetingOfArms, Options, Road, Roundabout, checked, validate_road
 from analysis.site.opening import SITE_KEYS, check_site_format, open_site
 
 Stream = tuple[str, str]  # a line and a direction
@@ -26,6 +29,11 @@ class SiteFacts:
     options: Options
     unused_keys: tuple[str, ...] = ()
     twins: Mapping[Stream, Stream] = field(default_factory=dict)  # the same traffic at a trap's other line
+    junction: Junction | None = None  # with its arms clockwise
+
+    @property
+    def meeting(self) -> MeetingOfArms | None:
+        return self.roundabout or self.junction
 
 
 def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any]) -> SiteFacts:
@@ -47,9 +55,19 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
             Options(**written | given),
             unused,
             _twins(content),
+            _junction(content),
         )
     except InputError as error:
         raise InputError(error.note, at=source) from None
+
+
+def _junction(content: Mapping[str, Any]) -> Junction | None:
+    if not content.get("junction"):
+        return None
+    if content.get("roundabout"):
+        raise InputError(note("junction-and-roundabout"))
+    junction = checked(Junction, content["junction"], "junction")
+    return junction.model_copy(update={"arms": clockwise(junction.arms, content)})
 
 
 def _twins(content: Mapping[str, Any]) -> dict[Stream, Stream]:

@@ -25,7 +25,7 @@ ROUNDABOUT_CHOICES: Mapping[str, tuple[str, ...]] = {
 }
 
 
-def _choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None) -> BeforeValidator:
+def choice(choices: tuple[str, ...], synonyms: Mapping[str, str] | None = None) -> BeforeValidator:
     """One of `choices`, in any letter case and with or without spaces and hyphens."""
 
     def plain(text: object) -> str:
@@ -51,41 +51,41 @@ def _people(value: object) -> object:
 
 Metres = Annotated[Number, Field(gt=0, le=500)]
 Population = Annotated[Number, BeforeValidator(_people), Field(ge=1000)]
-Manual = Annotated[str, _choice(MANUALS)]
-Scale = Annotated[str, _choice(LOS_SCALES)]
-_TYPE = _choice(ROAD_CHOICES["type"], {kind.pkji_name: name for name, kind in ROAD_TYPES.items()})
-_EDGE = _choice(ROAD_CHOICES["edge"], {"bahu": "shoulder", "kereb": "kerb", "curb": "kerb"})
-_FRICTION = _choice(ROAD_CHOICES["side_friction"], {pkji: name for name, pkji in FRICTION_CLASSES.items()})
-_FACTOR = _choice(tuple(FACTORS), {names[0]: name for name, names in FACTORS.items()})
-_ENVIRONMENT = _choice(
+Manual = Annotated[str, choice(MANUALS)]
+Scale = Annotated[str, choice(LOS_SCALES)]
+_TYPE = choice(ROAD_CHOICES["type"], {kind.pkji_name: name for name, kind in ROAD_TYPES.items()})
+_EDGE = choice(ROAD_CHOICES["edge"], {"bahu": "shoulder", "kereb": "kerb", "curb": "kerb"})
+_FRICTION = choice(ROAD_CHOICES["side_friction"], {pkji: name for name, pkji in FRICTION_CLASSES.items()})
+_FACTOR = choice(tuple(FACTORS), {names[0]: name for name, names in FACTORS.items()})
+_ENVIRONMENT = choice(
     ROUNDABOUT_CHOICES["environment"],
     {"komersial": "commercial", "permukiman": "residential", "akses terbatas": "restricted"},
 )
-_RING_FRICTION = _choice(
+_RING_FRICTION = choice(
     ROUNDABOUT_CHOICES["side_friction"],
     {"H": "high", "M": "medium", "L": "low", "tinggi": "high", "sedang": "medium", "rendah": "low"},
 )
 
 
-class _Keys(BaseModel):
+class Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
 
-class Equivalents(_Keys):
+class Equivalents(Keys):
     LV: Number = Field(default=1.0, gt=0, le=20)
     HV: Number = Field(gt=0, le=20)
     MC: Number = Field(gt=0, le=20)
     UM: Number = Field(default=0.0, ge=0, le=20)
 
 
-class Events(_Keys):
+class Events(Keys):
     PED: Number = Field(ge=0)
     PSV: Number = Field(ge=0)
     EEV: Number = Field(ge=0)
     SMV: Number = Field(ge=0)
 
 
-class Road(_Keys):
+class Road(Keys):
     """An urban road segment. `directions` holds what differs on one carriageway of a divided road."""
 
     manual: Manual = "mkji-1997"
@@ -128,24 +128,42 @@ class Road(_Keys):
         return self
 
 
-class Geometry(_Keys):
+class Geometry(Keys):
     entry_width_m: Metres | None = None
     circulating_width_m: Annotated[Number, Field(ge=0, le=500)] | None = None
     weaving_width_m: Metres | None = None
     weaving_length_m: Metres | None = None
 
 
-class Roundabout(Geometry):
-    """Its own geometry holds for every section that `sections` does not describe otherwise."""
+class Surroundings(Keys):
+    environment: Annotated[str, _ENVIRONMENT] | None = None
+    side_friction: Annotated[str, _RING_FRICTION] | None = None
+
+
+class MeetingOfArms(Surroundings):
+    """What a roundabout and a junction have in common."""
 
     arms: list[str] = Field(min_length=3, max_length=5)
     manual: Manual | None = None
     city_population: Population | None = None
-    environment: Annotated[str, _ENVIRONMENT] | None = None
-    side_friction: Annotated[str, _RING_FRICTION] | None = None
     los_scale: Scale | None = None
+
+    @property
+    def edition(self) -> str:
+        return self.manual or "mkji-1997"
+
+    @model_validator(mode="after")
+    def _arms_differ(self) -> Self:
+        if len(set(self.arms)) < len(self.arms):
+            raise InputError(note("arms-alike"))
+        return self
+
+
+class Roundabout(MeetingOfArms, Geometry):
+    """Its own geometry holds for every section that `sections` does not describe otherwise."""
+
     sections: dict[str, Geometry] = {}
-    factors: dict[Annotated[str, _choice(("Fcs", "Frsu"))], Annotated[Number, Field(gt=0)]] = {}
+    factors: dict[Annotated[str, choice(("Fcs", "Frsu"))], Annotated[Number, Field(gt=0)]] = {}
 
     @property
     def section_names(self) -> list[str]:
@@ -158,14 +176,12 @@ class Roundabout(Geometry):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if len(set(self.arms)) < len(self.arms):
-            raise InputError(note("arms-alike"))
         for name in self.sections.keys() - set(self.section_names):
             raise InputError(note("unknown-section", name=name, sections=", ".join(self.section_names)))
         return self
 
 
-class Options(_Keys):
+class Options(Keys):
     """The [analysis] table. Each key is also a keyword of `analyze`."""
 
     emp: Equivalents | None = None
@@ -199,7 +215,7 @@ class Options(_Keys):
         return minutes
 
 
-TableT = TypeVar("TableT", bound=_Keys)
+TableT = TypeVar("TableT", bound=Keys)
 
 
 def checked(table: type[TableT], values: object, name: str) -> TableT:

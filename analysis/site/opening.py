@@ -12,7 +12,7 @@ from analysis.base.text import read_text
 from analysis.base.wording import note
 
 SITE_FORMAT = 1
-ANALYSIS_KEYS = ("road", "roundabout", "analysis")
+ANALYSIS_KEYS = ("road", "roundabout", "junction", "analysis")
 SITE_KEYS = (
     "format",
     "name",

@@ -102,6 +102,7 @@ class Content(_Table):
     # The analysis reads and checks these.
     road: dict[str, Any] = {}
     roundabout: dict[str, Any] = {}
+    junction: dict[str, Any] = {}
     analysis: dict[str, Any] = {}
 
 

@@ -4,8 +4,9 @@ import pytest
 
 from analysis import ROAD_CHOICES, AnalysisError, analyze, validate_road
 from analysis.capacity.friction import friction_class
-from analysis.capacity.saturation import growth
+from analysis.capacity.growth import growth
 from analysis.capacity.segment import worksheet
+from analysis.manuals import urban
 from analysis.manuals.service import level_by_delay, level_by_saturation, level_by_speed
 from tests.analysis.tables import ROAD, cars, codes, counts
 
@@ -172,3 +173,42 @@ def test_every_offered_choice_is_valid():
     for key, choices in ROAD_CHOICES.items():
         for choice in choices:
             assert getattr(validate_road(ROAD | PKJI | {"width_m": 5, key: choice}), key) == choice
+
+
+def test_travel_speed_is_within_half_a_kilometre_an_hour_of_every_reading_in_the_examples():
+    two_lane = [
+        (33.5, 0.308, 30),
+        (33.5, 0.627, 26.4),
+        (33.5, 0.916, 21.9),
+        (37, 0.83, 26.6),
+        (35.9, 0.797, 26.2),
+        (38.2, 0.838, 27.3),
+        (33, 0.25, 30),
+        (33, 0.65, 26),
+    ]
+    others = [
+        (47.8, 0.551, 43),
+        (48.2, 0.687, 41),
+        (52.3, 0.632, 45.7),
+        (48.2, 0.612, 42.4),
+        (50.9, 0.65, 44.1),
+        (55.2, 0.53, 50),
+        (49.3, 0.591, 43.7),
+        (54, 0.93, 38),
+        (55, 0.91, 40),
+        (54, 0.71, 46),
+        (57, 0.86, 44),
+        (60, 0.62, 53),
+    ]
+    for readings in (two_lane, others):
+        fitted = [free_kmh * urban.travel_speed_share(ds, readings is two_lane) for free_kmh, ds, _ in readings]
+        assert fitted == pytest.approx([speed_kmh for *_, speed_kmh in readings], abs=0.5)
+
+
+def test_travel_speed_stands_beside_the_measured_one_and_ends_at_capacity():
+    road = {"type": "4/2UD", "width_m": 3.5, "edge": "kerb", "edge_width_m": 2, "side_friction": "L"}
+    site = {"road": road | {"city_population": 300_000, "split_pct": 70}}
+    result = analyze(cars([3000], direction="both", minutes=60, speed_kmh=41), site=site)
+    assert result.capacity.loc[0, ["travel_speed_kmh", "speed_kmh"]].tolist() == pytest.approx([43.8, 41], abs=0.05)
+    assert "about 43.8 km/h, by a fit to the manual's graph. The measured" in str(result.findings[1])
+    assert analyze(cars([6000], direction="both", minutes=60), site=site).capacity["travel_speed_kmh"].isna().all()
