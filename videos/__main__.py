@@ -6,13 +6,13 @@ import click
 
 from videos.render import write_video
 from videos.scene import PRESETS, Scene
-from videos.truth import site_text, trap_crossings
+from videos.truth import junction_text, site_text, trap_crossings, turns
 
 
 def write_clip(scene: Scene, path: Path) -> None:
     write_video(scene, path)
-    path.with_suffix(".toml").write_text(site_text(scene))
-    trap_crossings(scene).round(3).to_csv(path.with_suffix(".truth.csv"), index=False)
+    path.with_suffix(".toml").write_text((junction_text if scene.crossroads else site_text)(scene))
+    (turns if scene.crossroads else trap_crossings)(scene).round(3).to_csv(path.with_suffix(".truth.csv"), index=False)
 
 
 @click.command()

@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from videos.junction import mouth_m
 from videos.painting import fill, paint_model, paint_shadow
 from videos.scene import FARTHEST_M, Scene
 from videos.solids import Solid, Span, assemble
@@ -31,6 +32,13 @@ def background(scene: Scene) -> np.ndarray:
         strip((edge_m - 0.06, edge_m + 0.06), whole_road, MARKING)
     for start_m in range(DASH_PERIOD_M, int(FARTHEST_M), DASH_PERIOD_M):
         strip((-0.07, 0.07), (start_m, start_m + DASH_M), MARKING)
+    if junction := scene.crossroads:
+        asphalt, turn = (grey + 3, grey + 1, grey), np.linspace(0, 2 * np.pi, 48)
+        strip((-25, 60), (junction.centre_m - half_m - 0.3, junction.centre_m + half_m + 0.3), asphalt)
+        for radius_m, colour in ((mouth_m(scene, junction) + 1.5, asphalt), (junction.island_m, (70, 130, 90))):
+            disc_m = radius_m * np.column_stack([np.sin(turn), np.cos(turn)]) + (0, junction.centre_m)
+            fill(picture, scene.camera.to_image(disc_m[None]), [len(turn)], [colour])
+        return _weathered(picture, scene, random)
     picture = _weathered(picture, scene, random)
     _build_houses(picture, scene, random)
     return picture

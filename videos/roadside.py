@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from videos.bodies import LOOKS, body
+from videos.routes import STEP_M, along, traced
 from videos.scene import Scene
 from videos.vehicle import Vehicle
 
-STEP_M = 0.1
 ZONE_BEYOND_KERB_M = 3.4
 DOORS_M, FOOTWAY_M = 5.5, (2.1, 2.9)  # beyond the kerb
 BAY_M, TURN_RADIUS_M, PULL_IN_M = 8.0, 3.0, 10.0
@@ -54,9 +54,9 @@ def _walk(scene: Scene, time_s: float, random: np.random.Generator) -> Errand:
     else:
         end_m = start_m + way * random.uniform(15, 50)
     corners = [(doors_m, start_m), (footway_m, start_m), (footway_m, end_m), (-doors_m if crosses else doors_m, end_m)]
-    path_m = _traced(corners)
+    path_m = traced(corners)
     times_s = time_s + np.arange(len(path_m)) * STEP_M / random.uniform(1, 1.6)
-    return Errand("PED", time_s, _along(scene, "pedestrian", path_m, times_s, random))
+    return Errand("PED", time_s, along(scene, "pedestrian", path_m, times_s, random))
 
 
 def _stall(scene: Scene, random: np.random.Generator) -> Errand:
@@ -82,7 +82,7 @@ def _stops(scene: Scene, moments_s: list[float], random: np.random.Generator) ->
         times_s = time_s + _driven_s(len(path_m), at := int(np.argmax(pulled_in)), slowest_mps=0.3)
         times_s[at + 1 :] += duration_s
         shape = "MC" if parks and random.random() < 0.4 else "LV"
-        yield Errand("PSV", time_s, _along(scene, shape, path_m, times_s, random), duration_s)
+        yield Errand("PSV", time_s, along(scene, shape, path_m, times_s, random), duration_s)
 
 
 def _turn(scene: Scene, time_s: float, random: np.random.Generator) -> Errand:
@@ -96,18 +96,10 @@ def _turn(scene: Scene, time_s: float, random: np.random.Generator) -> Errand:
             place_m + onward * TURN_RADIUS_M * (1 - np.cos(angles)),
         ]
     )
-    path_m = _traced([(side * (kerb_m + DOORS_M), place_m), *bend, (side * lane_m, scene.road_length_m * (onward > 0))])
+    path_m = traced([(side * (kerb_m + DOORS_M), place_m), *bend, (side * lane_m, scene.road_length_m * (onward > 0))])
     path_m = path_m if enters else path_m[::-1]
     times_s = time_s + _driven_s(len(path_m), int(np.argmin(abs(abs(path_m[:, 0]) - kerb_m))), TURNING_MPS)
-    return Errand("EEV", time_s, _along(scene, random.choice(["LV", "MC"]), path_m, times_s, random))
-
-
-def _traced(corners: list) -> np.ndarray:
-    """Points a step apart."""
-    reached_m = np.cumsum([0, *np.linalg.norm(np.diff(corners, axis=0), axis=1)])
-    return np.column_stack(
-        [np.interp(np.arange(0, reached_m[-1], STEP_M), reached_m, axis) for axis in np.transpose(corners)]
-    )
+    return Errand("EEV", time_s, along(scene, random.choice(["LV", "MC"]), path_m, times_s, random))
 
 
 def _driven_s(count: int, at: int, slowest_mps: float) -> np.ndarray:
@@ -115,14 +107,3 @@ def _driven_s(count: int, at: int, slowest_mps: float) -> np.ndarray:
     speeds_mps = np.sqrt(slowest_mps**2 + 2 * BRAKING_MPS2 * STEP_M * abs(np.arange(count) - at))
     times_s = np.cumsum(STEP_M / np.minimum(speeds_mps, CRUISE_MPS))
     return times_s - times_s[at]
-
-
-def _along(scene: Scene, shape: str, path_m: np.ndarray, times_s: np.ndarray, random: np.random.Generator) -> Vehicle:
-    """With its middle on the path, and facing along it."""
-    is_coming = bool(path_m[-1, 1] < path_m[0, 1])
-    model = body(shape, scene.seed, int(random.integers(LOOKS)), facing_camera=is_coming)
-    right, ahead = np.gradient(path_m, axis=0).T * (-1 if is_coming else 1)
-    turns = np.arctan2(-right, ahead)
-    near_m = path_m[:, 1] - (model.length_m * abs(np.cos(turns)) + model.width_m * abs(np.sin(turns))) / 2
-    who = "PED" if shape == "pedestrian" else shape, "down" if is_coming else "up"
-    return Vehicle(0, *who, model, path_m[:, 0], times_s, near_m, shape, np.degrees(turns))

@@ -52,6 +52,14 @@ class Bustle:
 
 
 @dataclass(frozen=True)
+class Crossroads:
+    """A second road across the first, or with an island, a roundabout. Flow is then that of each arm."""
+
+    centre_m: float  # from the camera's foot
+    island_m: float = 0.0  # its radius
+
+
+@dataclass(frozen=True)
 class Scene:
     """A road, its traffic and a camera. A schedule, if given, replaces the flow and the speed range."""
 
@@ -71,6 +79,7 @@ class Scene:
     caption: str = ""
     signal: Signal | None = None
     bustle: Bustle | None = None
+    crossroads: Crossroads | None = None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -164,6 +173,17 @@ def street(seed: int = 0, busyness: float = 1.0) -> Scene:
     )
 
 
+def crossroads(seed: int = 0, island_m: float = 0.0) -> Scene:
+    """720p from a mast at the corner of a junction that is full of motorcycles."""
+    camera = Camera((1280, 720), height_m=13, tilt_deg=19, focal_px=1100, side_m=-14, pan_deg=20)
+    junction = Crossroads(38, island_m)
+    return Scene(seed, camera, (0, 0), 200, 8, 9, flow_veh_h=2000, mix=(0.16, 0.02, 0.82, 0), crossroads=junction)
+
+
+def roundabout(seed: int = 0) -> Scene:
+    return crossroads(seed, island_m=4)
+
+
 def rush_hour(seed: int = 0) -> Scene:
     """A small, cheap clip whose six one-minute periods lie on a known speed-density line."""
     law = Greenshields(60, 150, densities_veh_km=(15, 30, 45, 60, 75, 90), period_s=60)
@@ -180,3 +200,4 @@ def rush_hour(seed: int = 0) -> Scene:
 
 PRESETS = {"sample": sample, "market": market, "trap-100": trap_100, "trap-200": trap_200, "rush-hour": rush_hour}
 PRESETS |= {"stop-and-go": lambda seed=0: stop_and_go(trap_100(seed)), "any-camera": any_camera, "street": street}
+PRESETS |= {"crossroads": crossroads, "roundabout": roundabout}

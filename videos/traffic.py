@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from videos.bodies import LOOKS, body
+from videos.junction import movements
 from videos.roadside import errands
 from videos.scene import CLASSES, Scene
 from videos.solids import Model
@@ -38,6 +39,8 @@ class _Trip:
 @lru_cache(maxsize=4)
 def vehicles(scene: Scene) -> tuple[Vehicle, ...]:
     """Every vehicle that is on the road at some time of the clip."""
+    if scene.crossroads:
+        return tuple(replace(each.vehicle, vehicle_id=number) for number, each in enumerate(movements(scene), 1))
     found: list[Vehicle] = []
     for direction in ("down", "up"):
         for vehicle_class, shape, trip in _trips(scene, direction):

@@ -1,9 +1,12 @@
 """Exact crossings, speeds and calibration points of a scene."""
 
+import json
+
 import numpy as np
 import pandas as pd
 
 from analysis.base.units import KMH_PER_MPS
+from videos.junction import ARMS, LINE_BEYOND_M, mouth_m, movements, on_arm
 from videos.render import picture_box
 from videos.roadside import ZONE_BEYOND_KERB_M, Errand, errands
 from videos.scene import Scene
@@ -124,4 +127,23 @@ def roadside_events(scene: Scene) -> pd.DataFrame:
             rows.append((errand.kind, time_s, *_foot(scene, vehicle, time_s), errand.duration_s))
     return pd.DataFrame(rows, columns=["kind", "video_s", "x", "y", "duration_s"]).sort_values(
         "video_s", ignore_index=True
+    )
+
+
+def junction_text(scene: Scene) -> str:
+    """A site file with a line across each arm."""
+    assert scene.crossroads
+    out_m, half_m = mouth_m(scene, scene.crossroads) + LINE_BEYOND_M, scene.road_width_m / 2 + 2
+    text = f'format = 1\nname = "Rendered junction"\npicture_size = {list(scene.size)}\n'
+    for number, name in enumerate(ARMS):
+        ends = scene.camera.to_image([on_arm(scene.crossroads, number, out_m, side * half_m) for side in (-1, 1)])
+        text += f'\n[[lines]]\nname = "{name}"\npoints = {ends.clip(0, scene.size).round(2).tolist()}\n'
+    return text + f"\n[{'roundabout' if scene.crossroads.island_m else 'junction'}]\narms = {json.dumps(ARMS)}\n"
+
+
+def turns(scene: Scene) -> pd.DataFrame:
+    """Each vehicle that enters the junction during the clip."""
+    rows = [(each.from_arm, each.to_arm, each.vehicle.vehicle_class, each.entry_s) for each in movements(scene)]
+    return pd.DataFrame(rows, columns=["from_arm", "to_arm", "vehicle_class", "video_s"]).query(
+        "video_s < @scene.duration_s"
     )
