@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from counter.measure.classify import Vehicle, classify
 from counter.measure.passages import Passage, passages_of, table_of
 from counter.measure.speeds import TOO_FAST
 from counter.measure.stays import TrapWatch, ruler_for, stays_table
-from counter.measure.turning import turn_of
+from counter.measure.turning import TurnWatch, turns_table
 from counter.measure.warnings import WarningSigns
 from counter.site.layout import Site
 from counter.tracking.follow import follow
@@ -27,7 +27,6 @@ TOP_SPEED_KMH, TOP_SPEED_OVER_MEDIAN = 200, 3
 PATHS_DRAWN = 300
 VEHICLES_FOR_A_RULER = 400
 PASSAGE_COLUMNS = [column.name for column in fields(Passage)]
-TURN_COLUMNS = ["track", "vehicle_class", "time_s", "from_arm", "to_arm"]
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,7 @@ def measure_traffic(
 ) -> Traffic:
     """`on_counted` is given each counted track, with the number that its passages carry."""
     passages: list[Passage] = []
-    turns, paths, every = [], [], 1
+    paths, every, turn_watch = [], 1, TurnWatch(site, perspective, timeline) if site.arms else None
     signs = WarningSigns(site, timeline, is_line_placed)
     vehicles = iter(vehicles)
     opening = list(itertools.islice(vehicles, VEHICLES_FOR_A_RULER if site.traps else 0))
@@ -77,8 +76,8 @@ def measure_traffic(
             watch.see(vehicle, number, rows)
         if rows:
             on_counted(number, track)
-        if site.arms and (turn := turn_of(track, site.arms, perspective)) and timeline.shot_at(turn.time_s):
-            turns.append((number, vehicle.vehicle_class, *astuple(turn)))
+        if turn_watch:
+            turn_watch.see(vehicle, number)
         if number % every == 0:
             paths.append(VehiclePath(track.points, vehicle.vehicle_class, [row.line for row in rows], has_moved(track)))
             if len(paths) == most_paths:
@@ -86,7 +85,7 @@ def measure_traffic(
     table = _without_impossible_speeds(table_of(passages, Passage))
     stays = pd.concat([stays_table(), *(watch.stays() for watch in watches)], ignore_index=True)
     warnings = signs.warnings(lowest_fps, table, stays)
-    return Traffic(table, pd.DataFrame(turns, columns=TURN_COLUMNS), paths, warnings, stays)
+    return Traffic(table, turn_watch.turns() if turn_watch else turns_table(), paths, warnings, stays)
 
 
 def has_moved(track: Track) -> bool:

@@ -12,8 +12,8 @@ from counter.detection.detector import MIN_SCORE
 from counter.detection.plan import Plan
 from counter.measure.certainty import presence
 from counter.measure.passages import table_of
+from counter.measure.rough_ground import RoughGround
 from counter.measure.traffic import without_ignored
-from counter.roadside.ground import RoughGround
 from counter.roadside.halts import BRIDGED_S, halts_of, lanes_of
 from counter.roadside.movers import Finding, Mover
 from counter.roadside.side_turns import side_turns

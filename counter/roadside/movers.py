@@ -9,7 +9,7 @@ import numpy as np
 from counter.detection.kinds import PEDESTRIAN, PERSON, UM, likeliest
 from counter.detection.perspective import Perspective
 from counter.measure.classify import kind_chances
-from counter.roadside.ground import RoughGround
+from counter.measure.rough_ground import RoughGround
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 

@@ -1,0 +1,85 @@
+"""What one track shows of a vehicle's way through a junction whose arms are lines."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from counter.detection.perspective import Perspective
+from counter.measure.classify import Vehicle
+from counter.measure.crossings import net_crossing, passes
+from counter.measure.rough_ground import RoughGround
+from counter.site.layout import Line
+from counter.tracking.matching import two_wheeled_share
+from counter.tracking.track import Track
+
+STEP_M, LEAST_STEP_M = 1.5, 0.5
+U_TURN_SIZES = 1.0  # how far in it must go, or it only wavered on the line
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """An arm is known by its number, and is None where the track does not reach it."""
+
+    track: int
+    vehicle_class: str
+    entry: int | None
+    exit: int | None
+    start_s: float  # of its entry, or else when it was first seen
+    end_s: float
+    path: np.ndarray  # rows of place in metres, and heading
+    colour: np.ndarray
+    two_wheeled: float
+
+
+def way_through(
+    vehicle: Vehicle, number: int, arms: Sequence[Line], ground: RoughGround, perspective: Perspective
+) -> Way | None:
+    """First entry and last exit. To enter is to cross an arm toward the middle of all the arms."""
+    track, times_s = vehicle.track, vehicle.track.detections.times_s
+    crossed = sorted(each for arm in range(len(arms)) for each in _crossings(track, arms, arm, perspective))
+    if not crossed:
+        return None
+    start_s, entry = next(((time_s, arm) for time_s, is_inward, arm in crossed if is_inward), (track.start_s, None))
+    end_s, exit_arm = (track.end_s, None) if crossed[-1][1] else crossed[-1][::2]
+    inside = slice(max(np.searchsorted(times_s, start_s) - 2, 0), np.searchsorted(times_s, end_s) + 2)
+    looks = track.detections.colours[inside].mean(axis=0), float(two_wheeled_share(track.votes))
+    return Way(
+        number,
+        vehicle.vehicle_class,
+        entry,
+        exit_arm,
+        start_s,
+        end_s,
+        path_of(ground.to_road(track.points[inside])),
+        *looks,
+    )
+
+
+def _crossings(track: Track, arms: Sequence[Line], arm: int, perspective: Perspective) -> list[tuple[float, bool, int]]:
+    """Time, whether inward, and arm. They are those that the line counts, and the two of a U-turn."""
+    line = arms[arm].segment
+    inward = int(np.sign(line.offset_px(np.mean([each.segment.middle for each in arms], axis=0))))
+    if counted := net_crossing(track, line, perspective):
+        return [(counted.time_s, counted.sign == inward, arm)]
+    found = passes(track, line, perspective)
+    if (
+        found
+        and found[0].sign == inward
+        and (inward * line.offset_px(track.points) / track.sizes_px).max() > U_TURN_SIZES
+    ):
+        return [(found[0].time_s, True, arm), (found[-1].time_s, False, arm)]
+    return []
+
+
+def path_of(road_m: np.ndarray) -> np.ndarray:
+    """Evenly spaced, without the jitter of a halt."""
+    kept = [road_m[0]]
+    for place_m in road_m[1:]:
+        if np.hypot(*(place_m - kept[-1])) > LEAST_STEP_M:
+            kept.append(place_m)
+    driven_m = np.cumsum([0, *np.linalg.norm(np.diff(kept, axis=0), axis=1)])
+    marks_m = np.linspace(0, driven_m[-1], int(driven_m[-1] / STEP_M) + 2)
+    places_m = np.column_stack([np.interp(marks_m, driven_m, axis) for axis in np.transpose(kept)])
+    headings = np.gradient(places_m, axis=0)
+    return np.hstack([places_m, headings / (np.linalg.norm(headings, axis=1, keepdims=True) + 1e-9)]).astype(np.float32)
