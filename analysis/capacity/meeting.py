@@ -19,6 +19,7 @@ from analysis.manuals.weaving import UM_RATIOS
 from analysis.reading.time_labels import year_of
 from analysis.site.keys import MeetingOfArms, Options, Surroundings
 
+MANY_ESTIMATED = 0.01
 Emp = Mapping[str, float]
 FrictionTable = Mapping[tuple[str, str], Sequence[float]]
 
@@ -122,6 +123,9 @@ def doubts_about_counts(turning: pd.DataFrame, hour: Hour, ds: float, place: str
         yield note("not-followed", lost=100 * (1 - share), ds=ds, scaled=ds / share)
     if lost_arms := tuple(followed.loc[followed["followed_share"] == 0, "from_arm"].unique()):
         yield note("none-followed", arms=lost_arms)
+    vehicles = during[CLASSES].sum(axis=1)
+    if (estimated := (vehicles * (1 - during["seen_share"])).sum()) > MANY_ESTIMATED * vehicles.sum():
+        yield note("turns-estimated", share=estimated / vehicles.sum())
     if math.isnan(traffic_mix(hour.movements)["P_UM"]) and hour.movements["flow_pcu_h"].sum():
         yield note("no-unmotorised")
     if options.emp:

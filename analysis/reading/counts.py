@@ -1,5 +1,7 @@
 """Tables of vehicles counted: a column for each class, or a row for each."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
@@ -21,7 +23,7 @@ from analysis.site.keys import Options
 PARTS = ["movement", "lane"]  # of one direction's flow
 STREAM = ["line", "direction", "from_arm", "to_arm", *PARTS]
 LEAST_TO_TELL_RATES = 6  # cells
-_SHARES = ("coverage", "followed_share")
+_SHARES = ("coverage", "followed_share", "seen_share")
 
 
 def class_columns(sheet: Sheet, options: Options, remarks: list[Note]) -> pd.DataFrame:
@@ -96,7 +98,9 @@ def _rows(sheet: Sheet, options: Options, *names: str) -> pd.DataFrame:
     frame["movement"] = frame["movement"].map(
         {text: MOVEMENTS.get(squeezed(text), text) for text in set(frame["movement"])}
     )
-    shares = {"coverage": coverage(sheet), "followed_share": sheet.numbers("followed_share", most=1)}
+    shares = {"coverage": coverage(sheet), "followed_share": math.nan, "seen_share": math.nan}
+    # A table with estimates holds every vehicle. One without holds only those that were followed.
+    shares["seen_share" if sheet.has("estimated") else "followed_share"] = sheet.numbers("followed_share", most=1)
     return frame.assign(**shares, flags=sheet.texts("flags"))
 
 

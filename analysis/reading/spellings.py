@@ -42,6 +42,7 @@ NAMES = _by_spelling(
         "to_arm": "toarm lengantujuan kelengan tujuan",
         "movement": "movement gerakan pergerakan arahgerakan arahpergerakan",
         "followed_share": "followedshare",
+        "estimated": "estimated",
         "PED": "ped pedestrians pejalankaki",
         "PSV": "psv kendaraanberhenti kendaraanparkir",
         "EEV": "eev kendaraankeluarmasuk",
@@ -50,7 +51,7 @@ NAMES = _by_spelling(
         "length_m": "lengthm panjang panjangm",
         "method": "method",
         SPARE: "no nomor emp ekr maks maksimum max maximum minimum sd stdev deviasi median persentil percentile "
-        "kumulatif cumulative keterangan ket catatan note notes remarks cuaca weather ignore abaikan",
+        "kumulatif cumulative keterangan ket catatan note notes remarks cuaca weather ignore abaikan seen",
     }
 )
 MOVEMENTS = _by_spelling(

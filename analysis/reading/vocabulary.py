@@ -12,7 +12,7 @@ TRAVEL_COLUMNS = ["travel_s", "total_travel_s", "mean_travel_s"]
 PACE_COLUMNS = [*SPEED_COLUMNS, *TRAVEL_COLUMNS]
 # What a table is made of. `count` is of the class that its row names, and `pcu` is of one interval.
 MEASURES = {*CLASSES, *EVENTS, *PACE_COLUMNS, "count", "pcu", "flow_pcu_h"}
-QUANTITIES = {*MEASURES, "density_pcu_km", "density_veh_km", "n", "followed_share"}
+QUANTITIES = {*MEASURES, "density_pcu_km", "density_veh_km", "n", "followed_share", "estimated"}
 WHEN_COLUMNS = ("date", "weekday", "start", "end", "time", "period")
 NAME_COLUMNS = ("line", "direction", "from_arm", "to_arm", "movement", "lane")
 # Columns that are not read.

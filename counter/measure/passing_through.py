@@ -1,6 +1,5 @@
 """What one track shows of a vehicle's way through a junction whose arms are lines."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing, passes
 from counter.measure.rough_ground import RoughGround
-from counter.site.layout import Line
+from counter.site.layout import Site
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 
@@ -28,21 +27,25 @@ class Way:
     start_s: float  # of its entry, or else when it was first seen
     end_s: float
     path: np.ndarray  # rows of place in metres, and heading
+    speed_mps: float
     colour: np.ndarray
     two_wheeled: float
 
+    def movement(self, missing_arm: int) -> tuple[int, int]:
+        return missing_arm if self.entry is None else self.entry, missing_arm if self.exit is None else self.exit
 
-def way_through(
-    vehicle: Vehicle, number: int, arms: Sequence[Line], ground: RoughGround, perspective: Perspective
-) -> Way | None:
-    """First entry and last exit. To enter is to cross an arm toward the middle of all the arms."""
+
+def way_through(vehicle: Vehicle, number: int, site: Site, ground: RoughGround, perspective: Perspective) -> Way | None:
+    """From its first entry to the next exit. Whatever the track does after that is another vehicle."""
     track, times_s = vehicle.track, vehicle.track.detections.times_s
-    crossed = sorted(each for arm in range(len(arms)) for each in _crossings(track, arms, arm, perspective))
+    crossed = sorted(each for arm in range(len(site.arms)) for each in _crossings(track, site, arm, perspective))
     if not crossed:
         return None
     start_s, entry = next(((time_s, arm) for time_s, is_inward, arm in crossed if is_inward), (track.start_s, None))
-    end_s, exit_arm = (track.end_s, None) if crossed[-1][1] else crossed[-1][::2]
+    exits = ((time_s, arm) for time_s, is_inward, arm in crossed if not is_inward and time_s >= start_s)
+    end_s, exit_arm = next(exits, (track.end_s, None))
     inside = slice(max(np.searchsorted(times_s, start_s) - 2, 0), np.searchsorted(times_s, end_s) + 2)
+    path = path_of(ground.to_road(track.points[inside]))
     looks = track.detections.colours[inside].mean(axis=0), float(two_wheeled_share(track.votes))
     return Way(
         number,
@@ -51,15 +54,15 @@ def way_through(
         exit_arm,
         start_s,
         end_s,
-        path_of(ground.to_road(track.points[inside])),
+        path,
+        float(np.linalg.norm(np.diff(path[:, :2], axis=0), axis=1).sum() / max(np.ptp(times_s[inside]), 0.1)),
         *looks,
     )
 
 
-def _crossings(track: Track, arms: Sequence[Line], arm: int, perspective: Perspective) -> list[tuple[float, bool, int]]:
+def _crossings(track: Track, site: Site, arm: int, perspective: Perspective) -> list[tuple[float, bool, int]]:
     """Time, whether inward, and arm. They are those that the line counts, and the two of a U-turn."""
-    line = arms[arm].segment
-    inward = int(np.sign(line.offset_px(np.mean([each.segment.middle for each in arms], axis=0))))
+    line, inward = site.arms[arm].segment, site.inward_sign(site.arms[arm])
     if counted := net_crossing(track, line, perspective):
         return [(counted.time_s, counted.sign == inward, arm)]
     found = passes(track, line, perspective)

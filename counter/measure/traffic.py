@@ -16,7 +16,7 @@ from counter.measure.classify import Vehicle, classify
 from counter.measure.passages import Passage, passages_of, table_of
 from counter.measure.speeds import TOO_FAST
 from counter.measure.stays import TrapWatch, ruler_for, stays_table
-from counter.measure.turning import TurnWatch, turns_table
+from counter.measure.turning import TurnWatch, turn_warnings, turns_table
 from counter.measure.warnings import WarningSigns
 from counter.site.layout import Site
 from counter.tracking.follow import follow
@@ -84,8 +84,9 @@ def measure_traffic(
                 paths, every = paths[::2], 2 * every
     table = _without_impossible_speeds(table_of(passages, Passage))
     stays = pd.concat([stays_table(), *(watch.stays() for watch in watches)], ignore_index=True)
-    warnings = signs.warnings(lowest_fps, table, stays)
-    return Traffic(table, turn_watch.turns() if turn_watch else turns_table(), paths, warnings, stays)
+    turns = turn_watch.turns() if turn_watch else turns_table()
+    warnings = [*signs.warnings(lowest_fps, table, stays), *turn_warnings(turns, site)]
+    return Traffic(table, turns, paths, warnings, stays)
 
 
 def has_moved(track: Track) -> bool:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
+from counter.site.layout import Site
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.survey.corrected import Corrected
+from counter.survey.corrected_turns import movements_at
 from counter.survey.corrections import Correction, Kind, check_naming
 from counter.survey.rematch import Place, Rematcher
 
@@ -34,7 +36,7 @@ class Editor:
             check_naming(added.line.name, added.way, vehicle_class, vehicle_kind)
             return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
         vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
-        kept = self._without({c for c in self._of(vehicle) if c.kind == "class"} | self._of({index}))
+        kept = self._without(self._of(vehicle, "class") | self._of({index}, "remove"))
         if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
             return kept
         return (*kept, self._about(index, "class", (vehicle_class, vehicle_kind)))
@@ -47,7 +49,21 @@ class Editor:
             return self.corrections
         if removed:
             return (*self.corrections, self._about(index, "remove", (None, None)))
-        return self._without({c for c in self._of({index}) if c.kind == "remove"})
+        return self._without(self._of({index}, "remove"))
+
+    def set_other_arm(self, index: int, name: str, site: Site) -> Corrections:
+        """Where the vehicle left, or at its exit, where it came in. Choosing an estimate's own arm confirms it."""
+        self._check(index)
+        movement = movements_at(self.corrected.crossings.loc[[index]], self.corrected.turns, site)
+        if (arm := next((arm for arm in site.arms if arm.name == name), None)) is None:
+            raise InputError(note("no-such-arm", name=name, arms=", ".join(arm.name for arm in site.arms)))
+        if movement["other_arm"].isna().all():
+            raise InputError(note("no-movement"))
+        change = {"other_arm": DrawnLine.of(arm)}
+        if index < 0:
+            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
+        kept = self._without(self._of({index}, "movement"))
+        return (*kept, self._about(index, "movement", (None, None)).model_copy(update=change))
 
     def add(
         self,
@@ -70,8 +86,8 @@ class Editor:
         if index not in self.corrected.crossings.index:
             raise InputError(note("no-such-crossing"))
 
-    def _of(self, indices: set[int]) -> set[Correction]:
-        return {correction for correction, index in self.corrected.applied.items() if index in indices}
+    def _of(self, indices: set[int], kind: Kind | None = None) -> set[Correction]:
+        return {c for c, index in self.corrected.applied.items() if index in indices and kind in (None, c.kind)}
 
     def _without(self, unwanted: set[Correction]) -> Corrections:
         numbers = {correction.number for correction in unwanted}

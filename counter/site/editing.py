@@ -1,6 +1,6 @@
 """Writing the page's changes into a site file, leaving its comments and all other keys as they were."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import tomlkit
@@ -45,14 +45,13 @@ def _set_value(table: Any, key: str, value: Any) -> None:
     if value is None:
         table.pop(key, None)
     elif isinstance(value, Mapping):
-        if key not in table and any(inner is not None for inner in value.values()):
-            table[key] = tomlkit.inline_table()
-        if key in table:
-            _merge(table[key], value)
-            if not table[key]:
-                del table[key]
+        has_own_header = isinstance(table, Table) and any(isinstance(inner, Mapping) for inner in value.values())
+        _set_table(table, key, value, tomlkit.table if has_own_header else tomlkit.inline_table)
     elif isinstance(value, list) and isinstance(old := table.get(key), list) and old:
         _set_items(old, value)
+    elif isinstance(value, list) and any(isinstance(inner, Mapping) for inner in value):
+        table[key] = tomlkit.array().multiline(True)
+        _set_items(table[key], value)
     elif table.get(key) != value and (key in table or value is not False):  # false goes without saying
         table[key] = value
 
@@ -63,7 +62,10 @@ def _set_items(array: list[Any], values: list[Any]) -> None:
         del array[-1]
     for position, value in enumerate(values):
         if position == len(array):
-            array.append(value)
+            blank = tomlkit.table if isinstance(array, AoT) else tomlkit.inline_table
+            array.append(_merge(blank(), value) if isinstance(value, Mapping) else value)
+        elif isinstance(value, Mapping) and isinstance(array[position], Mapping):
+            _merge(array[position], value)
         elif array[position] != value:
             array[position] = value
 
@@ -75,12 +77,12 @@ def _merge(table: Any, changes: Mapping[str, Any]) -> Any:
     return table
 
 
-def _set_table(document: tomlkit.TOMLDocument, key: str, changes: Mapping[str, Any]) -> None:
-    if key in document:
-        if not _merge(document[key], changes):
-            del document[key]
-    elif table := _merge(tomlkit.table(), changes):
-        document[key] = table
+def _set_table(parent: Any, key: str, changes: Mapping[str, Any], blank: Callable[[], Any] = tomlkit.table) -> None:
+    if key in parent:
+        if not _merge(parent[key], changes):
+            del parent[key]
+    elif table := _merge(blank(), changes):
+        parent[key] = table
 
 
 def _set_entries(document: tomlkit.TOMLDocument, key: str, entries: list[Mapping[str, Any]]) -> None:

@@ -1,5 +1,6 @@
 """The site file, `site.toml`: read, added to, and fitted to a video's resolution."""
 
+import difflib
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,8 +16,11 @@ from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from analysis.site.opening import SITE_FORMAT, open_site, parse_site
 from calibration import GroundPlane, Segment
-from counter.site.layout import Line, Site, Trap, Zone, check_line, check_trap, check_zone
+from counter.site.arms import unseen_arm
+from counter.site.layout import MIN_LINE_PX, Line, Site, Trap, Zone, check_line, check_trap, check_zone
 from counter.site.schema import SELF_CALIBRATED, Content, checked_content, unknown_keys
+
+MISSPELT = 0.7  # an arm without a line is out of view, unless a spare line has a name this much alike
 
 
 @dataclass(frozen=True)
@@ -221,9 +225,20 @@ class SiteFile:
             return GroundPlane.from_rectangle(image, entry.width_m, entry.length_m, **lens)
 
     def _arms(self, lines: dict[str, Line]) -> tuple[Line, ...]:
-        names = self.content.roundabout.get("arms")
-        if names is None:
+        if self.content.junction and self.content.roundabout:
+            raise InputError(note("junction-and-roundabout"), at=self.source)
+        key = "junction.arms" if self.content.junction else "roundabout.arms"
+        if (given := (self.content.junction or self.content.roundabout).get("arms")) is None:
             return ()
-        if not isinstance(names, list) or not 3 <= len(set(map(str, names))) == len(names) <= 5:
-            raise InputError(note("arms-count"), at=self.source)
-        return tuple(self._named(lines, str(name), "roundabout.arms") for name in names)
+        if not isinstance(given, list) or not 3 <= len(set(map(str, given))) == len(given) <= 5:
+            raise InputError(note("arms-count", key=key), at=self.source)
+        names = list(map(str, given))
+        drawn, undrawn = {name: lines[name] for name in names if name in lines}, [n for n in names if n not in lines]
+        spare = [name.casefold() for name in lines if name not in drawn]
+        for name in undrawn:
+            if len(undrawn) > 1 or difflib.get_close_matches(name.casefold(), spare, cutoff=MISSPELT):
+                self._named(lines, name, key)
+        arms = tuple(drawn.get(name) or unseen_arm(name, names, drawn) for name in names)
+        if any(arm.segment.length_px < MIN_LINE_PX for arm in arms):
+            raise InputError(note("no-room-for-arm", key=key, name=undrawn[0]), at=self.source)
+        return arms

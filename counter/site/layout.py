@@ -143,10 +143,23 @@ class Site:
 
     @property
     def main_segments(self) -> list[Segment]:
-        """All but the far lines of traps, which are there to time by."""
+        """Where vehicles must be seen well. The far lines of traps are only there to time by."""
         far = {trap.far.name for trap in self.traps} - {line.name for line in self.arms}
         far -= {line.name for trap in self.traps for line in (trap.first, trap.near)}
-        return [line.segment for line in self.lines if line.name not in far]
+        return [line.segment for line in (*self.lines, *self.unseen_arms) if line.name not in far]
+
+    @property
+    def unseen_arms(self) -> list[Line]:
+        return [arm for arm in self.arms if arm not in self.lines]
+
+    def inward_sign(self, arm: Line) -> int:
+        """To enter is to cross an arm toward the middle of all the arms."""
+        return 1 if arm.segment.offset_px(np.mean([each.segment.middle for each in self.arms], axis=0)) > 0 else -1
+
+    @property
+    def entries(self) -> list[tuple[str, str]]:
+        """Each arm, with its direction that leads in."""
+        return [(arm.name, arm.direction(self.inward_sign(arm))) for arm in self.arms]
 
     @property
     def line_pairs(self) -> list[tuple[Segment, Segment]]:

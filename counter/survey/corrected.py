@@ -11,6 +11,7 @@ import pandas as pd
 from analysis.base.classes import EVENTS
 from analysis.base.wording import Note, note
 from counter.measure.speeds import NOT_FOLLOWED
+from counter.survey.corrected_turns import corrected_turns
 from counter.survey.corrections import Correction
 from counter.survey.measurements import Measurements
 from counter.survey.rematch import Match, Rematcher
@@ -68,16 +69,17 @@ def apply_corrections(measured: Measurements, corrections: Sequence[Correction],
             applied[correction] = found.row
             if correction.kind == "remove":
                 removed[found.row] = True
-            else:
+            elif correction.kind == "class":
                 track, found_kind = tracks[found.row], passages.at[found.row, "kind"]
                 classes[track], kinds[track] = _class_and_kind(correction, measured.site.class_of_kind, found_kind)
     crossings = passages.assign(was=passages["vehicle_class"], was_kind=passages["kind"], removed=removed)
     crossings = _changed(_changed(crossings, "vehicle_class", classes), "kind", kinds)
-    turns = _without_arms(_changed(measured.turns, "vehicle_class", classes), crossings[removed])
     stays = _without_removed(_changed(measured.stays, "vehicle_class", classes), crossings[removed])
     if added:
         more = pd.DataFrame(added, columns=crossings.columns).astype(crossings.dtypes)
         crossings = pd.concat([crossings, more.set_axis(more["track"].to_numpy())])
+    other_arms = {index: arm for each, index in applied.items() if (arm := rematcher.other_arm(each))}
+    turns = corrected_turns(measured.turns, crossings, other_arms, measured.site)
     return Corrected(crossings, turns, stays, applied, stale)
 
 
@@ -113,15 +115,6 @@ def _changed(table: pd.DataFrame, column: str, by_track: dict[int, str]) -> pd.D
     if not changed.any():
         return table
     return table.assign(**{column: table[column].mask(changed, table["track"][changed].map(by_track))})
-
-
-def _without_arms(turns: pd.DataFrame, removed: pd.DataFrame) -> pd.DataFrame:
-    """Without its entry a vehicle made no turn; without its exit it was lost inside."""
-    if turns.empty or removed.empty:
-        return turns
-    gone = pd.MultiIndex.from_frame(removed[["track", "line"]])
-    no_entry, no_exit = (pd.MultiIndex.from_frame(turns[["track", arm]]).isin(gone) for arm in ("from_arm", "to_arm"))
-    return turns.assign(to_arm=turns["to_arm"].mask(no_exit))[~no_entry]
 
 
 def _without_removed(stays: pd.DataFrame, removed: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from analysis.base.wording import note
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind, VideoTime, Way, classes_of
 from counter.survey.saved import SavedList, Strict
 
-Kind = Literal["class", "remove", "add"]
+Kind = Literal["class", "remove", "add", "movement"]
 
 
 class Correction(Strict):
@@ -21,6 +21,7 @@ class Correction(Strict):
     vehicle_class: VehicleClass | None = None  # as corrected or added
     vehicle_kind: VehicleKind | None = None  # if given, its class at the site is the one that counts
     was: VehicleClass | None = None  # as the program had it
+    other_arm: DrawnLine | None = None  # where its vehicle left, or if it leaves here, where it came in
     at: VideoTime
     line: DrawnLine
     way: Way
@@ -32,7 +33,7 @@ class Correction(Strict):
 
     @model_validator(mode="after")
     def _has_its_class(self) -> Self:
-        if self.kind != "remove" and self.vehicle_class is None:
+        if self.kind in ("class", "add") and self.vehicle_class is None:
             raise InputError(note("class-missing"))
         check_naming(self.line.name, self.way, self.vehicle_class, self.vehicle_kind)
         return self

@@ -15,6 +15,7 @@ from analysis.base.record import SurveyRecord
 from analysis.base.wording import note
 from counter.measure.pedestrians import pedestrians_table
 from counter.measure.stays import stays_table
+from counter.measure.turning import FOLLOWED, NO_TRACK
 from counter.roadside.events import events_table
 from counter.site.file import SiteFile
 from counter.site.layout import Site
@@ -59,7 +60,7 @@ class Measurements:
             later = {
                 name: patiently(pd.read_parquet, path) for name, path in _later_files(folder).items() if path.exists()
             }
-            return cls(record, site, timeline, passages.assign(kind=kinds), turns, **later)
+            return cls(record, site, timeline, passages.assign(kind=kinds), _with_bases(turns), **later)
         except (OSError, ValueError, KeyError) as error:
             raise InputError(note("measurements-damaged"), at=folder.path) from error
 
@@ -74,3 +75,11 @@ class Measurements:
 
 def _later_files(folder: SurveyFolder) -> dict[str, Path]:
     return {"stays": folder.stays_file, "events": folder.events_file, "pedestrians": folder.pedestrians_file}
+
+
+def _with_bases(turns: pd.DataFrame) -> pd.DataFrame:
+    """Older surveys hold one track for each turn, and no exit if it was lost."""
+    if "basis" in turns:
+        return turns
+    exit_tracks = turns["track"].where(turns["to_arm"].notna(), NO_TRACK)
+    return turns.assign(basis=FOLLOWED, entry_track=turns["track"], exit_track=exit_tracks)

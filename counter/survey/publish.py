@@ -11,6 +11,7 @@ from analysis.base.errors import WriteError, os_cause
 from analysis.base.files import patiently
 from analysis.base.record import SurveyWarning
 from analysis.base.wording import note
+from counter.measure.turning import ESTIMATED
 from counter.site.layout import Site
 from counter.survey import tables
 from counter.survey.accuracy import measure_accuracy
@@ -41,7 +42,7 @@ class Survey:
         speeds: None without a trap or a calibration.
         turning: None without arms.
         warnings: Reasons to doubt the count.
-        unfollowed_share: Of the vehicles that entered by an arm, the share that was lost inside.
+        unfollowed_share: Of the vehicles in `turning`, the share whose movement is an estimate.
         corrections: How many of a reviewer's corrections are applied.
         accuracy: None without an audit or a hand count, as is `accuracy_intervals`.
         events: A row for each roadside event. None without a zone, as is `side_friction`.
@@ -97,7 +98,7 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     corrections = len(corrected.applied)
     record = replace(measured.record, warnings=warnings, corrections=corrections, review_digest=digest)
     replace(record, tables_written=True).write(folder.path)
-    unfollowed = float(corrected.turns["to_arm"].isna().mean()) if len(corrected.turns) else None
+    unfollowed = float((corrected.turns["basis"] == ESTIMATED).mean()) if len(corrected.turns) else None
     return Survey(folder.path, site, **made, warnings=warnings, unfollowed_share=unfollowed, corrections=corrections)
 
 

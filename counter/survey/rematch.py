@@ -42,6 +42,7 @@ class Rematcher:
             in_order = rows[np.argsort(self._places[rows, 0])]
             self._streams[stream] = (self._places[in_order, 0], in_order)
         self._zone_names = {zone.name for zone in measured.site.zones}
+        self._arm_names = {arm.name for arm in measured.site.arms}
         self._known: dict[Correction, Match | str] = {}
 
     def neighbours(self, line: str, direction: str, place: Place, but_row: int | None) -> tuple[Place, ...]:
@@ -55,6 +56,12 @@ class Rematcher:
             self._known[correction] = self._find(correction)
         return self._known[correction]
 
+    def other_arm(self, correction: Correction) -> str | None:
+        if (drawn := correction.other_arm) is None:
+            return None
+        name = (self.anchors.line(drawn) or drawn).name
+        return name if name in self._arm_names else None
+
     def _find(self, correction: Correction) -> Match | str:
         time_s = self.anchors.time_s(correction.at)
         if time_s is None or self.anchors.shot_near(time_s) is None:
@@ -62,7 +69,7 @@ class Rematcher:
         # A line that was only lengthened keeps its corrections, since each is still checked by its place.
         line = self.anchors.line(correction.line) or self.anchors.line_named(correction.line.name)
         direction = line and direction_of(line, correction.way)
-        if not line or not direction:
+        if not line or not direction or (correction.kind == "movement" and not self.other_arm(correction)):
             return NO_LINE
         place, reaches = (time_s, correction.x, correction.y), self._measure(line.name)
         if reaches(place, (time_s, *line.nearest(place[1:]))) > 1:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from analysis.base.classes import CLASSES, VEHICLE_KINDS
 from analysis.base.clock import interval_texts, moment_text
+from counter.measure.turning import ESTIMATED
 from counter.site.layout import Site
 from counter.video.spans import Span
 from counter.video.timeline import SEAM_S, Timeline
@@ -19,6 +20,7 @@ VEHICLE_COLUMNS = [
     "speed_kmh", "travel_s", "distance_m", "spot_speed_kmh", "speed_note", "certainty",
 ]  # fmt: skip
 UNKNOWN_KIND = "unknown"
+BASES = ("seen", "estimated")
 DECIMALS = {"video_s": 3, "x": 1, "y": 1, "travel_s": 3, "distance_m": 1, "certainty": 2}
 
 
@@ -120,19 +122,24 @@ def _counts_by(
 
 
 def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
-    """Counts are of vehicles followed right through; `followed_share` is their share of those entering by that arm."""
-    numbers = intervals.numbers(turns["time_s"])
-    tally = Counter(zip(numbers, turns["from_arm"], turns["to_arm"], turns["vehicle_class"], strict=True))
-    entered = Counter(zip(numbers, turns["from_arm"], strict=True))
-    arms, rows = [arm.name for arm in site.arms], []
+    """The classes hold every vehicle. `seen` and `estimated` split the same total by what the movement rests on."""
+    movement = [intervals.numbers(turns["time_s"]), turns["from_arm"], turns["to_arm"]]
+    by_class = Counter(zip(*movement, turns["vehicle_class"], strict=True))
+    by_basis = Counter(zip(*movement, np.where(turns["basis"] == ESTIMATED, *BASES[::-1]), strict=True))
+    arms, unseen, rows = [arm.name for arm in site.arms], [arm.name for arm in site.unseen_arms], []
     for n, when in intervals:
         for entry in arms:
-            followed = sum(tally[n, entry, exit_arm, name] for exit_arm in arms for name in CLASSES)
-            share = round(followed / entered[n, entry], 3) if entered[n, entry] else np.nan
-            rows += [
-                (*when, entry, to, *intervals.tallies(n, tally, entry, to), intervals.coverage(n), share) for to in arms
-            ]
-    return with_counts(rows, [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share"])
+            seen, estimated = (sum(by_basis[n, entry, to, basis] for to in arms) for basis in BASES)
+            shares = intervals.coverage(n), round(seen / (seen + estimated), 3) if seen + estimated else np.nan
+            for to in arms:
+                if to != entry or to not in unseen:  # no U-turn can be seen there
+                    counts, split = (
+                        intervals.tallies(n, by_class, entry, to),
+                        intervals.tallies(n, by_basis, entry, to, names=BASES),
+                    )
+                    rows.append((*when, entry, to, *counts, *shares, *split))
+    columns = [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share", *BASES]
+    return with_counts(rows, columns, [*CLASSES, *BASES])
 
 
 def with_counts(rows: list[Any], columns: list[str], counted: Sequence[str] = CLASSES) -> pd.DataFrame:

@@ -58,6 +58,11 @@ class _Removal(Strict):
     removed: bool
 
 
+class _Movement(Strict):
+    id: int
+    other_arm: str
+
+
 class _Draw(Strict):
     line: str
     direction: str
@@ -111,6 +116,12 @@ def _add_corrections(app: Flask, opened: OpenSurvey) -> None:
     def set_removed(edition: str) -> Json:
         asked = _asked(_Removal)
         opened.correct(edition, lambda editor: editor.set_removed(asked.id, asked.removed))
+        return {}
+
+    @app.post("/api/<edition>/movement")
+    def set_other_arm(edition: str) -> Json:
+        asked, site = _asked(_Movement), opened.state(edition).run.measured.site
+        opened.correct(edition, lambda editor: editor.set_other_arm(asked.id, asked.other_arm, site))
         return {}
 
     @app.post("/api/<edition>/add")

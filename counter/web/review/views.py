@@ -12,6 +12,7 @@ from counter.detection.packing import EDGES
 from counter.review.audit import waiting
 from counter.review.open_survey import OpenSurvey, State
 from counter.survey.accuracy import measure_accuracy
+from counter.survey.corrected_turns import movements_at
 from counter.survey.corrections import Correction
 from counter.survey.publish import REVIEW_WARNINGS
 from counter.survey.rematch import Match
@@ -50,6 +51,7 @@ def survey_view(opened: OpenSurvey, state: State) -> Json:
             }
             for line in measured.site.lines
         ],
+        "arms": [arm.name for arm in measured.site.arms],
         "zones": [
             {
                 "name": zone.name,
@@ -84,9 +86,10 @@ def stream_view(opened: OpenSurvey, state: State, line: str, direction: str | No
         (crossings["vehicle_class"] == name).to_numpy()[counted] for name in (place.classes if place else CLASSES)
     ]
     flow = np.column_stack([np.bincount(places[chosen], minlength=len(busy)) for chosen in of_class])
+    shown, site = crossings[ours & (numbers == interval)], state.run.measured.site
     return {
         "flow": dict(zip(map(str, busy), flow.tolist(), strict=True)),
-        "crossings": _crossings(crossings[ours & (numbers == interval)]),
+        "crossings": _crossings(shown, movements_at(shown, state.corrected.turns, site) if site.arms else None),
         "corrections": len(state.corrected.applied),
         "stale": [
             {"kind": c.kind, "file": c.at.file, "video_s": c.at.video_s, "line": c.line.name, "why": why}
@@ -142,8 +145,8 @@ def _minute(stretch: LocatedTally, state: State) -> Json:
     }
 
 
-def _crossings(crossings: pd.DataFrame) -> list[Json]:
-    return _records(crossings[CROSSING_COLUMNS].round(3).reset_index(names="id"))
+def _crossings(crossings: pd.DataFrame, movements: pd.DataFrame | None = None) -> list[Json]:
+    return _records(pd.concat([crossings[CROSSING_COLUMNS].round(3), movements], axis=1).reset_index(names="id"))
 
 
 def _records(table: pd.DataFrame) -> list[Json]:

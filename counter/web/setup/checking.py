@@ -8,17 +8,20 @@ import tomlkit
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note
+from analysis.site.junction import Junction
 from analysis.site.keys import ROAD_CHOICES, ROUNDABOUT_CHOICES, Roundabout, checked, validate_road
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 
+MEETINGS = ("roundabout", "junction")
 # Each may depend on those before it.
-CHECKED_IN_TURN = ("lines", "calibration", "ignore", "roadside", "trap", "speed_limit_kmh", "roundabout", "kinds")
-NEED_LINES = ("trap", "roundabout")
-CHOICES = {"road": ROAD_CHOICES, "roundabout": ROUNDABOUT_CHOICES}
+CHECKED_IN_TURN = ("lines", "calibration", "ignore", "roadside", "trap", "speed_limit_kmh", *MEETINGS, "kinds")
+NEED_LINES = ("trap", *MEETINGS)
+CHOICES = {"road": ROAD_CHOICES, **dict.fromkeys(MEETINGS, ROUNDABOUT_CHOICES)}
 ANALYSIS_CHECKS: dict[str, Callable[[Any], object]] = {
     "road": validate_road,
     "roundabout": lambda table: checked(Roundabout, table, "roundabout"),
+    "junction": lambda table: checked(Junction, table, "junction"),
 }
 
 

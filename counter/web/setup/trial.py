@@ -9,6 +9,7 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.units import KMH_PER_MPS
 from counter.measure.traffic import Traffic, VehiclePath
+from counter.measure.turning import ESTIMATED
 from counter.run.sample import Sample
 from counter.site.layout import Line, Site, Trap
 from counter.survey.speed_table import mean_of_timed
@@ -20,9 +21,7 @@ POINTS_OF_A_PATH = 40
 def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
     """Paths are in shares of the picture's width and height."""
     traffic = sample.traffic(site, fps)
-    turns = Counter(
-        (entry, None if pd.isna(to) else to) for entry, to in traffic.turns[["from_arm", "to_arm"]].to_numpy()
-    )
+    turns = Counter(zip(traffic.turns["from_arm"], traffic.turns["to_arm"], strict=True))
     return {
         "paths": [_path(path, site) for path in traffic.paths if path.lines or path.has_moved],
         "is_coarse": sample.is_too_coarse_for(site),
@@ -32,6 +31,7 @@ def try_site(site: Site, sample: Sample, fps: float) -> dict[str, Any]:
         ],
         "traps": [_timings(trap, traffic) for trap in site.traps],
         "turns": [[*arms, count] for arms, count in turns.items()],
+        "estimated_turns": int((traffic.turns["basis"] == ESTIMATED).sum()),
         "cautions": _warnings(traffic, None),
     }
 

@@ -8,6 +8,7 @@ const KEYS = {
   keyInterval: ["PgUp", "PgDn"],
   keyClass: ["1", "2", "3", "4"],
   keyKind: ["K"],
+  keyMovement: ["M"],
   keyRemove: ["X", "Del"],
   keyAdd: ["A"],
   keyUndo: ["Z", "Ctrl+Z"],

@@ -8,10 +8,11 @@ const FETCHES = 2; // the browser has six connections, and corrections must neve
 const ORDERS = {
   certainty: (a, b) => (a.certainty ?? -1) - (b.certainty ?? -1) || a.time_s - b.time_s,
   time: (a, b) => a.time_s - b.time_s,
-  corrected: (a, b) => a.time_s - b.time_s,
 };
 
-const isCorrected = (crossing) => crossing.removed || crossing.was !== crossing.vehicle_class || crossing.was_kind !== crossing.kind;
+const isCorrected = (crossing) =>
+  crossing.removed || crossing.was !== crossing.vehicle_class || crossing.was_kind !== crossing.kind || crossing.basis === "corrected";
+const FILTERS = { corrected: isCorrected, estimated: ({ basis }) => basis === "estimated" };
 const groupOf = (crossing) => crossing.was || crossing.vehicle_class;
 
 export class Gallery {
@@ -30,7 +31,8 @@ export class Gallery {
 
   show(classes, crossings, order, chosenId) {
     Object.assign(this, { classes, crossings, order, chosenId });
-    const shown = crossings.filter((crossing) => order !== "corrected" || isCorrected(crossing)).sort(ORDERS[order]);
+    const shown = crossings.filter((each) => (order === "estimated" && each.id === chosenId) || (FILTERS[order]?.(each) ?? true));
+    shown.sort(ORDERS[order] ?? ORDERS.time);
     const groups = classes.map((name) => shown.filter((crossing) => groupOf(crossing) === name));
     this.ordered = groups.flat();
     this.cards.clear();

@@ -84,6 +84,23 @@ function nextKind() {
   if (kinds.length && !viewer.adding) giveKind(kinds[(kinds.indexOf(chosen().kind) + 1) % kinds.length]);
 }
 
+const giveArm = (other_arm) => correct("movement", { id: viewer.chosenId, other_arm }, { other_arm, basis: "corrected" });
+
+function nextArm() {
+  const { arms } = survey;
+  if (chosen()?.other_arm && !viewer.adding) giveArm(arms[(arms.indexOf(chosen().other_arm) + 1) % arms.length]);
+}
+
+/** The present movement stands above the arms, so that choosing its own arm confirms an estimate. */
+function showMovement({ other_arm, enters, basis } = {}) {
+  const [select, way] = [byId("movement"), (arm) => t(enters ? "toArm" : "fromArm", { arm })];
+  select.hidden = !other_arm || Boolean(viewer.adding);
+  if (select.hidden) return;
+  const now = el("option", { disabled: true }, `${way(other_arm)} (${t(`basis-${basis}`)})`);
+  select.replaceChildren(now, ...survey.arms.map((arm) => option(arm, way(arm))));
+  select.selectedIndex = 0;
+}
+
 /** The page goes to what was undone, so that nothing changes out of sight. */
 async function undo() {
   const undone = await correct("undo");
@@ -191,6 +208,7 @@ function showCrossing() {
   byId("kind").replaceChildren(el("option", { value: "", disabled: true }, t(crossing && !adding ? "unknownKind" : "vehicleKind")), ...kinds);
   byId("kind").value = (!adding && crossing?.kind) || "";
   byId("kind").disabled = !crossing && !adding;
+  showMovement(crossing);
   byId("remove").disabled = !crossing || Boolean(adding);
   byId("remove-text").textContent = t(crossing?.removed ? "restore" : "remove");
   byId("add-text").textContent = t(adding ? "cancel" : "add");
@@ -230,6 +248,8 @@ async function start() {
   byId("line").append(...PLACES.map(({ name }) => option(name)));
   const nameLines = () => [...byId("line").options].forEach((each) => (each.text = placeText(each.value)));
   const changes = { line: setLine, direction: () => open(), order: show, kind: () => giveKind(byId("kind").value) };
+  changes.movement = () => giveArm(byId("movement").value);
+  if (!survey.arms.length) byId("order").querySelector("[value=estimated]").remove();
   changes.day = () => open(pages[byId("day").selectedIndex]);
   Object.entries(changes).forEach(([id, action]) => byId(id).addEventListener("change", () => action()));
   const { PageUp: earlier, PageDown: later } = review.keys;
@@ -258,6 +278,7 @@ export const review = {
     PageUp: () => stepInterval(-1),
     PageDown: () => stepInterval(1),
     k: nextKind,
+    m: nextArm,
     x: toggleRemoved,
     Delete: toggleRemoved,
     a: toggleAdding,

@@ -2,6 +2,7 @@
 // the program has the last word on the rest.
 
 import { t } from "/common/page.js";
+import { armsOf } from "./arms.js";
 import { RECTANGLE_CORNERS } from "./edits.js";
 import { isNumber, toNumber } from "./numbers.js";
 import { state } from "./state.js";
@@ -38,7 +39,7 @@ function calibrationFault({ calibration }) {
 }
 
 const zonesFault = ({ zones }) => zones.some(({ length_m }) => !isPositive(length_m)) && t("fault.zone-length");
-const armsFault = ({ arms }) => arms.length > 0 && (arms.length < 3 || arms.length > 5) && t("fault.arms");
+const armsFault = (draft) => ![0, 3, 4, 5].includes(armsOf(draft).length) && t("fault.arms");
 
 const CHECKS = {
   lines: [linesFault, "lines"],
@@ -46,7 +47,7 @@ const CHECKS = {
   calibration: [calibrationFault, "calibration"],
   ignore: [() => null, "ignore"],
   roadside: [zonesFault, "roadside"],
-  roundabout: [armsFault, "roundabout"],
+  arms: [armsFault, "roundabout", "junction"],
   road: [() => null],
 };
 

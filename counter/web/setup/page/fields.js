@@ -25,6 +25,7 @@ export const live = (content, tag = "div", kind = "live") =>
 
 export const field = (label, input) => el("label", { class: "field" }, el("span", {}, label), input);
 export const row = (...children) => el("div", { class: "row" }, children);
+export const card = (title, ...children) => el("section", { class: "card", "aria-label": title }, el("h2", {}, title), ...children);
 export const help = (key, values) => el("p", { class: "muted" }, t(key, values));
 export const warning = (text) => el("p", { class: "warning" }, text);
 export const cautionNote = ({ code, text }) => warning(textOr(`caution.${code}`, text));

@@ -12,7 +12,7 @@ const NUDGES = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 let press = null;
 let isSpaceDown = false;
 
-const drawsLines = () => ["lines", "speed", "roundabout"].includes(state.tab);
+const drawsLines = () => ["lines", "speed", "arms"].includes(state.tab);
 const isNear = (a, b) => distance(toScreen(a), toScreen(b)) < NEAR_PX;
 
 function onStage(event) {

@@ -25,3 +25,5 @@ export function clock(seconds) {
   const [hours, ...rest] = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60];
   return [...(hours ? [hours] : []), ...rest.map((part) => String(part).padStart(2, "0"))].join(":");
 }
+
+export const typed = (value) => String(value ?? "");

@@ -43,7 +43,7 @@ function shape(kind, { id, points }, { isEditable, isClosed = false, isJoined = 
 
 function lineShape(line) {
   const ends = line.points.map(toScreen);
-  const arm = state.tab === "roundabout" ? state.draft.arms.indexOf(line.id) + 1 : 0;
+  const arm = state.tab === "arms" ? state.draft.arms.indexOf(line.id) + 1 : 0;
   const [first] = inReadingOrder(ends);
   const name = arm ? `${lineName(line)} · ${t("arm", { n: arm })}` : lineName(line);
   const hasRoomBeside = first[0] > LETTER_PX * (name.length + 2);
@@ -52,7 +52,7 @@ function lineShape(line) {
   return shape(
     "line",
     line,
-    { isEditable: ["lines", "speed", "roundabout"].includes(state.tab) },
+    { isEditable: ["lines", "speed", "arms"].includes(state.tab) },
     state.tab !== "calibration" && [title, arrows],
   );
 }

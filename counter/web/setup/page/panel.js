@@ -1,6 +1,7 @@
 // The tabs, and the panel of the one that is open.
 
 import { el, t } from "/common/page.js";
+import { armsPanel } from "./arms-panel.js";
 import { calibrationPanel } from "./calibration-panel.js";
 import { faultOf } from "./faults.js";
 import { kept, live, refreshKept } from "./fields.js";
@@ -8,7 +9,6 @@ import { ignorePanel } from "./ignore-panel.js";
 import { linesPanel } from "./lines-panel.js";
 import { roadPanel } from "./road-panel.js";
 import { roadsidePanel } from "./roadside-panel.js";
-import { roundaboutPanel } from "./roundabout-panel.js";
 import { speedPanel } from "./speed-panel.js";
 import { on, openTab, state } from "./state.js";
 
@@ -18,7 +18,7 @@ const PANELS = {
   calibration: calibrationPanel,
   ignore: ignorePanel,
   roadside: roadsidePanel,
-  roundabout: roundaboutPanel,
+  arms: armsPanel,
   road: roadPanel,
 };
 

@@ -1,9 +1,11 @@
 // Between the tables of a site file and the draft, in which shapes have ids and fields hold what was typed.
 
+import { armChanges, toArms } from "./arms.js";
 import { plainDirections } from "./geometry.js";
-import { toNumber, toWholeNumber } from "./numbers.js";
+import { toNumber, toWholeNumber, typed } from "./numbers.js";
 
 const word = (text) => text.trim() || null;
+const SURROUNDINGS = { environment: word, side_friction: word, manual: word, city_population: toWholeNumber };
 
 /** The keys that the forms offer, each with the way it is read. */
 export const FACTS = {
@@ -13,14 +15,14 @@ export const FACTS = {
   },
   roundabout: {
     entry_width_m: toNumber, circulating_width_m: toNumber, weaving_width_m: toNumber, weaving_length_m: toNumber,
-    environment: word, side_friction: word, manual: word, city_population: toWholeNumber,
+    ...SURROUNDINGS,
   },
+  junction: SURROUNDINGS,
 };
 
 let lastId = 0;
 export const newId = () => ++lastId;
 
-const typed = (value) => String(value ?? "");
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
 
@@ -38,7 +40,6 @@ export function toDraft(tables, videoSize) {
     const side = ways.map((names) => names.indexOf(trap.direction)).find((found) => found >= 0) ?? null;
     return { origin, first: first?.id, second: second?.id, length_m: typed(trap.length_m), side };
   });
-  const arms = Array.isArray(tables.roundabout.arms) ? tables.roundabout.arms : [];
   return {
     name: tables.name,
     size: tables.picture_size ?? videoSize,
@@ -50,7 +51,7 @@ export function toDraft(tables, videoSize) {
     zones: tables.roadside.map(({ name, points, length_m }, origin) => (
       { id: newId(), origin, name: name ?? `zone-${origin + 1}`, points, length_m: typed(length_m) }
     )),
-    arms: arms.map(named).filter(Boolean).map((line) => line.id),
+    ...toArms(tables, lines),
     ...mapValues(FACTS, (keys, table) => mapValues(keys, (_, key) => typed(tables[table][key]))),
   };
 }
@@ -93,7 +94,7 @@ export function toChanges(draft) {
     roadside: draft.zones.map(({ origin, name, points, length_m }) => (
       { origin, name: word(name), points, length_m: toNumber(length_m) }
     )),
-    roundabout: { arms: draft.arms.length ? draft.arms.map(nameOf) : null, ...facts.roundabout },
+    ...armChanges(draft, facts),
     road: facts.road,
   };
 }
