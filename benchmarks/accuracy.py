@@ -17,7 +17,7 @@ import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.units import KMH_PER_MPS
-from benchmarks import footage, rendered, roadside
+from benchmarks import footage, junctions, rendered, roadside
 from benchmarks.scoring import (
     GROUPS,
     OURS,
@@ -212,6 +212,8 @@ SECTIONS = {
     "self-calibration": self_calibration,
     "roadside": roadside.real_clips,
     "streets": roadside.rendered_streets,
+    "junctions": junctions.real_junctions,
+    "turns": junctions.rendered_junctions,
 }
 
 
