@@ -35,7 +35,7 @@ def test_turning_movements_counted_from_video_reach_the_roundabouts_worksheet(sh
     site += "city_population = 700000\nentry_width_m = 7\ncirculating_width_m = 9\n"
     (tmp_path / "ring.toml").write_text(site + "weaving_width_m = 9\nweaving_length_m = 31\n")
     code, said, _ = run_count(short_clip, "--site", tmp_path / "ring.toml", "--out", tmp_path / "survey")
-    assert (code, "were not followed through" in said) == (0, True)
+    assert (code, "Turning movements:" in said) == (0, True)
     turning = pd.read_csv(tmp_path / "survey" / "turning.csv").set_index(["from_arm", "to_arm"])
     vehicles = turning[["LV", "HV", "MC", "UM"]].sum(axis=1)
     assert set(vehicles[vehicles > 0].index) <= {("south", "north"), ("north", "south")}

@@ -25,7 +25,7 @@ SURE_CHANCE = 0.7
 LONGEST_HIDDEN_S, OVERLAP_S = 45.0, 2.0
 MAX_LINK_COST, SURE_LINK_COST, WAIT_COST_PER_S, BEND_COST = 9.0, 5.0, 0.15, 2.0
 TOP_SPEED_MPS, PLACE_SLACK_M = 12.0, 4.0
-LATE_COST, LATE_SLACK_S, CRAWL_MPS = 1.0, 1.0, 1.0
+LATE_SLACK_S, HALT_S, CRAWL_MPS = 1.0, 5.0, 1.0  # one that is later than HALT_S has stood, for however long
 MEET_M, MEET_S = 5.0, 1.0  # a track that broke, and was never out of sight
 BLOCK_S, MARGIN_S = 1200.0, 400.0  # pieces are settled a block at a time, so that memory stays flat
 NO_TRACK = -(2**31)
@@ -167,7 +167,7 @@ def _gap_cost(earlier: Way, later: Way) -> float:
     distance_m = float(np.hypot(*step_m))
     cost = WAIT_COST_PER_S * abs(gap_s) + (max(distance_m - TOP_SPEED_MPS * max(gap_s, 0), 0) / PLACE_SLACK_M) ** 2
     late_s = gap_s - distance_m / max((earlier.speed_mps + later.speed_mps) / 2, CRAWL_MPS)
-    cost += LATE_COST * np.log1p((late_s / LATE_SLACK_S) ** 2)
+    cost += np.log1p((min(late_s, HALT_S) / LATE_SLACK_S) ** 2)
     cost += BEND_COST * (2 * distance_m - step_m @ (last[2:] + first[2:])) / (distance_m + PLACE_SLACK_M)
     cost += np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
     return float(cost + CLASS_COST * (later.two_wheeled - earlier.two_wheeled) ** 2)

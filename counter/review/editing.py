@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.site.layout import Site
 from counter.survey.anchors import DrawnLine, VehicleClass, VehicleKind
 from counter.survey.corrected import Corrected
 from counter.survey.corrected_turns import movements_at
@@ -51,9 +50,10 @@ class Editor:
             return (*self.corrections, self._about(index, "remove", (None, None)))
         return self._without(self._of({index}, "remove"))
 
-    def set_other_arm(self, index: int, name: str, site: Site) -> Corrections:
+    def set_other_arm(self, index: int, name: str) -> Corrections:
         """Where the vehicle left, or at its exit, where it came in. Choosing an estimate's own arm confirms it."""
         self._check(index)
+        site = self.rematcher.anchors.site
         movement = movements_at(self.corrected.crossings.loc[[index]], self.corrected.turns, site)
         if (arm := next((arm for arm in site.arms if arm.name == name), None)) is None:
             raise InputError(note("no-such-arm", name=name, arms=", ".join(arm.name for arm in site.arms)))

@@ -36,7 +36,7 @@ class Anchors:
     """Turns times and lines of one run into saved ones, and back."""
 
     def __init__(self, measured: Measurements) -> None:
-        self._timeline, self._site = measured.timeline, measured.site
+        self._timeline, self.site = measured.timeline, measured.site
         self._by_name = {video.file: video for video in measured.record.inputs}
         counted = {shot.file for shot in measured.timeline.shots}
         self._by_digest = {video.digest: video for video in measured.record.inputs if video.file in counted}
@@ -65,15 +65,15 @@ class Anchors:
 
     def line(self, drawn: DrawnLine) -> Line | Zone | None:
         """The line that lies where this one lay, whatever it is called now."""
-        reach_px = SAME_LINE_SHARE * max(self._site.picture_size)
-        for line in sorted(self._site.lines_and_zones, key=lambda line: line.name != drawn.name):
+        reach_px = SAME_LINE_SHARE * max(self.site.picture_size)
+        for line in sorted(self.site.lines_and_zones, key=lambda line: line.name != drawn.name):
             ends = (line.segment.start, line.segment.end)
             if any(max(map(math.dist, drawn.points, order)) <= reach_px for order in (ends, ends[::-1])):
                 return line
         return None
 
     def line_named(self, name: str) -> Line | Zone | None:
-        return next((line for line in self._site.lines_and_zones if line.name == name), None)
+        return next((line for line in self.site.lines_and_zones if line.name == name), None)
 
     def stream(self, line_name: str, direction: str) -> tuple[Line | Zone, Way]:
         line = self.line_named(line_name)

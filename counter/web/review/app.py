@@ -120,8 +120,8 @@ def _add_corrections(app: Flask, opened: OpenSurvey) -> None:
 
     @app.post("/api/<edition>/movement")
     def set_other_arm(edition: str) -> Json:
-        asked, site = _asked(_Movement), opened.state(edition).run.measured.site
-        opened.correct(edition, lambda editor: editor.set_other_arm(asked.id, asked.other_arm, site))
+        asked = _asked(_Movement)
+        opened.correct(edition, lambda editor: editor.set_other_arm(asked.id, asked.other_arm))
         return {}
 
     @app.post("/api/<edition>/add")

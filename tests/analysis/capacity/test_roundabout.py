@@ -116,6 +116,14 @@ def test_arms_without_geometry_give_flows_and_no_capacity():
     assert "ring-incomplete" in codes(result)
 
 
+def test_estimated_movements_are_reported_and_not_scaled_up():
+    counts = quarters(followed_share=0.8, seen=20, estimated=5)
+    result = analyze(counts, site={"roundabout": RING | {"arms": ["north", "east", "west"]}})
+    assert "not-followed" not in codes(result)
+    assert str(result.warnings[0]).startswith("The movement of 20% of")
+    assert result.capacity["peak_flow_pcu_h"].tolist() == [100, 100, 0]
+
+
 def test_vehicles_that_were_not_followed_are_reported():
     result = analyze(quarters(followed_share=0.8), site={"roundabout": RING | {"arms": ["north", "east", "west"]}})
     assert "not-followed" in codes(result)

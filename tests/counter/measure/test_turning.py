@@ -1,6 +1,11 @@
-import numpy as np
+from collections import Counter
 
+import numpy as np
+import pytest
+
+from analysis.base.errors import InputError
 from calibration import Segment
+from counter.site.file import SiteFile
 from counter.site.layout import Line, Site
 from counter.survey.tables import Intervals, turning_table
 from counter.video.timeline import Shot, Timeline
@@ -20,19 +25,87 @@ def touring(vehicle_class, start_s, *points, **traits):
     return Actor(vehicle_class, np.column_stack([start_s + lengths_px.cumsum() / 70, points]).tolist(), **traits)
 
 
-def test_movements_run_from_first_entry_to_last_exit():
-    actors = [
-        touring("LV", 0, (150, 240), (400, 220), (560, 220), (820, 240)),
-        touring("MC", 12, (150, 240), (350, 230), (420, 180), (430, 70)),
-        touring("MC", 24, (540, 70), (560, 200), (590, 290), (500, 360), (400, 300), (410, 200), (420, 70)),
-        touring("HV", 40, (150, 240), (400, 220), (560, 220), (820, 240), hidden=[(44, 99)]),
-    ]
-    turns = measure(film(actors), SITE).turns
+EAST = (150, 240), (400, 220), (560, 220), (820, 240)
+NORTH = (150, 240), (350, 230), (420, 180), (430, 70)
+U_TURN = (540, 70), (560, 200), (590, 290), (500, 360), (400, 300), (410, 200), (420, 70)
+
+
+def movements(traffic):
+    return [(turn.from_arm, turn.to_arm, turn.basis) for turn in traffic.turns.sort_values("time_s").itertuples()]
+
+
+def test_every_vehicle_that_enters_is_in_the_table():
+    actors = [touring("LV", 0, *EAST), touring("MC", 12, *NORTH), touring("MC", 24, *U_TURN)]
+    turns = measure(film([*actors, touring("HV", 40, *EAST, hidden=[(46, 99)])]), SITE).turns
     table = turning_table(turns, SITE, Intervals(Timeline(None, [(0, 60)], [Shot(0, 60, "a", 0)]), 900))
-    used = table[table[["LV", "HV", "MC", "UM"]].sum(axis=1) > 0]
     assert len(table) == 16
-    assert used[["from_arm", "to_arm", "LV", "HV", "MC", "followed_share"]].to_numpy().tolist() == [
-        ["north", "north", 0, 0, 1, 1.0],
-        ["west", "north", 0, 0, 1, 0.667],
-        ["west", "east", 1, 0, 0, 0.667],
+    assert table.query("seen + estimated > 0")[
+        ["from_arm", "to_arm", "LV", "HV", "MC", "seen"]
+    ].to_numpy().tolist() == [
+        ["north", "north", 0, 0, 1, 1],
+        ["west", "north", 0, 0, 1, 1],
+        ["west", "east", 1, 1, 0, 2],
     ]
+
+
+def test_a_vehicle_seen_only_as_it_leaves_gets_its_entry_from_its_path():
+    actors = [touring("LV", 0, *EAST), touring("LV", 70, *EAST, hidden=[(0, 73.5)])]
+    assert movements(measure(film(actors), SITE)) == [("west", "east", "followed"), ("west", "east", "path")]
+
+
+def test_one_that_was_inside_when_the_footage_began_is_left_out():
+    assert movements(measure(film([touring("LV", 0, *EAST[1:])]), SITE)) == []
+
+
+def test_two_pieces_of_one_vehicle_make_one_turn():
+    """It stands hidden for longer than the tracker waits."""
+    first, rest = touring("MC", 0, (150, 240), (400, 220)), touring("MC", 20, (430, 220), (560, 220), (820, 240))
+    (turn,) = measure(film([first, rest]), SITE).turns.itertuples()
+    assert (turn.from_arm, turn.to_arm) == ("west", "east")
+    assert 0 <= turn.entry_track != turn.exit_track >= 0
+
+
+def test_those_lost_before_the_paths_part_are_shared_out_as_estimates():
+    seen = [touring("MC", 12 * n, *(NORTH if n % 2 else EAST)) for n in range(6)]
+    lost = [touring("MC", 80 + 8 * n, (150, 240), (290, 233)) for n in range(6)]
+    found = Counter(movements(measure(film([*seen, *lost]), SITE)))
+    assert sum(found.values()) == 12
+    assert sum(count for (*_, basis), count in found.items() if basis == "estimated") == 6
+    assert min(found["west", arm, "estimated"] for arm in ("north", "east")) >= 1
+
+
+def test_a_line_that_misses_many_entries_is_named():
+    actors = [touring("LV", 0, *EAST), *(touring("LV", 12 * n, *EAST, hidden=[(0, 12 * n + 3)]) for n in range(1, 7))]
+    (warning,) = [each for each in measure(film(actors), SITE).warnings if each.code == "entries-missed"]
+    assert warning.values == {"line": "west", "missed": 6, "entered": 7}
+
+
+def site_with(drawn, arms):
+    lines = "".join(
+        f'[[lines]]\nname = "{arm.name}"\npoints = {np.array([arm.segment.start, arm.segment.end]).tolist()}\n'
+        for arm in drawn
+    )
+    return SiteFile.parse(f"{lines}[junction]\narms = {arms}\n", "site.toml").fitted(PICTURE)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_arm_out_of_view_has_movements_but_no_count(order):
+    site = site_with(ARMS[1:], ["north", "east", "south", "west"][::order])
+    assert site.unseen_arms[0].segment == Segment((260, 200), (700, 200))
+    traffic = measure(
+        film([touring("MC", 0, *NORTH[:2], (410, 205)), touring("LV", 12, *U_TURN[:3], (520, 520))]), site
+    )
+    assert [found[:2] for found in movements(traffic)] == [("west", "north"), ("north", "south")]
+    assert "north" not in set(traffic.passages["line"])
+    assert "arm-out-of-view" in [each.code for each in traffic.warnings]
+    assert (
+        len(turning_table(traffic.turns, site, Intervals(Timeline(None, [(0, 60)], [Shot(0, 60, "a", 0)]), 900))) == 15
+    )
+
+
+@pytest.mark.parametrize(
+    ("drawn", "arms"), [(ARMS, ["nort", "east", "south", "west"]), (ARMS[2:], ["a", "b", "south", "west"])]
+)
+def test_a_misspelt_arm_or_a_second_without_a_line_is_refused(drawn, arms):
+    with pytest.raises(InputError, match=f"junction.arms: no line is named '{arms[0]}'"):
+        site_with(drawn, arms)

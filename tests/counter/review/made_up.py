@@ -10,7 +10,8 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.record import CountedVideo, Settings, SurveyRecord
 from counter.measure.passages import Passage
-from counter.measure.traffic import PASSAGE_COLUMNS, TURN_COLUMNS
+from counter.measure.traffic import PASSAGE_COLUMNS
+from counter.measure.turning import Turn, turns_table
 from counter.review.open_survey import OpenSurvey
 from counter.roadside.events import FIRST_TRACK, Event, events_table
 from counter.survey.folder import SurveyFolder
@@ -51,7 +52,9 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     shots = [Shot(start_s + first_s, start_s + last_s, video["file"], start_s) for first_s, last_s in footage]
     folder.write_site(site)
     write_parquet(passages, folder.passages_file)
-    write_parquet(pd.DataFrame(turns, columns=TURN_COLUMNS), folder.turns_file)
+    first_columns = ["track", "vehicle_class", "time_s", "from_arm", "to_arm"]  # as the first release stored them
+    is_recent = turns and isinstance(turns[0], Turn)
+    write_parquet(turns_table(turns) if is_recent else pd.DataFrame(turns, columns=first_columns), folder.turns_file)
     events = [
         Event(FIRST_TRACK + number, start_s + video_s, "market", kind, x, y, 20 if kind == "PSV" else np.nan, 0.9)
         for number, (video_s, kind, x, y) in enumerate(options.get("events", ()))

@@ -9,15 +9,8 @@ from counter.review.editing import Editor
 from counter.review.open_survey import OpenSurvey
 from counter.survey.folder import SurveyFolder
 from counter.survey.table_files import write_parquet
-from tests.counter.review.made_up import SITE, SIX, TRAP, TWO_LINES, correct, crossing, record, survey, table, totals
+from tests.counter.review.made_up import SITE, SIX, TRAP, correct, crossing, record, survey, table, totals
 
-ROUNDABOUT = f"""{TWO_LINES}
-[[lines]]
-name = "west"
-points = [[50, 310], [50, 440]]
-[roundabout]
-arms = ["north", "south", "west"]
-"""
 TRAFFIC = [crossing(10), crossing(20, "MC"), crossing(30)]
 
 
@@ -107,21 +100,6 @@ def test_a_class_is_the_vehicles_on_every_line_and_an_added_one_has_no_speed(tmp
     speeds = table(tmp_path, "speeds").query("start == '06:00' and direction == 'in'").set_index("vehicle_class")
     assert speeds["n"].to_dict() == {"LV": 0, "HV": 1, "MC": 0, "UM": 0, "all": 1}
     assert speeds.loc["all", ["space_mean_kmh", "share", "rejected"]].tolist() == [36, 0.5, 0]
-
-
-@pytest.mark.parametrize(("action", "light", "heavy", "followed_share"), [
-    pytest.param(to_heavy, 1, 1, 1, id="class"),
-    pytest.param(remove_first, 1, 0, 1, id="entry removed"),
-    pytest.param(lambda editor: editor.set_removed(1, True), 1, 0, 0.5, id="exit removed"),
-])  # fmt: skip
-def test_turns_follow_their_crossings(tmp_path, action, light, heavy, followed_share):
-    leaving = {"line": "south", "direction": "down", "y": 450}
-    traffic = [row for n in (0, 1) for row in (crossing(9 * n, track=n), crossing(9 * n + 3, track=n, **leaving))]
-    turns = [(n, "LV", SIX + 9 * n, "north", "south") for n in (0, 1)]
-    survey(tmp_path, traffic, ROUNDABOUT, turns=turns)
-    correct(tmp_path, action)
-    movement = table(tmp_path, "turning").query("from_arm == 'north' and to_arm == 'south'").iloc[0]
-    assert movement[["LV", "HV", "followed_share"]].tolist() == [light, heavy, followed_share]
 
 
 SWARM = [crossing(10, "MC", 400), crossing(10.1, "MC", 410)]

@@ -120,3 +120,24 @@ def test_a_comment_that_opens_the_file_outlives_the_first_table():
 def test_a_name_stays_text():
     name = '"]\n[trap] # \\ é'
     assert tomllib.loads(edited("", {"lines": [{"name": name}]})) == {"lines": [{"name": name}]}
+
+
+@pytest.mark.parametrize("count", [1, 3])
+def test_phases_written_as_tables_are_changed_in_place(count):
+    text = (
+        "[junction]\n"
+        + "[[junction.phases]]\ngreen = ['a']  # first\ngreen_s = 20\n" * 2
+        + "[junction.approaches.a]\nwidth_m = 3\n"
+    )
+    changes = {
+        "major": ["a", "b"],
+        "phases": [{"green": ["a"], "green_s": None}] * count,
+        "approaches": {"b": {"width_m": 4}},
+    }
+    written = edited(text, {"junction": changes})
+    assert "# first" in written
+    assert tomllib.loads(written)["junction"] == {
+        "major": ["a", "b"],
+        "phases": [{"green": ["a"]}] * count,
+        "approaches": {"a": {"width_m": 3}, "b": {"width_m": 4}},
+    }

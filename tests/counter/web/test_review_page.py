@@ -3,10 +3,11 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from counter.measure.turning import NO_TRACK, Turn
 from counter.video.index import index_video
 from counter.video.probe import probe
 from tests.counter.recordings import SIZE, numbered, write_video
-from tests.counter.review.made_up import ZONE, correct, crossing, record, survey, table, totals
+from tests.counter.review.made_up import SIX, ZONE, correct, crossing, record, survey, table, totals
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 SITE = (
@@ -43,6 +44,30 @@ def press(page, *keys):
 
 def settled(page, corrections):
     expect(page.locator("#status")).to_have_text(f"Corrections: {corrections} · the tables are up to date")
+
+
+def test_an_estimated_movement_is_found_and_corrected(page, serving, counted):
+    site = (
+        SITE
+        + '[[lines]]\nname = "south"\npoints = [[20, 125], [170, 125]]\n[junction]\narms = ["north", "side", "south"]\n'
+    )
+    turns = [
+        Turn(n, "LV", SIX + 2 + n, "north", "south", basis, n, NO_TRACK)
+        for n, basis in enumerate(["path", "estimated"])
+    ]
+    folder = counted([crossing(2 + n, "LV", 50, y=100, track=n) for n in (0, 1)], site, turns=turns)
+    page.goto(serving("review", folder))
+    expect(page.locator("#movement option:checked")).to_have_text("to south (by its path)")
+    press(page, "ArrowRight")
+    page.select_option("#order", "estimated")
+    expect(page.locator(".crossing")).to_have_count(1)
+    page.select_option("#movement", "side")
+    settled(page, 1)
+    expect(page.locator("#movement option:checked")).to_have_text("to side (corrected)")
+    assert table(folder, "turning").query("LV > 0")[["to_arm", "seen"]].to_numpy().tolist() == [
+        ["side", 1],
+        ["south", 1],
+    ]
 
 
 def test_a_kind_is_set_from_the_list_or_by_a_key(page, serving, counted):

@@ -163,12 +163,13 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
 
     open_tab(page, "Abaikan")
     click(page, (10, 10), (60, 10), (10, 60), (10, 10))
-    open_tab(page, "Bundaran")
+    open_tab(page, "Simpang")
     for ends in (NEAR, [(420, 80), (420, 160)], [(60, 80), (60, 160)]):
         drag(page, *ends)
     for name in "123":
         page.get_by_role("checkbox", name=name).check()
-    expect(page.get_by_role("row", name=re.compile("^1 0 0 0 [1-9]"))).to_be_visible()  # in at arm 1, never out
+    page.get_by_label("Jenis lokasi").select_option(label="Bundaran")
+    expect(page.get_by_role("row", name=re.compile("^1 .*[1-9]"))).to_be_visible()
     open_tab(page, "Jalan")
     page.get_by_label("Tipe jalan").select_option(label="4/2D (4/2-T): empat lajur terbagi")
     page.get_by_label("Lebar per lajur").fill("3,5")
@@ -202,6 +203,42 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
     for number, (latitude, longitude) in enumerate(lat_lon, start=1):
         page.get_by_label(f"{number}: Lintang").evaluate(PASTE, f"{latitude}, {longitude}")
     assert save(page, tmp_path / "site.toml")["calibration"] == {"image": calibration["image"], "lat_lon": lat_lon}
+
+
+def test_a_signalised_junction_is_described_and_follows_a_renamed_arm(page, serving, short_clip, tmp_path):
+    page.goto(serving("setup", short_clip))
+    expect(page.get_by_text("Drag across the road")).to_be_visible()
+    open_tab(page, "Junction")
+    for ends in (NEAR, [(420, 80), (420, 160)], [(60, 80), (60, 160)]):
+        drag(page, *ends)
+    for name in "123":
+        page.get_by_role("region", name="Arms").get_by_role("checkbox", name=name).check()
+    page.get_by_label("An arm out of view").select_option(label="clockwise after 3")
+    page.get_by_label("Its name").fill("far")
+    page.get_by_label("Major road, from").select_option(label="1")
+    page.get_by_label("Major road, to").select_option(label="far")
+    for number, (green, seconds) in enumerate([(["1", "far"], "30"), (["2", "3"], "20,5")], start=1):
+        page.get_by_role("button", name="Add a phase").click()
+        phase = page.get_by_role("group", name=f"Phase {number}")
+        for name in green:
+            phase.get_by_role("checkbox", name=name).check()
+        phase.get_by_label("Green (s)").fill(seconds)
+    page.get_by_role("region", name="Approach 1").get_by_label("Approach width").fill("3,5")
+    path = tmp_path / "site.toml"
+    assert save(page, path)["junction"] == {
+        "arms": ["1", "3", "far", "2"],
+        "major": ["1", "far"],
+        "phases": [{"green": ["1", "far"], "green_s": 30}, {"green": ["2", "3"], "green_s": 20.5}],
+        "approaches": {"1": {"width_m": 3.5}},
+    }
+
+    path.write_text(path.read_text().replace("width_m = 3.5", "width_m = 3.5, factors = {FG = 0.98}"))
+    page.reload()
+    page.get_by_role("textbox").first.fill("south")
+    junction = save(page, path)["junction"]
+    assert junction["arms"] == ["south", "3", "far", "2"]
+    assert junction["major"] == junction["phases"][0]["green"] == ["south", "far"]
+    assert junction["approaches"] == {"south": {"width_m": 3.5, "factors": {"FG": 0.98}}}
 
 
 def test_a_zone_is_drawn_and_needs_its_length(page, serving, short_clip, tmp_path):

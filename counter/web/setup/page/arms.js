@@ -1,6 +1,6 @@
 // The arms of [junction] or [roundabout] in the draft. An arm is known by its line's id, so that renaming carries through.
 
-import { toNumber, typed } from "./numbers.js";
+import { toNumber, toWholeNumber, typed } from "./numbers.js";
 
 export const UNSEEN = -1; // the id of the arm that is out of view
 const LENGTHS = ["width_m", "median_m", "entry_width_m", "exit_width_m", "ltor_width_m", "parking_m"];
@@ -10,7 +10,11 @@ const list = (value) => (Array.isArray(value) ? value : []);
 const keyed = (keys, valueOf) => Object.fromEntries(keys.map((key) => [key, valueOf(key)]));
 const toApproach = (written = {}) => ({
   written,
-  facts: { ...keyed(LENGTHS, (key) => typed(written[key])), ...keyed(FLAGS, (key) => Boolean(written[key])) },
+  facts: {
+    ...keyed(LENGTHS, (key) => typed(written[key])),
+    ...keyed(FLAGS, (key) => Boolean(written[key])),
+    So: typed(written.factors?.So),
+  },
 });
 
 export function toArms(tables, lines) {
@@ -68,7 +72,13 @@ function junctionChanges(draft) {
   const gone = draft.approaches.filter(({ name }) => name !== undefined).map(({ name }) => [name, null]);
   const kept = draft.approaches.filter(({ id }) => nameOf(id)).map(({ id, arm, written, facts }) => [
     nameOf(id),
-    { ...written, arm: (arm && nameOf(arm)) ?? written.arm ?? null, ...keyed(LENGTHS, (key) => toNumber(facts[key])), ...keyed(FLAGS, (key) => facts[key]) },
+    {
+      ...written,
+      arm: (arm && nameOf(arm)) ?? written.arm ?? null,
+      ...keyed(LENGTHS, (key) => toNumber(facts[key])),
+      ...keyed(FLAGS, (key) => facts[key]),
+      factors: { ...written.factors, So: toWholeNumber(facts.So) },
+    },
   ]);
   return { major: major.length === 2 ? major : null, phases: phases.length ? phases : null, approaches: Object.fromEntries([...gone, ...kept]) };
 }

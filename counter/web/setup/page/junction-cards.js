@@ -3,6 +3,7 @@
 import { el, t } from "/common/page.js";
 import { approachOf, armsOf, greenChoices } from "./arms.js";
 import { card, choice, field, help, numberInput, removeButton, row, tick } from "./fields.js";
+import { toWholeNumber } from "./numbers.js";
 import { change } from "./state.js";
 
 const MOST_PHASES = 8;
@@ -44,6 +45,7 @@ function approachCard({ facts }, name, hasSignals) {
   return card(
     t("approach.title", { name }),
     [["width_m", "median_m"], ...(hasSignals ? AT_SIGNALS : [])].map((keys) => row(keys.map(number))),
+    hasSignals && field(t("approach.So"), numberInput(facts, "So", {}, toWholeNumber)),
     row(flag("exit_only"), hasSignals && flag("one_way")),
   );
 }
