@@ -35,7 +35,9 @@ def real_junctions(shared: Path, work: Path) -> None:
     for name, folder in REAL.items():
         video = shared / folder / f"{name}.mp4"
         found = turns_in(video, (shared / "junctions" / f"{name}.toml").read_text())
-        found = found[(found["exit_track"] != NO_TRACK) | (found["time_s"] < probe(video).duration_s - LEAVING_S)]
+        found = found[
+            (found["exit_track"] != NO_TRACK) | (found["time_s"] < (probe(video).duration_s or np.inf) - LEAVING_S)
+        ]
         bases = (f"{(found['basis'] == basis).mean():.0%}" for basis in (FOLLOWED, BY_PATH, ESTIMATED))
         print_row(name, str(len(found)), *bases, str((found["entry_track"] == NO_TRACK).sum()))
 

@@ -9,7 +9,7 @@ from analysis.base.wording import Note, note
 from analysis.capacity.assessment import FACTOR_COLUMNS, RATE_COLUMNS, WHEN_COLUMNS, Assessment, Row, factor_rows
 from analysis.capacity.discharge import missing_for_signals
 from analysis.capacity.growth import growth_findings, verdict
-from analysis.capacity.meeting import Emp, Hour, assessed_hours, doubts_about_counts, grown, traffic_mix
+from analysis.capacity.meeting import Emp, TurningHour, assessed_hours, doubts_about_counts, grown, traffic_mix
 from analysis.capacity.priority import missing_for_priority, priority_emp, priority_worksheet
 from analysis.capacity.signals import signals_worksheet
 from analysis.manuals import signalised
@@ -73,7 +73,7 @@ def _obstacle(site: Junction) -> Note | None:
     return note("junction-incomplete", keys=keys) if keys else None
 
 
-def _without_signals(site: Junction, hour: Hour, options: Options, result: Assessment) -> list[Row]:
+def _without_signals(site: Junction, hour: TurningHour, options: Options, result: Assessment) -> list[Row]:
     """The peak hour's worksheet goes into `result`."""
     sheet = priority_worksheet(site, hour.movements, options)
     if hour.is_peak:
@@ -90,7 +90,7 @@ def _without_signals(site: Junction, hour: Hour, options: Options, result: Asses
     return [sheet.whole]
 
 
-def _with_signals(site: Junction, hour: Hour, options: Options, result: Assessment) -> list[Row]:
+def _with_signals(site: Junction, hour: TurningHour, options: Options, result: Assessment) -> list[Row]:
     """The peak hour's worksheet goes into `result`."""
     sheet = signals_worksheet(site, hour.movements, options)
     if hour.is_peak:

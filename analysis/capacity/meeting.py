@@ -25,7 +25,7 @@ FrictionTable = Mapping[tuple[str, str], Sequence[float]]
 
 
 @dataclass(frozen=True, eq=False)
-class Hour:
+class TurningHour:
     """`movements` has a row for each, with vehicles an hour by class and `flow_pcu_h`."""
 
     from_s: int
@@ -42,7 +42,7 @@ def in_pcu(vehicles: pd.DataFrame, emp: Emp) -> pd.Series:
     return (vehicles[CLASSES] * pd.Series(emp)[CLASSES]).sum(axis=1)
 
 
-def assessed_hours(turning: pd.DataFrame, options: Options, emp_of: Callable[[pd.DataFrame], Emp]) -> list[Hour]:
+def assessed_hours(turning: pd.DataFrame, options: Options, emp_of: Callable[[pd.DataFrame], Emp]) -> list[TurningHour]:
     """Each clock hour, and the one with most entering pcu."""
     hours = {
         (from_s, to_s): vehicles.assign(flow_pcu_h=in_pcu(vehicles, emp_of(vehicles)))
@@ -53,7 +53,7 @@ def assessed_hours(turning: pd.DataFrame, options: Options, emp_of: Callable[[pd
     on_the_hour = [span for span in hours if span[0] % HOUR_S == 0 and span[1] - span[0] == HOUR_S]
     candidates = on_the_hour if options.peak == "clock" and on_the_hour else hours
     peak = max(candidates, key=lambda span: hours[span]["flow_pcu_h"].sum())
-    return [Hour(*span, hours[span].reset_index(), span == peak) for span in sorted({*on_the_hour, peak})]
+    return [TurningHour(*span, hours[span].reset_index(), span == peak) for span in sorted({*on_the_hour, peak})]
 
 
 def traffic_mix(movements: pd.DataFrame) -> dict[str, float]:
@@ -92,7 +92,7 @@ def graded(site: MeetingOfArms, ds: float, delay_s: float, options: Options) -> 
     }
 
 
-def grown(site: MeetingOfArms, hour: Hour, ds: float, options: Options) -> Row:
+def grown(site: MeetingOfArms, hour: TurningHour, ds: float, options: Options) -> Row:
     return (
         growth(ds, site.edition, options.growth_pct, options.base_year or year_of(hour.from_s)) if hour.is_peak else {}
     )
@@ -109,7 +109,9 @@ def outside_ranges(
     )
 
 
-def doubts_about_counts(turning: pd.DataFrame, hour: Hour, ds: float, place: str, options: Options) -> Iterator[Note]:
+def doubts_about_counts(
+    turning: pd.DataFrame, hour: TurningHour, ds: float, place: str, options: Options
+) -> Iterator[Note]:
     during = turning[(turning["from_s"] >= hour.from_s) & (turning["to_s"] <= hour.to_s)]
     if hour.to_s - hour.from_s != HOUR_S:
         yield note("no-whole-hour", direction=place)

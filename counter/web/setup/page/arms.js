@@ -70,7 +70,8 @@ function junctionChanges(draft) {
     { green: green.map(nameOf).filter(Boolean), green_s: toNumber(green_s), intergreen_s: toNumber(intergreen_s) }
   ));
   const gone = draft.approaches.filter(({ name }) => name !== undefined).map(({ name }) => [name, null]);
-  const kept = draft.approaches.filter(({ id }) => nameOf(id)).map(({ id, arm, written, facts }) => [
+  const isUsed = ({ id, name, facts }) => nameOf(id) && (name !== undefined || Object.values(facts).some(Boolean));
+  const kept = draft.approaches.filter(isUsed).map(({ id, arm, written, facts }) => [
     nameOf(id),
     {
       ...written,

@@ -4,7 +4,7 @@ import { el, t } from "/common/page.js";
 import { approachOf, armsOf, greenChoices } from "./arms.js";
 import { card, choice, field, help, numberInput, removeButton, row, tick } from "./fields.js";
 import { toWholeNumber } from "./numbers.js";
-import { change } from "./state.js";
+import { change, opened } from "./state.js";
 
 const MOST_PHASES = 8;
 const AT_SIGNALS = [["entry_width_m", "exit_width_m"], ["ltor_width_m", "parking_m"]];
@@ -40,7 +40,7 @@ function phaseFields(draft, phase, index) {
 }
 
 function approachCard({ facts }, name, hasSignals) {
-  const number = (key) => field(t(`approach.${key}`), numberInput(facts, key));
+  const number = (key) => field(t(`approach.${key}`), numberInput(facts, key, { placeholder: opened.tables.junction[key] }));
   const flag = (key) => tick(t(`approach.${key}`), facts[key], (_, isOn) => (facts[key] = isOn));
   return card(
     t("approach.title", { name }),
