@@ -1,6 +1,7 @@
 """What one track shows of a vehicle's way through a junction whose arms are lines."""
 
-from dataclasses import dataclass
+import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,12 +9,12 @@ from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing, passes
 from counter.measure.rough_ground import RoughGround
-from counter.site.layout import Site
+from counter.site.layout import Line, Site
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
 
 STEP_M, LEAST_STEP_M = 1.5, 0.5
-U_TURN_SIZES = 1.0  # how far in it must go, or it only wavered on the line
+U_TURN_SIZES = 1.0  # how far past it must go, or it only wavered on the line
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,33 @@ class Way:
         return missing_arm if self.entry is None else self.entry, missing_arm if self.exit is None else self.exit
 
 
+def visits(track: Track, site: Site, perspective: Perspective) -> list[Track]:
+    """A track that leaves and comes in again is cut where it was furthest out. Mostly it has passed to an oncoming
+    vehicle there, and the two crossings would cancel out."""
+    times_s, cuts = track.detections.times_s, []
+    crossed = sorted(
+        (each.time_s, each.sign == site.inward_sign(arm), number)
+        for number, arm in enumerate(site.arms)
+        for each in passes(track, arm.segment, perspective)
+    )
+    for (left_s, was_inward, number), (back_s, is_inward, _) in itertools.pairwise(crossed):
+        if is_inward and not was_inward:
+            depths, (left, back) = _depths(track, site, site.arms[number]), np.searchsorted(times_s, (left_s, back_s))
+            if min(depths[:left].max(initial=0), -depths[left:back].min(initial=0)) > U_TURN_SIZES:
+                cuts.append(int(left + depths[left:back].argmin() + 1))
+    if not cuts:
+        return [track]
+    pieces = (track.detections[start:end] for start, end in itertools.pairwise([0, *cuts, len(times_s)]))
+    return [replace(track, detections=piece) for piece in pieces if len(piece) > 1]
+
+
+def _depths(track: Track, site: Site, arm: Line) -> np.ndarray:
+    """How far inside the arm's line it is, in its own sizes."""
+    return site.inward_sign(arm) * arm.segment.offset_px(track.points) / track.sizes_px
+
+
 def way_through(vehicle: Vehicle, number: int, site: Site, ground: RoughGround, perspective: Perspective) -> Way | None:
-    """From its first entry to the next exit. Whatever the track does after that is another vehicle."""
+    """From its first entry to the next exit."""
     track, times_s = vehicle.track, vehicle.track.detections.times_s
     crossed = sorted(each for arm in range(len(site.arms)) for each in _crossings(track, site, arm, perspective))
     if not crossed:
@@ -66,11 +92,7 @@ def _crossings(track: Track, site: Site, arm: int, perspective: Perspective) -> 
     if counted := net_crossing(track, line, perspective):
         return [(counted.time_s, counted.sign == inward, arm)]
     found = passes(track, line, perspective)
-    if (
-        found
-        and found[0].sign == inward
-        and (inward * line.offset_px(track.points) / track.sizes_px).max() > U_TURN_SIZES
-    ):
+    if found and found[0].sign == inward and _depths(track, site, site.arms[arm]).max() > U_TURN_SIZES:
         return [(found[0].time_s, True, arm), (found[-1].time_s, False, arm)]
     return []
 

@@ -14,6 +14,7 @@ from counter.detection.detections import Searched
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle, classify
 from counter.measure.passages import Passage, passages_of, table_of
+from counter.measure.passing_through import visits
 from counter.measure.speeds import TOO_FAST
 from counter.measure.stays import TrapWatch, ruler_for, stays_table
 from counter.measure.turning import TurnWatch, turn_warnings, turns_table
@@ -101,7 +102,8 @@ def follow_vehicles(
     on_pedestrian: Callable[[Track], None] = lambda track: None,
 ) -> Iterator[Vehicle]:
     """Track what lies outside the ignored areas, and keep the tracks that are of vehicles."""
-    for track in follow(without_ignored(searched, site), site.picture_size, perspective):
+    tracks = follow(without_ignored(searched, site), site.picture_size, perspective)
+    for track in (visit for whole in tracks for visit in visits(whole, site, perspective)):
         if (found := classify(track, perspective, site.class_of_kind)) and found.vehicle_class:
             yield found
         elif found:

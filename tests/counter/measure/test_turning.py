@@ -65,6 +65,12 @@ def test_two_pieces_of_one_vehicle_make_one_turn():
     assert 0 <= turn.entry_track != turn.exit_track >= 0
 
 
+def test_a_track_that_leaves_and_comes_back_is_two_movements_and_two_crossings():
+    traffic = measure(film([touring("MC", 0, *EAST, (830, 290), (800, 320), (560, 330), (540, 520))]), SITE)
+    assert movements(traffic) == [("west", "east", "followed"), ("east", "south", "followed")]
+    assert sorted(traffic.passages.query("line == 'east'")["direction"]) == ["left", "right"]
+
+
 def test_those_lost_before_the_paths_part_are_shared_out_as_estimates():
     seen = [touring("MC", 12 * n, *(NORTH if n % 2 else EAST)) for n in range(6)]
     lost = [touring("MC", 80 + 8 * n, (150, 240), (290, 233)) for n in range(6)]
