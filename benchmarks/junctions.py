@@ -15,7 +15,7 @@ from counter.video.probe import probe
 from videos.scene import crossroads, roundabout
 from videos.truth import junction_text, turns
 
-SEEDS = (3, 4)
+SEEDS = (5, 6)
 MOVEMENT = ["from_arm", "to_arm"]
 LEAVING_S = 10  # those that enter later than this before the end are cut off by it
 ALLOWED_SHARE, ALLOWED_VEHICLES = 0.05, 2

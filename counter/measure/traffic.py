@@ -102,7 +102,7 @@ def follow_vehicles(
     on_pedestrian: Callable[[Track], None] = lambda track: None,
 ) -> Iterator[Vehicle]:
     """Track what lies outside the ignored areas, and keep the tracks that are of vehicles."""
-    tracks = follow(without_ignored(searched, site), site.picture_size, perspective)
+    tracks = follow(without_ignored(searched, site), site.picture_size, perspective, is_junction=bool(site.arms))
     for track in (visit for whole in tracks for visit in visits(whole, site, perspective)):
         if (found := classify(track, perspective, site.class_of_kind)) and found.vehicle_class:
             yield found

@@ -24,14 +24,15 @@ def follow(
     perspective: Perspective,
     step_s: float = 0,
     new_track_score: float = NEW_TRACK_SCORE,
+    is_junction: bool = False,
 ) -> Iterator[Track]:
     """Tracks, each as soon as nothing later can change it. How `searched` is cut up makes no difference."""
     motion = MotionMap(picture_size, perspective, step_s)
     windows = _windows(searched)
     opening = list(itertools.islice(windows, 1))
     for found, frame_times_s in opening * WARM_UP_PASSES:  # so that the first vehicles, too, have a motion map
-        motion.learn(*_by_track(found, Matcher(motion, new_track_score).match(found, frame_times_s)))
-    matcher, stitcher = Matcher(motion, new_track_score), Stitcher(perspective)
+        motion.learn(*_by_track(found, Matcher(motion, new_track_score, is_junction).match(found, frame_times_s)))
+    matcher, stitcher = Matcher(motion, new_track_score, is_junction), Stitcher(perspective)
 
     def finished(track: Track) -> Track:
         return Track(track.detections, motion.agreement(anchors(track.detections.boxes)))

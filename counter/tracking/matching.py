@@ -18,6 +18,9 @@ UNCONFIRMED_COAST_S = 0.45
 EDGE_NOISE = 0.06  # of the box's size
 SPEED_CHANGE = 0.3  # the share of its speed that a vehicle gains or loses over one second
 ACCELERATION = 0.35  # box sizes a second, gained or lost over one second
+# At a junction, the share of its speed along one axis that passes to the other in a second, for each edge. The
+# ground is foreshortened, so more passes to x. Without it, a track runs straight on with another vehicle.
+TURNING = np.array([1.0, 0.3, 1.0, 0.3])
 MAX_COST = 16.0
 MAX_WEAK_COST = 11.0
 TAIL = 4.0  # degrees of freedom: an edge hidden by another vehicle must not veto a match
@@ -40,8 +43,9 @@ BOX, CUT, SHAPE, COLOUR, TWO_WHEELED, NOISE, SEEN_S, HITS, ID = (
 class Matcher:
     """Gives every detection the number of its track. Keeps only the tracks that may still go on."""
 
-    def __init__(self, motion: MotionMap, new_track_score: float = NEW_TRACK_SCORE) -> None:
+    def __init__(self, motion: MotionMap, new_track_score: float = NEW_TRACK_SCORE, is_junction: bool = False) -> None:
         self._motion, self._new_track_score = motion, new_track_score
+        self._is_junction = is_junction
         self._state = np.zeros((5, 0, 4))
         self._tracks = np.zeros((0, ID + 1))
         self._time_s = 0.0
@@ -78,7 +82,11 @@ class Matcher:
         state, perspective = self._state, self._motion.perspective
         growth_s = state[VELOCITY, :, 3:] * perspective.growth / perspective.car_px(state[POSITION, :, 3:])
         nearing = 1 / (1 - np.minimum(np.maximum(growth_s * elapsed_s, -0.3), 0.25))
-        density = self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + (SPEED_CHANGE * state[VELOCITY]) ** 2
+        density = (
+            self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + (SPEED_CHANGE * state[VELOCITY]) ** 2
+        )
+        if self._is_junction:
+            density += (TURNING * state[VELOCITY][:, [1, 0, 3, 2]]) ** 2
         kalman.predict(state, elapsed_s, nearing, density)
 
     def _step(self, facts: np.ndarray, strong: np.ndarray, firsts: np.ndarray) -> None:
