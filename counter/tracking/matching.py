@@ -82,9 +82,7 @@ class Matcher:
         state, perspective = self._state, self._motion.perspective
         growth_s = state[VELOCITY, :, 3:] * perspective.growth / perspective.car_px(state[POSITION, :, 3:])
         nearing = 1 / (1 - np.minimum(np.maximum(growth_s * elapsed_s, -0.3), 0.25))
-        density = (
-            self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + (SPEED_CHANGE * state[VELOCITY]) ** 2
-        )
+        density = self._tracks[:, NOISE] * (ACCELERATION / EDGE_NOISE) ** 2 + (SPEED_CHANGE * state[VELOCITY]) ** 2
         if self._is_junction:
             density += (TURNING * state[VELOCITY][:, [1, 0, 3, 2]]) ** 2
         kalman.predict(state, elapsed_s, nearing, density)

@@ -5,6 +5,7 @@ import pytest
 
 from analysis.base.errors import InputError
 from calibration import Segment
+from counter.measure import turning
 from counter.site.file import SiteFile
 from counter.site.layout import Line, Site
 from counter.survey.tables import Intervals, turning_table
@@ -78,6 +79,19 @@ def test_those_lost_before_the_paths_part_are_shared_out_as_estimates():
     assert sum(found.values()) == 12
     assert sum(count for (*_, basis), count in found.items() if basis == "estimated") == 6
     assert min(found["west", arm, "estimated"] for arm in ("north", "east")) >= 1
+
+
+def test_long_footage_is_settled_in_blocks_that_lose_and_double_nothing(monkeypatch):
+    pieces = [(0, EAST[:2]), (12, ((430, 220), *EAST[2:]))]
+    filmed = film([touring("MC", 70 * n + later_s, *points) for n in range(8) for later_s, points in pieces])
+    at_once = movements(measure(filmed, SITE))
+    monkeypatch.setattr(turning, "BLOCK_S", 100)
+    monkeypatch.setattr(turning, "MARGIN_S", 75)
+    assert (
+        [found[:2] for found in movements(measure(filmed, SITE))]
+        == [found[:2] for found in at_once]
+        == [("west", "east")] * 8
+    )
 
 
 def test_a_line_that_misses_many_entries_is_named():
