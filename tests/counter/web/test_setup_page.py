@@ -232,7 +232,7 @@ def test_a_signalised_junction_is_described_and_follows_a_renamed_arm(page, serv
         "approaches": {"1": {"width_m": 3.5}},
     }
 
-    path.write_text(path.read_text().replace("width_m = 3.5", "width_m = 3.5, factors = {FG = 0.98}"))
+    path.write_text(path.read_text().replace("width_m = 3.5", "width_m = 3.5\nfactors = {FG = 0.98}"))
     page.reload()
     page.get_by_role("textbox").first.fill("south")
     junction = save(page, path)["junction"]
