@@ -8,7 +8,7 @@ import pandas as pd
 
 from analysis.base.wording import Note, note
 from analysis.capacity.assessment import Factor
-from analysis.capacity.meeting import by_city, by_environment, in_pcu, traffic_mix
+from analysis.capacity.meeting import by_city, by_environment, cited, in_pcu, traffic_mix
 from analysis.manuals import signalised
 from analysis.manuals.signalised import OPPOSED, PROTECTED
 from analysis.site.junction import LEFT, RIGHT, STRAIGHT, TURNS, U_TURN, Approach, Junction, Phase
@@ -134,12 +134,7 @@ class Approaches:
         return width_m, False
 
     def _factor(self, layout: Approach, name: str, kind: str, value: float, inputs: Note) -> Factor:
-        source = note("chapter", manual=self._site.edition, table=5 if self._recent else 2)
-        source = (
-            note("table-or-figure", manual=self._site.edition, table=_TABLES[name][self._recent])
-            if name in _TABLES
-            else source
-        )
+        source = cited(self._site, (2, 5), _TABLES.get(name))
         source = note("fitted-to", source=source) if (name, kind) == ("So", OPPOSED) else source
         symbol = signalised.PKJI_SYMBOLS[name] if self._recent else name
         is_for_this_type = name != "So" or kind == OPPOSED  # a protected approach's needs no graph

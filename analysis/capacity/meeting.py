@@ -62,6 +62,14 @@ def traffic_mix(movements: pd.DataFrame) -> dict[str, float]:
     return {f"{name} %": 100 * totals[name] / motor for name in MOTOR_CLASSES} | {"P_UM": totals["UM"] / motor}
 
 
+def cited(site: MeetingOfArms, chapters: tuple[int, int], tables: tuple[str, str] | None) -> Note:
+    """A factor's table, or its chapter if the table's number is unknown. Each pair is of 1997 and of 2023."""
+    recent = site.edition == "pkji-2023"
+    if tables:
+        return note("table-or-figure", manual=site.edition, table=tables[recent])
+    return note("chapter", manual=site.edition, table=chapters[recent])
+
+
 def by_city(site: MeetingOfArms, cells: Sequence[float]) -> tuple[float, Note]:
     population = site.city_population
     value = cells[city_size_column(population)] if population else math.nan

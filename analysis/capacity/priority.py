@@ -10,7 +10,7 @@ import pandas as pd
 from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.wording import Note, note
 from analysis.capacity.assessment import Factor, Row
-from analysis.capacity.meeting import Emp, by_city, by_environment, graded, outside_ranges, traffic_mix
+from analysis.capacity.meeting import Emp, by_city, by_environment, cited, graded, outside_ranges, traffic_mix
 from analysis.manuals import unsignalised, weaving
 from analysis.site.junction import LEFT, RIGHT, U_TURN, Junction
 from analysis.site.keys import Options
@@ -125,10 +125,7 @@ def _factors(
     }
     recent, factors = site.edition == "pkji-2023", {}
     for name, (value, inputs) in looked_up.items():
-        source = note("chapter", manual=site.edition, table=6 if recent else 3)
-        source = (
-            note("table-or-figure", manual=site.edition, table=_TABLES[name][recent]) if name in _TABLES else source
-        )
+        source = cited(site, (3, 6), _TABLES.get(name))
         source = note("one-source", source=source) if (name, junction_type) == ("Fw", "342") else source
         symbol = unsignalised.PKJI_SYMBOLS[name] if recent else name
         factors[name] = Factor(symbol, site.factors.get(name, value), value, source, inputs)

@@ -8,7 +8,7 @@ import numpy as np
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing, passes
-from counter.measure.rough_ground import RoughGround
+from counter.measure.rough_ground import RoughGround, driven_m, path_at
 from counter.site.layout import Line, Site
 from counter.tracking.matching import two_wheeled_share
 from counter.tracking.track import Track
@@ -103,8 +103,5 @@ def path_of(road_m: np.ndarray) -> np.ndarray:
     for place_m in road_m[1:]:
         if np.hypot(*(place_m - kept[-1])) > LEAST_STEP_M:
             kept.append(place_m)
-    driven_m = np.cumsum([0, *np.linalg.norm(np.diff(kept, axis=0), axis=1)])
-    marks_m = np.linspace(0, driven_m[-1], int(driven_m[-1] / STEP_M) + 2)
-    places_m = np.column_stack([np.interp(marks_m, driven_m, axis) for axis in np.transpose(kept)])
-    headings = np.gradient(places_m, axis=0)
-    return np.hstack([places_m, headings / (np.linalg.norm(headings, axis=1, keepdims=True) + 1e-9)]).astype(np.float32)
+    along_m = driven_m(places_m := np.array(kept))
+    return path_at(places_m, along_m, np.linspace(0, along_m[-1], int(along_m[-1] / STEP_M) + 2)).astype(np.float32)

@@ -25,3 +25,15 @@ class RoughGround:
         x, y = points[..., 0], points[..., 1]
         across_m = (x - self._middle_px) * CAR_SIZE_M / self._perspective.car_px(y)
         return np.stack([across_m, np.interp(y, self._rows, self._depths_m)], axis=-1)
+
+
+def driven_m(road_m: np.ndarray) -> np.ndarray:
+    """How far along the way each of its places is."""
+    return np.cumsum([0, *np.linalg.norm(np.diff(road_m, axis=0), axis=1)])
+
+
+def path_at(road_m: np.ndarray, along_m: np.ndarray, marks_m: np.ndarray) -> np.ndarray:
+    """Rows of place and heading at these distances along a way. `along_m` is its `driven_m`."""
+    places_m = np.column_stack([np.interp(marks_m, along_m, axis) for axis in road_m.T])
+    headings = np.gradient(places_m, axis=0)
+    return np.hstack([places_m, headings / (np.linalg.norm(headings, axis=1, keepdims=True) + 1e-9)])

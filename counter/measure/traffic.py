@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -27,7 +27,6 @@ from counter.video.timeline import Timeline
 TOP_SPEED_KMH, TOP_SPEED_OVER_MEDIAN = 200, 3
 PATHS_DRAWN = 300
 VEHICLES_FOR_A_RULER = 400
-PASSAGE_COLUMNS = [column.name for column in fields(Passage)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What each action of the reviewer does to the list of corrections."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analysis.base.errors import InputError
@@ -33,7 +34,7 @@ class Editor:
         if index < 0:
             (added,) = self._of({index})
             check_naming(added.line.name, added.way, vehicle_class, vehicle_kind)
-            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
+            return self._with_addition_changed(index, change)
         vehicle = set(crossings.index[crossings["track"] == crossings.at[index, "track"]])
         kept = self._without(self._of(vehicle, "class") | self._of({index}, "remove"))
         if vehicle_class == crossings.at[index, "was"] and vehicle_kind in (None, crossings.at[index, "was_kind"]):
@@ -61,7 +62,7 @@ class Editor:
             raise InputError(note("no-movement"))
         change = {"other_arm": DrawnLine.of(arm)}
         if index < 0:
-            return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
+            return self._with_addition_changed(index, change)
         kept = self._without(self._of({index}, "movement"))
         return (*kept, self._about(index, "movement", (None, None)).model_copy(update=change))
 
@@ -88,6 +89,9 @@ class Editor:
 
     def _of(self, indices: set[int], kind: Kind | None = None) -> set[Correction]:
         return {c for c, index in self.corrected.applied.items() if index in indices and kind in (None, c.kind)}
+
+    def _with_addition_changed(self, index: int, change: Mapping[str, object]) -> Corrections:
+        return tuple(c.model_copy(update=change) if c.number == -index else c for c in self.corrections)
 
     def _without(self, unwanted: set[Correction]) -> Corrections:
         numbers = {correction.number for correction in unwanted}

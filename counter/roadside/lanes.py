@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from counter.measure.rough_ground import driven_m, path_at
 from counter.roadside.movers import Mover
 
 MOST_PATHS, STEP_M, LEAST_TRAVEL_M = 200, 1.5, 6.0
@@ -86,8 +87,5 @@ def _steps(number: int, road_m: np.ndarray) -> np.ndarray:
     """Rows of the path's number, a place and the heading there. The jitter of a halt is left out."""
     course = (road_m - road_m[0]) @ (road_m[-1] - road_m[0])
     road_m = road_m[course >= np.maximum.accumulate(course)]
-    driven_m = np.cumsum([0, *np.linalg.norm(np.diff(road_m, axis=0), axis=1)])
-    places_m = np.column_stack([np.interp(np.arange(0, driven_m[-1], STEP_M), driven_m, axis) for axis in road_m.T])
-    headings = np.gradient(places_m, axis=0)
-    headings /= np.linalg.norm(headings, axis=1, keepdims=True) + 1e-9
-    return np.column_stack([np.full(len(places_m), number), places_m, headings])
+    along_m = driven_m(road_m)
+    return np.insert(path_at(road_m, along_m, np.arange(0, along_m[-1], STEP_M)), 0, number, axis=1)

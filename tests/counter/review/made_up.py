@@ -2,15 +2,13 @@
 
 import datetime as dt
 import json
-from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
 from analysis.base.classes import CLASSES
 from analysis.base.record import CountedVideo, Settings, SurveyRecord
-from counter.measure.passages import Passage
-from counter.measure.traffic import PASSAGE_COLUMNS
+from counter.measure.passages import Passage, table_of
 from counter.measure.turning import Turn, turns_table
 from counter.review.open_survey import OpenSurvey
 from counter.roadside.events import FIRST_TRACK, Event, events_table
@@ -47,8 +45,8 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     )
     usual = {"line": "north", "direction": "in", "y": 300.0, "certainty": 0.9}
     rows = [usual | {"track": number} | row for number, row in enumerate(crossings)]
-    rows = [attrgetter(*PASSAGE_COLUMNS)(Passage(time_s=start_s + row.pop("video_s"), **row)) for row in rows]
-    passages = pd.DataFrame(rows, columns=PASSAGE_COLUMNS).astype(Passage.__annotations__)
+    rows = [Passage(time_s=start_s + row.pop("video_s"), **row) for row in rows]
+    passages = table_of(rows, Passage)
     shots = [Shot(start_s + first_s, start_s + last_s, video["file"], start_s) for first_s, last_s in footage]
     folder.write_site(site)
     write_parquet(passages, folder.passages_file)
