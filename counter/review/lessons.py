@@ -70,7 +70,8 @@ def export_lessons(
 def _moments_s(corrected: Corrected) -> Iterator[float]:
     """The most instructive first."""
     crossings = corrected.of_vehicles
-    taught = crossings.loc[[index for each, index in corrected.applied.items() if each.kind != "movement"]]
+    indices = (index for each, index in corrected.applied.items() if each.kind != "movement")
+    taught = crossings.loc[[index for index in indices if index in crossings.index]]  # not a zone's events
     for offset_s in OFFSETS_S:  # an added vehicle's place is known at one moment only
         yield from (taught if not offset_s else taught[taught["track"] >= 0])["time_s"] + offset_s
     yield from crossings[crossings["certainty"] < DOUBTFUL].sort_values("certainty")["time_s"]

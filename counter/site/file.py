@@ -239,6 +239,6 @@ class SiteFile:
             if len(undrawn) > 1 or difflib.get_close_matches(name.casefold(), spare, cutoff=MISSPELT):
                 self._named(lines, name, key)
         arms = tuple(drawn.get(name) or unseen_arm(name, names, drawn) for name in names)
-        if any(arm.segment.length_px < MIN_LINE_PX for arm in arms):
+        if any(arm.name in undrawn and arm.segment.length_px < MIN_LINE_PX for arm in arms):
             raise InputError(note("no-room-for-arm", key=key, name=undrawn[0]), at=self.source)
         return arms

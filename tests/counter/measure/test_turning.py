@@ -129,3 +129,10 @@ def test_an_arm_out_of_view_has_movements_but_no_count(order):
 def test_a_misspelt_arm_or_a_second_without_a_line_is_refused(drawn, arms):
     with pytest.raises(InputError, match=f"junction.arms: no line is named '{arms[0]}'"):
         site_with(drawn, arms)
+
+
+def test_a_short_drawn_arm_may_shrink_with_the_picture():
+    points = ([[380, 130], [386, 130]], [[700, 200], [700, 360]], [[380, 430], [580, 430]])
+    text = "picture_size = [960, 540]\n" + "".join(f"[[lines]]\npoints = {ends}\n" for ends in points)
+    site = SiteFile.parse(text + "[roundabout]\narms = ['1', '2', '3']\n", "site.toml").fitted((480, 270))
+    assert site.arms[0].segment.length_px == 3

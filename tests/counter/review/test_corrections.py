@@ -6,10 +6,15 @@ import pytest
 from analysis.base.errors import InputError
 from counter.measure.stays import Stay, stays_table
 from counter.review.editing import Editor
+from counter.review.lessons import _moments_s
 from counter.review.open_survey import OpenSurvey
+from counter.survey.corrected import apply_corrections
+from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
+from counter.survey.measurements import Measurements
+from counter.survey.rematch import Rematcher
 from counter.survey.table_files import write_parquet
-from tests.counter.review.made_up import SITE, SIX, TRAP, correct, crossing, record, survey, table, totals
+from tests.counter.review.made_up import SITE, SIX, TRAP, ZONE, correct, crossing, record, survey, table, totals
 
 TRAFFIC = [crossing(10), crossing(20, "MC"), crossing(30)]
 
@@ -234,3 +239,11 @@ def test_a_traps_speed_and_density_follow_the_corrections(tmp_path):
     assert rows.loc[["LV", "HV", "all"], "space_mean_kmh"].tolist() == [36, 18, 24]
     assert rows.loc["all", ["density_veh_km", "seen_share"]].tolist() == [0.5, 0.667]  # 13.5 s in 900, on 30 m
     assert table(tmp_path, "vehicles")["headway_s"].tolist()[1:] == [10, 20]
+
+
+def test_a_corrected_roadside_event_is_no_lesson_for_the_detector(tmp_path):
+    survey(tmp_path, TRAFFIC[:1], SITE + ZONE)
+    correct(tmp_path, to_heavy, lambda editor: editor.add("market", "inside", (SIX + 500, 50, 50), "PED"))
+    measured = Measurements.load(SurveyFolder(tmp_path))
+    corrected = apply_corrections(measured, CORRECTIONS.read(SurveyFolder(tmp_path)), Rematcher(measured))
+    assert {round((time_s - SIX) / 10) for time_s in _moments_s(corrected)} == {1}
