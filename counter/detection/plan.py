@@ -46,6 +46,10 @@ class Effort:
         """A speed needs each box's true time, and a spot speed needs many boxes too."""
         return replace(self, skips_repeats=True, calm_rate_hz=self.rate_hz if at_a_spot else self.calm_rate_hz)
 
+    def for_turning(self) -> "Effort":
+        """Where paths meet, tracks change places less often if no frame is spared."""
+        return replace(self, calm_rate_hz=self.rate_hz)
+
 
 USUAL = Effort(car_px=48, rate_hz=8, calm_rate_hz=3.7)
 ACCURATE = Effort(car_px=64, rate_hz=13, calm_rate_hz=13, decodes_roughly=False)

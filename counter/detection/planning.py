@@ -19,8 +19,8 @@ def choose_store(
 
     The store lies in the first of `roots`. What the others hold of this footage is copied into it.
     """
-
     effort = effort.for_timing(at_a_spot=not site.traps) if site.timed_streams else effort
+    effort = effort.for_turning() if site.arms else effort
 
     def stored_parts(store: Store) -> int:
         return sum(store.path_of(part).exists() for _, part in sources)

@@ -113,7 +113,8 @@ def _length_s(path: Path, time_scale: TimeScale) -> float:
 
 
 def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Request) -> float:
-    efforts = request.effort, request.effort.for_timing(), request.effort.for_timing(at_a_spot=True)
+    effort = request.effort
+    efforts = effort, effort.for_turning(), effort.for_timing(), effort.for_timing(at_a_spot=True)
     stores = [s for s in existing_stores(folder.detections, request.network.sha256) if s.plan.effort in efforts]
     kept = (kept_index(entry.path, request.time_scale, folder.detections / INDEXES) for entry in usable if stores)
     parts = [part for indexed in kept if indexed for part in indexed.index.parts]

@@ -194,7 +194,7 @@ def _warnings(
         yield from mosaic_warnings(tiles_of(frame.luma(run.site.picture_size)), run.site, run.line_placed)
     yield from traffic.warnings
     if roadside := playback.store.plan.roadside:
-        yield from zone_warnings(run.site.zones, roadside, events, traffic.passages)
+        yield from zone_warnings(run.site.zones, roadside, events, traffic.passages, run.site.arms)
     if run.site.scale_error:
         yield note("self-calibrated", error=run.site.scale_error)
     elif run.site_file.content.self_calibration.model_fields_set and not run.site.ground:

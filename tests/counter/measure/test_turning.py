@@ -136,3 +136,19 @@ def test_a_short_drawn_arm_may_shrink_with_the_picture():
     text = "picture_size = [960, 540]\n" + "".join(f"[[lines]]\npoints = {ends}\n" for ends in points)
     site = SiteFile.parse(text + "[roundabout]\narms = ['1', '2', '3']\n", "site.toml").fitted((480, 270))
     assert site.arms[0].segment.length_px == 3
+
+
+@pytest.mark.parametrize("later_s", [-0.3, 0, 0.3])
+def test_two_like_riders_whose_turns_meet_do_not_run_straight_on_with_each_other(later_s):
+    angles = np.linspace(0, np.pi / 2, 12)
+    cos, sin = 40 * np.cos(angles), 40 * np.sin(angles)
+    left = np.vstack([(480, 520), np.column_stack([440 + cos, 340 - sin]), (150, 300)])
+    right = np.vstack([(820, 300), np.column_stack([530 - sin, 260 + cos]), (490, 60)])
+    riders = []
+    for points, mid_turn_s in ((left, 5), (right, 5 + later_s)):
+        times_s = np.linalg.norm(np.diff(points, axis=0, prepend=points[:1]), axis=1).cumsum() / 110
+        riders.append(Actor("MC", np.column_stack([mid_turn_s + times_s - times_s[6], points]).tolist()))
+    assert movements(measure(film(riders, fps=4), SITE)) == [
+        ("east", "north", "followed"),
+        ("south", "west", "followed"),
+    ]

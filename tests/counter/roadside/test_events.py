@@ -14,7 +14,7 @@ from counter.roadside.events import Event, events_table, find_events
 from counter.roadside.warnings import zone_warnings
 from counter.site.layout import Zone
 from counter.video.timeline import Shot, Timeline
-from tests.counter.measure.road import PERSPECTIVE, SITE, in_picture
+from tests.counter.measure.road import PERSPECTIVE, SITE, in_picture, line_at
 from tests.counter.scripted import PICTURE, Actor, film
 
 KERB_M = 5
@@ -165,13 +165,15 @@ def test_a_plan_keeps_to_its_budget_and_serves_only_the_zones_that_it_sees():
 
 
 def test_a_zone_that_is_too_long_or_holds_a_junction_is_warned_of():
-    def codes(watched, turns=0, perspective=PERSPECTIVE):
+    def codes(watched, turns=0, perspective=PERSPECTIVE, arms=()):
         plan = plan_roadside([watched], perspective, ROADSIDE, PICTURE)
         table = events_table([Event(n, n, "market", "EEV", 0, 0, 0, 1) for n in range(turns)])
         passages = table_of([Passage(n, n, "1", "up", "LV", 0, 0, 1) for n in range(100)], Passage)
-        return [warning.code for warning in zone_warnings([watched], plan, table, passages)]
+        return [warning.code for warning in zone_warnings([watched], plan, table, passages, arms)]
 
     assert codes(zone(), turns=15) == []
     assert codes(zone(), turns=30) == ["zone-in-junction"]
+    assert codes(zone(), arms=[line_at(str(along_m), along_m) for along_m in (50, 60, 80)]) == ["zone-in-junction"]
+    assert codes(zone(), arms=[line_at(str(along_m), along_m) for along_m in (72, 80, 90)]) == []
     assert codes(zone(28, 250)) == ["zone-too-far"]
     assert codes(zone(), perspective=replace(PERSPECTIVE, measured=False)) == ["zone-unscaled"]
