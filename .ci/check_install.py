@@ -30,3 +30,4 @@ with Path("survey/counts.csv").open() as file:
     rows = list(csv.DictReader(file))
 assert all(sum(int(row[name]) for row in rows) > 0 for name in ("LV", "MC")), rows
 assert Path("report/report.html").stat().st_size > 10_000
+assert Path("report/report.docx").stat().st_size > 10_000

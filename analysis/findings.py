@@ -1,6 +1,7 @@
 """The results in sentences, and the method behind them."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,9 +12,9 @@ from analysis.capacity.growth import growth_findings, verdict
 from analysis.capacity.segment import friction_name
 from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, urban
-from analysis.models.diagnostics import subject
+from analysis.models.recommendation import leading_models, reasons, remedies, rule
 from analysis.reading.time_labels import on_day
-from analysis.reading.vocabulary import BOTH
+from analysis.reading.vocabulary import BOTH, UNNAMED
 from analysis.results import Analysis
 
 Row = Mapping[str, Any]
@@ -26,7 +27,7 @@ def findings(result: Analysis) -> list[Note]:
         *_traffic(result),
         *_estimates(result),
         *_friction(result),
-        *_models(result),
+        *map(model_finding, leading_models(result.models)),
     ]
 
 
@@ -48,7 +49,8 @@ def method(result: Analysis) -> Iterator[Note]:
     if len(result.composition) and site.road and not options.emp:
         yield note("method-emp-manual", manual=site.road.manual)
     elif len(result.composition):
-        yield note("method-emp-fixed", **dict(options.emp or WITHOUT_A_ROAD))
+        apart = site.meeting and not options.emp
+        yield note("method-emp-fixed/meeting" if apart else "method-emp-fixed", **dict(options.emp or WITHOUT_A_ROAD))
     if options.speed_column:
         yield note("method-speed-column", column=options.speed_column)
     if len(result.models):
@@ -61,6 +63,7 @@ def method(result: Analysis) -> Iterator[Note]:
                 "method-ranking",
             ),
         )
+        yield rule()
     if site.road and segment_rows(result):
         yield note("method-segment", manual=site.road.manual)
         yield note("method-travel-speed")
@@ -102,7 +105,10 @@ def _traffic(result: Analysis) -> Iterator[Note]:
         factor = note(
             "nothing" if math.isnan(row["peak_hour_factor"]) else "with-factor", factor=row["peak_hour_factor"]
         )
-        yield note("found-peak", **row, when=when(row), factor=factor)
+        if is_of_all_arms(result, row["direction"]):
+            yield note("found-peak/meeting", **row, when=when(row), factor=factor, beside=_beside_turns(result))
+        else:
+            yield note("found-peak", **row, when=when(row), factor=factor)
     if len(totals):
         days = totals[totals["date"] != "all"]
         each = days[days["direction"] != BOTH]
@@ -110,36 +116,54 @@ def _traffic(result: Analysis) -> Iterator[Note]:
         if seen.sum():
             shares = {f"{name}_pct": 100 * seen[name] / seen.sum() for name in MOTOR_CLASSES}
             yield note("found-composition", motor_vehicles=seen.sum(), **shares)
-    if len(result.flow) and not site.road:
+    if len(result.flow) and not site.road and not site.meeting:
         yield note("found-no-road")
-    if len(result.flow) and result._background.intervals["speed_kmh"].isna().all():
+    if len(result.flow) and not site.meeting and result._background.intervals["speed_kmh"].isna().all():
         yield note("found-no-speeds")
+
+
+def is_of_all_arms(result: Analysis, direction: str) -> bool:
+    """Counts beside a junction's turning movements that name no direction are of the whole junction."""
+    site = result._background.site
+    return bool(site.meeting and not site.road and direction in (BOTH, UNNAMED))
+
+
+def _beside_turns(result: Analysis) -> Note:
+    """Why the counts' flow is not that of the junction's worksheet."""
+    counted = dict(result._background.site.options.emp or WITHOUT_A_ROAD)
+    if not (turning := result._background.meeting.emp):
+        return note("nothing")
+    if turning == counted or result.composition.empty:
+        return note("beside-turns/same")
+    return note("beside-turns", **counted, turning_hv=turning["HV"], turning_mc=turning["MC"])
 
 
 def _estimates(result: Analysis) -> Iterator[Note]:
     if marks := sorted(set(result._background.intervals.get("estimate", [])) - {""}):
-        yield note("found-estimated", marks="; ".join(marks))
+        errors_pct = [int(percent) for mark in marks for percent in re.findall(r"(\d+)%", mark)]
+        error = note("estimated-within", percent=max(errors_pct)) if errors_pct else note("nothing")
+        yield note("found-estimated", marks="; ".join(marks), error=error)
 
 
 def _friction(result: Analysis) -> Iterator[Note]:
-    filmed, road = result._background.filmed_events, result._background.site.road
+    events, road = result._background.events, result._background.site.road
+    filmed = events[events["by_video"]] if len(events) else events
     if len(filmed) and (weighted := events_during(filmed)) is not None:
         name = friction_name(road, friction_class(weighted)) if road else friction_class(weighted)
         yield note("found-friction", length=filmed["length_m"].min(), weighted=weighted, friction=name)
 
 
-def _models(result: Analysis) -> Iterator[Note]:
-    for row in (row for row in result.models.to_dict("records") if row["rank"] == 1):
-        low, high, ratio = (
-            row["capacity_low_pcu_h"],
-            row["capacity_high_pcu_h"],
-            row.get("capacity_over_manual", math.nan),
-        )
-        yield note(
-            "found-model",
-            **row,
-            who=subject(row["direction"], row["date"]),
-            interval=note("open-interval" if math.isnan(high) else "interval", low=low, high=high),
-            comparison=note("nothing" if math.isnan(ratio) else "of-manual", percent=100 * ratio),
-            doubt=note("see-warnings" if row["warnings"] else "nothing"),
-        )
+def fit_subject(direction: str, date: str = "") -> Note:
+    """Within a sentence."""
+    return note("fit-subject/day" if date else "fit-subject", direction=direction, date=date)
+
+
+def model_finding(model: Row) -> Note:
+    """Of a fit's leading model."""
+    who = fit_subject(model["direction"], model["date"])
+    if not model["recommended"]:
+        key = "found-model/no-slope" if math.isnan(model["capacity_pcu_h"]) else "found-model/none"
+        return note(key, **model, who=who, reasons=reasons(model), remedies=remedies(model))
+    ratio = model.get("capacity_over_manual", math.nan)
+    comparison = note("of-manual/none" if math.isnan(ratio) else "of-manual", percent=100 * ratio)
+    return note("found-model", **model, who=who, comparison=comparison)

@@ -18,12 +18,16 @@ from analysis.capacity.junction import assess_junction
 from analysis.capacity.roundabout import assess_roundabout
 from analysis.capacity.saturation import SegmentAssessment, assess_segment
 from analysis.findings import findings
+from analysis.flow.class_speeds import class_speeds
+from analysis.flow.count_form import count_form, turning_form
 from analysis.flow.hours import composition, peak_hours, rolling_hours
 from analysis.flow.lines import in_streams
 from analysis.flow.movements import MOVEMENT, movement_flows, with_arms
+from analysis.flow.speeds import as_counted
 from analysis.flow.stretch import Stretch, directions_to_fit, stretch_of
 from analysis.models.diagnostics import fit_all
 from analysis.models.fit import MIN_POINTS
+from analysis.models.recommendation import judged
 from analysis.reading import survey
 from analysis.reading.grid import short
 from analysis.reading.intervals import refuse_overlaps
@@ -71,10 +75,17 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         streams = {stream: stream[1] for stream in stretch.streams} if stretch else {}
         cameras = [surveys.ChosenSurvey(folder, streams) for folder in folders]
     events = event_rates(tables.frames["events"]) if "events" in tables.frames else None
+    flow = stretch.flow if stretch else _NOTHING
+    form, hours = (count_form(flow), rolling_hours(flow, place.road, place.options.emp)) if stretch else (flow, flow)
     found, fitted, segment, doubts = (
-        _segment(stretch, tables, events, place) if stretch else ({}, _NOTHING, SegmentAssessment(), [])
+        _segment(stretch, hours, tables, events, place) if stretch else ({}, _NOTHING, SegmentAssessment(), [])
     )
-    meeting = _meeting(tables, place)
+    samples = _speed_samples(cameras, stretch)
+    if stretch:
+        found["composition"] = composition(form)
+        found["class_speeds"] = class_speeds(form, stretch.speeds, samples, place.options.speed_limit_kmh)
+        found["count_form"] = tables.clock.label(form) if "LV" in form else _NOTHING
+    meeting, turns = _meeting(tables, place)
     meeting.worksheet = [replace(each, rows=_labelled(each.rows, tables.clock)) for each in meeting.worksheet]
     found |= {"movements": _movements(tables, stretch), "friction": _NOTHING if events is None else events}
     found |= {name: pd.DataFrame(rows) for name, rows in meeting.tables.items()}
@@ -91,13 +102,18 @@ def analyze(*sources: Source, site: str | Path | Mapping[str, Any] | None = None
         inputs=tuple(Path(path) for path in (*files, *others, site) if isinstance(path, str | Path)),
         clock=tables.clock,
         accounts=tuple(tables.accounts[len(tables.accounts) - len(others) if records else 0 :]),
-        intervals=stretch.flow if stretch else _NOTHING,
+        intervals=flow,
+        form=form,
+        hours=hours,
+        turning_form=turns,
+        timings=tables.frames.get("speeds", _NOTHING),
+        folders=tuple(folder for folder, record in record_of.items() if record),
         fitted=fitted,
-        speed_samples=_speed_samples(cameras, tables) if stretch else _NOTHING,
+        speed_samples=samples,
         records=records,
         accuracy=surveys.accuracy(cameras),
         meeting=meeting,
-        filmed_events=_NOTHING if events is None else events[events["by_video"]],
+        events=_NOTHING if events is None else events,
     )
     if not records:  # a survey has said so itself
         remarks += [note("unused-key", source=short(place.source), key=key) for key in place.unused_keys]
@@ -132,10 +148,9 @@ def _with_the_roads_facts(site: SiteFacts) -> SiteFacts:
 
 
 def _segment(
-    stretch: Stretch, tables: Tables, events: pd.DataFrame | None, site: SiteFacts
+    stretch: Stretch, hours: pd.DataFrame, tables: Tables, events: pd.DataFrame | None, site: SiteFacts
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame, SegmentAssessment, list[Note]]:
     flow, options = stretch.flow, site.options
-    hours = rolling_hours(flow, site.road, options.emp)
     fitted = flow[flow["direction"].isin(directions_to_fit(flow, site))]
     models, doubts = fit_all(fitted, tables.clock, options)
     if models.empty and "flow" in tables.frames and flow["speed_kmh"].notna().any() and not site.road:
@@ -163,26 +178,27 @@ def _segment(
     found = {
         "flow": flow[two_way == only_two_way],
         "flow_both": _NOTHING if only_two_way else flow[two_way],
-        "composition": composition(flow),
         "peaks": peak_hours(hours, has_clock=tables.clock.period_s is None),
-        "models": models,
+        "models": judged(models) if len(models) else models,
     }
     return found, fitted, segment, [*stretch.warnings, *doubts]
 
 
-def _meeting(tables: Tables, site: SiteFacts) -> Assessment:
-    """Of the roundabout or the junction."""
+def _meeting(tables: Tables, site: SiteFacts) -> tuple[Assessment, pd.DataFrame]:
+    """The assessment of the roundabout or the junction, and the count form of its movements."""
     turning = tables.frames.get("turning")
     if turning is None:
-        return Assessment(warnings=[note("no-turning")] if site.meeting else [])
+        return Assessment(warnings=[note("no-turning")] if site.meeting else []), _NOTHING
     if not site.meeting:
         raise InputError(note("no-arms"), at=turning["source"].iloc[0])
     turning = with_arms(turning, site.meeting)
     refuse_overlaps(turning, MOVEMENT)
     if site.roundabout:
-        return assess_roundabout(turning, site.roundabout, site.options, tables.clock)
-    assert site.junction
-    return assess_junction(turning, site.junction, site.options, tables.clock)
+        meeting = assess_roundabout(turning, site.roundabout, site.options, tables.clock)
+    else:
+        assert site.junction
+        meeting = assess_junction(turning, site.junction, site.options, tables.clock)
+    return meeting, turning_form(turning, meeting.emp)
 
 
 def _movements(tables: Tables, stretch: Stretch | None) -> pd.DataFrame:
@@ -192,13 +208,13 @@ def _movements(tables: Tables, stretch: Stretch | None) -> pd.DataFrame:
     return movement_flows(counts[in_streams(counts, stretch.streams)], stretch.flow)
 
 
-def _speed_samples(cameras: list[surveys.ChosenSurvey], tables: Tables) -> pd.DataFrame:
-    """Speeds of single vehicles: from the stopwatch, or from the video."""
-    speeds = tables.frames.get("speeds")
-    if speeds is None:
+def _speed_samples(cameras: list[surveys.ChosenSurvey], stretch: Stretch | None) -> pd.DataFrame:
+    """Speeds of single motor vehicles: from the stopwatch, or from the video."""
+    if stretch is None or (speeds := stretch.speeds) is None:
         return _NOTHING
     if speeds["single"].any() or not cameras:
-        return speeds[speeds["single"]].dropna(subset="speed_kmh")
+        singles = speeds[speeds["single"] & (speeds["vehicle_class"] != "UM")].dropna(subset="speed_kmh")
+        return as_counted(singles, stretch.flow)
     return surveys.vehicle_speeds(cameras)
 
 

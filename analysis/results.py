@@ -1,13 +1,16 @@
 """What an analysis returns, and the columns of its tables."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note
 from analysis.capacity.assessment import Assessment
+from analysis.models.diagnostics import fit_groups
 from analysis.reading.account import Account
 from analysis.reading.time_labels import TimeLabels
 from analysis.site.facts import SiteFacts
@@ -26,11 +29,14 @@ COLUMNS = {
     "flow": _FLOW,
     "flow_both": _FLOW,
     "composition": "direction date | observed_h LV HV MC UM motor_vehicles pcu LV_pct HV_pct MC_pct direction_pct",
+    "count_form": "date start end direction | period minutes coverage LV HV MC UM motor_vehicles emp_HV emp_MC "
+    "LV_pcu HV_pcu MC_pcu UM_pcu pcu flow_pcu_h",
+    "class_speeds": "direction vehicle_class | timed speed_kmh p15_kmh p50_kmh p85_kmh over_limit_pct",
     "peaks": f"direction peak | {_WHEN} flow_pcu_h vehicles_h peak_hour_factor split_pct speed_kmh coverage",
     "models": "direction model free_speed_kmh jam_density_pcu_km capacity_pcu_h r2 | date fit rank rmse_kmh "
     "capacity_low_pcu_h capacity_high_pcu_h speed_at_capacity_kmh density_at_capacity_pcu_km extrapolation "
     "capacity_over_manual n a b r t t_critical t_intercept f f_critical p min_density_pcu_km max_density_pcu_km "
-    "speed_density flow_density flow_speed warnings",
+    "speed_density flow_density flow_speed warnings recommended objections",
     "capacity": f"direction manual capacity_pcu_h peak_flow_pcu_h ds los | los_scale road_type {_WHEN} "
     f"Co FCw FCsp FCsf FCcs free_speed_kmh FVo FVw FFVsf FFVcs split_pct side_friction weighted_events {_RATES} "
     f"speed_kmh coverage {_GROWTH} Fcs Frsu entry_flow_pcu_h weaving_flow_pcu_h weaving_ratio entry_width_m "
@@ -66,13 +72,18 @@ class Background:
     inputs: tuple[Path, ...]
     clock: TimeLabels
     accounts: tuple[Account, ...]  # of the tables that the user made
-    intervals: pd.DataFrame
+    intervals: pd.DataFrame  # every direction's hourly rates
+    form: pd.DataFrame  # the same rows as a count form
+    hours: pd.DataFrame  # every rolling hour
+    turning_form: pd.DataFrame
+    timings: pd.DataFrame  # the rows of speeds, as they were read
+    folders: tuple[Path, ...]  # of the surveys
     fitted: pd.DataFrame
     speed_samples: pd.DataFrame
     records: tuple[SurveyRecord, ...]
     accuracy: pd.DataFrame
     meeting: Assessment  # of the roundabout or the junction
-    filmed_events: pd.DataFrame  # those of the rates of side friction that are from video
+    events: pd.DataFrame  # the rates of side friction
 
 
 @dataclass(frozen=True)
@@ -82,8 +93,10 @@ class Analysis:
     Attributes:
         flow: Flow, speed and density of each interval and direction. `flow_both` has the two-way total.
         composition: Vehicles seen, by class, direction and day.
+        count_form: Vehicles seen in each interval, and their pcu, by class.
+        class_speeds: Mean speeds and percentiles over the whole survey, by direction and class.
         peaks: The busiest rolling hour and clock hour.
-        models: The fitted speed-density models.
+        models: The fitted speed-density models. Of each fit, at most one is `recommended`.
         capacity: Each direction, weaving section, junction or approach at its peak. `factors` has those behind it.
         hours: The saturation of each clock hour.
         friction: Roadside events per hour on 200 m.
@@ -92,7 +105,7 @@ class Analysis:
         junction: Each hour of a whole junction; with signals, once for each timing.
         approaches: Each approach to signals in the peak hour, under each timing. `phases` has the timings.
         warnings: Each has a `code`. `str(warning)` is its English sentence, and `warning.text("id")` the Indonesian.
-        findings: The sentences with which the report opens, in the same form.
+        findings: The results in sentences, in the same form.
     """
 
     flow: pd.DataFrame
@@ -112,3 +125,23 @@ class Analysis:
     junction: pd.DataFrame = field(default_factory=pd.DataFrame)
     approaches: pd.DataFrame = field(default_factory=pd.DataFrame)
     phases: pd.DataFrame = field(default_factory=pd.DataFrame)
+    count_form: pd.DataFrame = field(default_factory=pd.DataFrame)
+    class_speeds: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+
+class Fit(NamedTuple):
+    """The models of one direction, on one day or all, and the intervals that they were fitted to."""
+
+    direction: str
+    date: str
+    models: pd.DataFrame
+    points: pd.DataFrame
+
+
+def fits_of(result: Analysis) -> Iterator[Fit]:
+    models, background = result.models, result._background
+    for direction, date, points in (
+        fit_groups(background.fitted, background.site.options.per_day) if len(models) else ()
+    ):
+        if len(own := models[(models["direction"] == direction) & (models["date"] == date)]):
+            yield Fit(direction, date, own, points)

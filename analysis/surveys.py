@@ -42,7 +42,7 @@ def survey_warnings(records: Mapping[Path, SurveyRecord | None], own: Path | Non
             continue
         for warning in record.warnings:
             said = note("at", place=folder.resolve().name, cause=warning.note) if len(records) > 1 else warning.note
-            yield note("from-survey", text=warning.text, warning=said)
+            yield note("from-survey", text=warning.text, warning=said, original_code=warning.code)
         if own and own.parent == folder and _has_other_facts(given := Path(record.site_path), own):
             yield note("site-differs", site=given.name)
 

@@ -1,10 +1,12 @@
 """Counting and analysis together, on rendered footage whose traffic follows a known law."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
+from tests.counter.review.made_up import correct
 from videos.__main__ import write_clip
 from videos.scene import Greenshields, rush_hour
 
@@ -43,3 +45,24 @@ def test_turning_movements_counted_from_video_reach_the_roundabouts_worksheet(sh
     assert run_count("analyze", tmp_path / "survey", "--min-coverage", "0.001")[0] == 0
     capacities = pd.read_csv(tmp_path / "survey" / "capacity.csv").set_index("direction")["capacity_pcu_h"]
     assert capacities["south-west"] > 1000
+
+
+def test_tables_for_indonesian_excel_stay_so_and_give_the_same_report(short_clip, tmp_path, run_count):
+    lines, reports = ("--line", "86,200,394,200", "--line", "130,110,350,110", "--trap", 15, "--interval", "5s"), []
+    for flags in ((), ("--excel-id",)):
+        code, _, error = run_count(short_clip, *lines, *flags, "--out", tmp_path)
+        assert code == 0, error
+        code, _, error = run_count("analyze", tmp_path, "--speed-limit", "42,5")
+        assert code == 0, error
+        reports.append((tmp_path / "report.html").read_text("utf-8"))
+    assert reports[0] == reports[1]
+    for said in (
+        "camera&#39;s view, with the counting lines",
+        "a trap of 15 m, between lines 1 and 2",
+        "limit is 42.5",
+    ):
+        assert said in reports[0]
+    correct(tmp_path, lambda editor: editor.add("1", "down", (1, 200, 200), "UM"))
+    for name in ("counts", "speeds", "vehicles"):
+        text = (tmp_path / f"{name}.csv").read_text("utf-8")
+        assert text.startswith("\ufeff") and re.search(r";\d+,\d+;", text) and not re.search(r";\d+\.\d+;", text)

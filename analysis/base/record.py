@@ -97,6 +97,7 @@ class SurveyRecord:
     review_digest: str | None = None  # of the corrections and tallies that the tables have taken in
     tables_written: bool = True
     site_path: str = ""  # of the site file that was given
+    indonesian_excel: bool = False  # its tables have semicolons and decimal commas
 
     @classmethod
     def read(cls, folder: Path) -> Self | None:

@@ -45,3 +45,13 @@ def spreadsheet_safe(text: str) -> str:
 def squeezed(text: object) -> str:
     """In lower case, without spaces and punctuation: the form in which names and headings are compared."""
     return re.sub(r"[\W_]+", "", str(text).lower())
+
+
+def printable(text: str) -> str:
+    """Without the characters that Word and Excel files cannot hold."""
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text)
+
+
+def csv_marks(indonesian_excel: bool) -> tuple[str, str, str]:
+    """The separator, decimal mark and encoding. Excel knows UTF-8 only by its byte-order mark."""
+    return (";", ",", "utf-8-sig") if indonesian_excel else (",", ".", "utf-8")

@@ -48,6 +48,7 @@ class Assessment:
     findings: list[Note] = field(default_factory=list)
     method: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    emp: Mapping[str, float] = field(default_factory=dict)  # in the hour analysed
 
     def show(self, title: Note | str, rows: list[Row], columns: str) -> None:
         self.worksheet.append(Printed(note(title) if isinstance(title, str) else title, pd.DataFrame(rows), columns))

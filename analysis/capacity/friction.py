@@ -54,6 +54,17 @@ def events_during(rates: pd.DataFrame, from_s: float = -math.inf, to_s: float = 
     return float(watched_s @ rates["weighted_events"].to_numpy() / watched_s.sum()) if watched_s.sum() > 0 else None
 
 
+def of_one_method(rates: pd.DataFrame) -> pd.DataFrame:
+    """The surveyors' tallies, or else the video's."""
+    return rates[rates["by_video"] == rates["by_video"].all()]
+
+
+def mean_rates(rates: pd.DataFrame) -> dict[str, float]:
+    """Of each kind of event, over the time watched."""
+    watched_s = _watched_s(rates, -math.inf, math.inf)
+    return {name: float(np.average(rates[name], weights=watched_s)) for name in EVENTS}
+
+
 def worst_rate(rates: pd.DataFrame) -> float:
     """An interval that was barely watched may have any rate."""
     return float(rates["weighted_events"][rates["seen"] >= rates["seen"].max() / 2].max())

@@ -8,8 +8,16 @@ import pandas as pd
 from analysis.base.wording import Note, note
 from analysis.capacity.assessment import FACTOR_COLUMNS, RATE_COLUMNS, WHEN_COLUMNS, Assessment, Row, factor_rows
 from analysis.capacity.discharge import missing_for_signals
-from analysis.capacity.growth import growth_findings, verdict
-from analysis.capacity.meeting import Emp, TurningHour, assessed_hours, doubts_about_counts, grown, traffic_mix
+from analysis.capacity.growth import growth_findings
+from analysis.capacity.meeting import (
+    Emp,
+    TurningHour,
+    assessed_hours,
+    doubts_about_counts,
+    grown,
+    performance_finding,
+    traffic_mix,
+)
 from analysis.capacity.priority import missing_for_priority, priority_emp, priority_worksheet
 from analysis.capacity.signals import signals_worksheet
 from analysis.manuals import signalised
@@ -48,7 +56,8 @@ def assess_junction(turning: pd.DataFrame, site: Junction, options: Options, clo
         if hour.is_peak:
             result.findings = list(_findings(wholes, clock.phrase(hour.from_s, hour.to_s)))
             result.warnings[:0] = doubts_about_counts(turning, hour, wholes[0]["ds"], JUNCTION, options)
-            result.method.insert(0, note("method-junction", arms=site.arms, **emp_of(movements)))
+            result.emp = emp_of(movements)
+            result.method.insert(0, note("method-junction", arms=site.arms, **result.emp))
     if not result.worksheet:
         return Assessment(warnings=[note("no-usable-turns")])
     result.warnings += [obstacle] if obstacle else []
@@ -118,10 +127,8 @@ def _with_signals(site: Junction, hour: TurningHour, options: Options, result: A
 
 def _findings(wholes: list[Row], when: Note | str) -> Iterator[Note]:
     if not (known := [whole for whole in wholes if whole["ds"] >= 0]):
-        yield note("found-entering", **wholes[0], when=when, place=note(JUNCTION))
+        yield note("found-entering", **wholes[0], when=when, place=JUNCTION)
     for whole in known:
-        delay = note("no-delay") if math.isnan(whole["delay_s"]) else note("delay", seconds=whole["delay_s"])
-        code = "found-signals" if "timing" in whole else "found-priority"
-        yield note(code, **whole, when=when, verdict=verdict(whole), delay=delay)
+        yield performance_finding("found-signals" if "timing" in whole else "found-priority", whole, when)
     if known:
         yield from growth_findings(known[0])

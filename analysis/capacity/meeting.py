@@ -11,7 +11,7 @@ from analysis.base.classes import CLASSES, MOTOR_CLASSES
 from analysis.base.clock import HOUR_S
 from analysis.base.wording import Note, note
 from analysis.capacity.assessment import Row
-from analysis.capacity.growth import growth
+from analysis.capacity.growth import growth, verdict
 from analysis.flow.movements import movement_hours
 from analysis.manuals.editions import city_size_column
 from analysis.manuals.service import level_by_delay, level_by_saturation
@@ -104,6 +104,18 @@ def grown(site: MeetingOfArms, hour: TurningHour, ds: float, options: Options) -
     return (
         growth(ds, site.edition, options.growth_pct, options.base_year or year_of(hour.from_s)) if hour.is_peak else {}
     )
+
+
+def performance_finding(code: str, whole: Row, when: Note | str) -> Note:
+    delay = note("no-delay") if math.isnan(whole["delay_s"]) else note("delay", seconds=whole["delay_s"])
+    return note(code, **whole, when=when, verdict=verdict(whole), delay=delay, queue=queue_chance(whole))
+
+
+def queue_chance(whole: Row) -> Note | None:
+    if not (low := whole.get("queue_low_pct", math.nan)) >= 0:
+        return None
+    high = whole["queue_high_pct"]
+    return note("percent" if round(low) == round(high) else "percent/range", low=low, high=high)
 
 
 def outside_ranges(

@@ -16,7 +16,7 @@ from analysis.capacity.assessment import (
     Row,
     factor_rows,
 )
-from analysis.capacity.growth import growth_findings, verdict
+from analysis.capacity.growth import growth_findings
 from analysis.capacity.meeting import (
     assessed_hours,
     by_city,
@@ -25,6 +25,7 @@ from analysis.capacity.meeting import (
     graded,
     grown,
     outside_ranges,
+    performance_finding,
     traffic_mix,
 )
 from analysis.flow.movements import MOVEMENT, section_flows
@@ -53,17 +54,16 @@ def assess_roundabout(turning: pd.DataFrame, site: Roundabout, options: Options,
             ring.warnings += _doubts_about_method(site, sections, mix)
     if not ring.tables:
         return Assessment(warnings=[note("no-usable-turns")])
-    ring.method = [note("method-roundabout", **emp)]
+    ring.method, ring.emp = [note("method-roundabout", manual=site.edition, **emp)], emp
     _lay_out(ring)
     return ring
 
 
 def _findings(whole: Row, when: Note | str) -> Iterator[Note]:
     if math.isnan(whole["ds"]):
-        yield note("found-entering", **whole, when=when, place=note("roundabout"))
+        yield note("found-entering", **whole, when=when, place="roundabout")
         return
-    delay = note("no-delay") if math.isnan(whole["delay_s"]) else note("delay", seconds=whole["delay_s"])
-    yield note("found-roundabout", **whole, when=when, verdict=verdict(whole), delay=delay)
+    yield performance_finding("found-roundabout", whole, when)
     yield from growth_findings(whole | {"direction": "roundabout"})
 
 

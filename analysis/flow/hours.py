@@ -68,14 +68,12 @@ def peak_hours(hours: pd.DataFrame, has_clock: bool) -> pd.DataFrame:
     )
 
 
-def composition(flow: pd.DataFrame) -> pd.DataFrame:
-    """Vehicles as seen, not scaled, by direction and day, and over all days where there are several."""
-    if "LV" not in flow:
+def composition(form: pd.DataFrame) -> pd.DataFrame:
+    """The totals of a count form, by direction and day, and over all days where there are several."""
+    if "LV" not in form:
         return pd.DataFrame()
-    known = flow[flow["flow_pcu_h"].notna()]
-    observed_h = (known["to_s"] - known["from_s"]) / HOUR_S * known["coverage"]
-    seen = known[[*CLASSES, "flow_pcu_h"]].mul(observed_h, axis=0).rename(columns={"flow_pcu_h": "pcu"})
-    seen = seen.assign(observed_h=observed_h, direction=known["direction"], date=known["from_s"].map(date_of))
+    known = form[form["flow_pcu_h"].notna()]
+    seen = known[[*CLASSES, "pcu", "observed_h", "direction"]].assign(date=known["from_s"].map(date_of))
     if seen["date"].nunique() > 1:
         seen = pd.concat([seen, seen.assign(date="all")])
     totals = seen.groupby(["direction", "date"], sort=False).sum(min_count=1).reset_index()

@@ -13,15 +13,12 @@ _INTERVAL = ["direction", *SPAN]
 
 def interval_speeds(flow: pd.DataFrame, speeds: pd.DataFrame, average: str) -> pd.DataFrame:
     """speed_kmh, the number of vehicles timed, and whether it is an estimate, row for row with `flow`."""
-    is_of_a_trap = speeds["density_veh_km"].notna()  # such a speed needs no single vehicle to be timed
-    speeds = speeds[speeds["speed_kmh"].notna() & ((speeds["n"] != 0) | is_of_a_trap)]
-    speeds = speeds.assign(n=speeds["n"].mask(speeds["single"], 1))
+    speeds = weighed(speeds)
     speeds = _without_pools(speeds) if average == "space-mean" else speeds
-    speeds = _as_counted(speeds[speeds["vehicle_class"] != "UM"], flow)
+    speeds = as_counted(speeds[speeds["vehicle_class"] != "UM"], flow)
     if speeds.empty:
         return pd.DataFrame({"speed_kmh": np.nan, "n": np.nan, "estimate": ""}, flow.index)
-    driven = speeds["density_veh_km"] * speeds["speed_kmh"] * (speeds["to_s"] - speeds["from_s"]) / HOUR_S
-    measured = _pooled(speeds, [*_INTERVAL, "vehicle_class"], driven.fillna(speeds["n"]).fillna(1))
+    measured = _pooled(speeds, [*_INTERVAL, "vehicle_class"], speeds["weight"])
     inside = _inside(measured, flow)
     by_class = _pooled(inside, ["interval", "vehicle_class"], 1 if average == "plain" else inside["weight"])
     estimates = _inside(speeds[speeds["estimate"] != ""], flow).groupby("interval")["estimate"].first()
@@ -30,9 +27,18 @@ def interval_speeds(flow: pd.DataFrame, speeds: pd.DataFrame, average: str) -> p
     )
 
 
+def weighed(speeds: pd.DataFrame) -> pd.DataFrame:
+    """The rows that have a speed, with the number of vehicles that each stands for as its `weight`."""
+    is_of_a_trap = speeds["density_veh_km"].notna()  # such a speed needs no single vehicle to be timed
+    speeds = speeds[speeds["speed_kmh"].notna() & ((speeds["n"] != 0) | is_of_a_trap)]
+    speeds = speeds.assign(n=speeds["n"].mask(speeds["single"], 1))
+    driven = speeds["density_veh_km"] * speeds["speed_kmh"] * (speeds["to_s"] - speeds["from_s"]) / HOUR_S
+    return speeds.assign(weight=driven.fillna(speeds["n"]).fillna(1))
+
+
 def measured_densities(flow: pd.DataFrame, speeds: pd.DataFrame) -> pd.Series:
     """In pcu a kilometre, from the time that each class spent inside the trap. Row for row with `flow`."""
-    inside = _inside(_as_counted(speeds.dropna(subset="density_veh_km"), flow), flow)
+    inside = _inside(as_counted(speeds.dropna(subset="density_veh_km"), flow), flow)
     by_line = inside.groupby(["interval", "vehicle_class", "line"])["density_veh_km"].mean()
     by_class = by_line.groupby(["interval", "vehicle_class"]).sum().unstack().reindex(index=flow.index, columns=CLASSES)
     each = in_pcu(flow.assign(**by_class.astype(float))).where(flow["flow_pcu_h"].notna())
@@ -50,7 +56,7 @@ def _without_pools(speeds: pd.DataFrame) -> pd.DataFrame:
     return speeds[~is_pool | speeds["is_weighed"]]
 
 
-def _as_counted(speeds: pd.DataFrame, flow: pd.DataFrame) -> pd.DataFrame:
+def as_counted(speeds: pd.DataFrame, flow: pd.DataFrame) -> pd.DataFrame:
     """Speeds without a direction are of the only one, or of both together."""
     counted = set(flow["direction"])
     if set(speeds["direction"]) == {UNNAMED} and (len(counted) == 1 or BOTH in counted):

@@ -19,6 +19,7 @@ class Stretch:
 
     flow: pd.DataFrame
     streams: list[tuple[str, str]]
+    speeds: pd.DataFrame | None  # the rows that were read for those streams
     warnings: list[Note] = field(default_factory=list)
 
 
@@ -52,7 +53,7 @@ def stretch_of(tables: Tables, site: SiteFacts) -> Stretch | None:
     elif options.speed_average != "space-mean":
         more.append(note("plain-speeds"))
     more += [note("speed-column", column=options.speed_column)] if options.speed_column else []
-    return Stretch(flow, streams, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
+    return Stretch(flow, streams, speeds, [*warnings, *more, *flow_warnings(flow, tables.clock, options)])
 
 
 def speeds_of(streams: list[Stream], speeds: pd.DataFrame, site: SiteFacts) -> pd.DataFrame:
@@ -87,4 +88,4 @@ def _about_equivalents(site: SiteFacts, counts: pd.DataFrame) -> list[Note]:
         if counts["UM"].isna().all():
             raise InputError(note("um-not-counted"), at=counts["source"].iloc[0])
         return [note("um-in-flow")]
-    return [] if emp or site.road else [note("emp-assumed")]
+    return [] if emp or site.road else [note("emp-assumed/meeting" if site.meeting else "emp-assumed")]

@@ -8,7 +8,7 @@ from scipy import special
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.models.fit import MIN_POINTS, can_be_fitted, fit_models, two_sided_p
+from analysis.models.fit import MIN_POINTS, can_be_fitted, fit_models, ranked, two_sided_p
 from analysis.models.interval import ALPHA
 from analysis.models.laws import LAWS
 from analysis.reading.time_labels import TimeLabels, date_of
@@ -16,6 +16,7 @@ from analysis.site.keys import Options
 
 MAX_FITS = 100
 FEW_POINTS = 10
+BUSY_QUANTILE = 0.95  # the very highest flow may be a slip of the pen
 WEAK_CORRELATION = 0.2
 # Data from both sides of capacity trace a parabola of flow on speed: closely related, though not correlated.
 PARABOLA_R2 = 0.3
@@ -45,11 +46,14 @@ def fit_all(flow: pd.DataFrame, clock: TimeLabels, options: Options) -> tuple[pd
             notes.append(note("too-few-points", who=who, count=len(points), least=MIN_POINTS))
             continue
         models = fit_models(points["density_pcu_km"], points["speed_kmh"], options.fit)
+        models = ranked(models[models["model"].isin(options.models or LAWS)])
         doubts = [*_doubts_about_models(models, points, who), *_doubts_about_data(models, points, clock, who)]
         codes = [
-            " ".join(doubt.code for doubt in doubts if name in doubt.values.get("names", (name,))) for name in LAWS
+            " ".join(doubt.code for doubt in doubts if name in doubt.values.get("names", (name,)))
+            for name in models["model"]
         ]
-        tables.append(models.assign(direction=direction, date=date, warnings=codes))
+        busy_pcu_h = points["flow_pcu_h"].quantile(BUSY_QUANTILE)
+        tables.append(models.assign(direction=direction, date=date, warnings=codes, busy_flow_pcu_h=busy_pcu_h))
         notes += doubts
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(), notes
 

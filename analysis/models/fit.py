@@ -47,8 +47,11 @@ def fit_models(density_pcu_km: ArrayLike, speed_kmh: ArrayLike, fit: str = "line
     with np.errstate(all="ignore"):
         rows = [{"model": name, "fit": fit} | _fitted(law, density, speed, fit) for name, law in LAWS.items()]
     models = pd.DataFrame([row | equations(row, Wording("en")) for row in rows]).replace([np.inf, -np.inf], np.nan)
-    models["rank"] = models["rmse_kmh"].where(models["capacity_pcu_h"].notna()).rank(method="first")
-    return models
+    return ranked(models)
+
+
+def ranked(models: pd.DataFrame) -> pd.DataFrame:
+    return models.assign(rank=models["rmse_kmh"].where(models["capacity_pcu_h"].notna()).rank(method="first"))
 
 
 def can_be_fitted(density: np.ndarray) -> bool:

@@ -22,10 +22,10 @@ class Law:
     jam_density: Callable[[Any, Any], Any]
     equations: tuple[str, str, str]
 
-    def response(self, speed_kmh: np.ndarray) -> np.ndarray:
+    def response(self, speed_kmh: Any) -> Any:
         return np.log(speed_kmh) if self.logarithmic else speed_kmh
 
-    def speed_kmh(self, a: float, b: float, density_pcu_km: Any) -> Any:
+    def speed_kmh(self, a: Any, b: Any, density_pcu_km: Any) -> Any:
         y = a + b * self.regressor(density_pcu_km)
         return np.exp(y) if self.logarithmic else y
 

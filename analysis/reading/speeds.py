@@ -44,7 +44,10 @@ def speed_rows(sheet: Sheet, options: Options, vocabulary: Vocabulary, remarks: 
         remarks.append(note("not-space-mean", source=short(sheet.name)))
     if source in SPEED_COLUMNS:
         return frame.assign(speed_kmh=sheet.positive(source, FASTEST_KMH))
-    frame["speed_kmh"] = _from_times_kmh(sheet, source, frame["n"].to_numpy(), options, remarks)
+    frame["distance_m"] = (
+        pd.Series(sheet.positive("distance_m")).ffill().fillna(options.trap_length_m or np.nan).to_numpy()
+    )
+    frame["speed_kmh"] = _from_times_kmh(sheet, source, frame, remarks)
     if len(too_fast := frame.index[frame["speed_kmh"] > FASTEST_KMH]):
         raise sheet.refuse(too_fast[0], note("row-too-fast", most=FASTEST_KMH))
     return frame
@@ -60,11 +63,11 @@ def _has_single_vehicles(sheet: Sheet, frame: pd.DataFrame, source: str) -> bool
     return bool(repeats.mean() >= 0.5 or (frame["to_s"] - frame["from_s"] == 1).all())
 
 
-def _from_times_kmh(sheet: Sheet, source: str, n: np.ndarray, options: Options, remarks: list[Note]) -> np.ndarray:
+def _from_times_kmh(sheet: Sheet, source: str, frame: pd.DataFrame, remarks: list[Note]) -> np.ndarray:
     """A speed beside the time is checked against it, and shows whether that is a mean or the sum of `n`."""
     if source == "total_travel_s":
         sheet.require(["n"])
-    distance_m = pd.Series(sheet.positive("distance_m")).ffill().fillna(options.trap_length_m or np.nan).to_numpy()
+    n, distance_m = frame["n"].to_numpy(), frame["distance_m"].to_numpy()
     one_kmh = KMH_PER_MPS * distance_m / sheet.positive(source)
     readings = {"total_travel_s": [one_kmh * n], "travel_s": [one_kmh, one_kmh * n]}.get(source, [one_kmh])
     if not (given := next(filter(sheet.has, SPEED_COLUMNS), None)):

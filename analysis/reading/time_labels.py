@@ -25,8 +25,8 @@ def date_of(moment_s: float) -> str:
     return WEEKDAYS[weekday_at(moment_s)] if moment_s >= UNDATED_MONDAY_S else ""
 
 
-def on_day(date: str, times: str) -> Note | str:
-    return note("on-day", date=date, times=times) if date in WEEKDAYS else f"{date} {times}".strip()
+def on_day(date: str, times: Note | str) -> Note | str:
+    return note("on-day", date=date, times=times) if date else times
 
 
 def year_of(moment_s: float) -> int:
@@ -57,8 +57,12 @@ class TimeLabels:
         return pd.concat([labels, frame.drop(columns=[*SPAN, "date"], errors="ignore").reset_index(drop=True)], axis=1)
 
     def phrase(self, from_s: float, to_s: float) -> Note | str:
+        return on_day(date_of(from_s), self.times(from_s, to_s))
+
+    def times(self, from_s: float, to_s: float) -> Note | str:
+        """Without the date."""
         start_s, end_s = from_s - midnight_s(from_s), to_s - midnight_s(from_s)
         if not self.period_s:
-            return on_day(date_of(from_s), f"{time_text(start_s)}–{time_text(end_s)}")
+            return f"{time_text(start_s)}–{time_text(end_s)}"
         first, last = int(start_s // self.period_s) + 1, int(end_s // self.period_s)
-        return note("periods", span=f"{first}–{last} {date_of(from_s)}".strip() if last > first else first)
+        return note("periods", span=f"{first}–{last}" if last > first else first)

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from analysis.base.wording import Wording, note
 from analysis.findings import when
-from analysis.report.canvas import COLOURS, INK, WIDTH_IN, Plot, finished, short
+from analysis.report.canvas import COLOURS, INK, Plot, finished, short
 from analysis.results import Analysis
 from analysis.site.clockwise import compass_bearing
 from analysis.site.junction import Junction
@@ -38,7 +38,7 @@ def ring_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         _arrow(figure, _at(bearing + step / 2 - 0.2, 1.48), _at(bearing + step / 2 + 0.2, 1.48), INK)
         lines = [section["direction"]] if len(section["direction"]) <= _LONGEST_SECTION_NAME else []
         lines += [f"Q {wording.cell('flow_pcu_h', section['peak_flow_pcu_h'])}"]
-        lines.append(f"{wording.heading('ds')} {wording.cell('ds', section['ds'])}")
+        lines.append(f"{wording.heading('ds').replace('_', '')} {wording.cell('ds', section['ds'])}")
         x, y = _at(bearing + step / 2, 0.72)
         axes.text(x, y, "\n".join(lines), ha="center", va="center", fontsize=7.5)
         # Traffic keeps left, so it enters on the side towards which the ring turns.
@@ -103,7 +103,7 @@ def _movement_path(entry: float, exit: float) -> np.ndarray:
 
 
 def _sheet() -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(WIDTH_IN, 4.89))
+    figure = Figure(figsize=(7.2, 4.89))
     axes = figure.add_axes((0, 0, 1, 1), xlim=(-4.2, 4.2), ylim=(-2.85, 2.85))
     axes.set_axis_off()
     return figure, axes

@@ -14,7 +14,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from analysis.base.wording import Note, Wording
 
-WIDTH_IN = 7.2
+WIDTH_IN = 6.5  # the text of an A4 page
+MAX_DIRECTIONS = 4
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
 INK = "#333333"
@@ -51,8 +52,15 @@ def report_style() -> Iterator[None]:
 def panels(height_in: float, count: int = 1, left_in: float = 0.6) -> tuple[Figure, list[Axes]]:
     """Side by side, with room for a legend above. Fixed margins draw several times faster than a layout engine."""
     figure = Figure(figsize=(WIDTH_IN, height_in))
-    figure.subplots_adjust(left_in / WIDTH_IN, 0.48 / height_in, 0.975, 1 - 0.34 / height_in, wspace=0.36)
+    figure.subplots_adjust(left_in / WIDTH_IN, 0.48 / height_in, 0.965, 1 - 0.34 / height_in, wspace=0.45)
     return figure, list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def stacked_panels(height_in: float, count: int) -> tuple[Figure, list[Axes]]:
+    """One above the other, with their x axis in common."""
+    figure, _ = panels(height_in)
+    figure.axes[0].remove()
+    return figure, list(figure.subplots(count, 1, sharex=True, gridspec_kw={"hspace": 0.12}))
 
 
 def number_axes(axes: Axes, wording: Wording, **labels: str) -> None:
@@ -67,7 +75,7 @@ def number_axes(axes: Axes, wording: Wording, **labels: str) -> None:
 def finished(figure: Figure, name: str, caption: Note) -> Plot:
     handles, labels = figure.axes[0].get_legend_handles_labels()
     if handles:
-        figure.legend(handles, labels, loc="upper center", ncols=len(handles))
+        figure.legend(handles, labels, loc="upper center", ncols=len(handles), columnspacing=1.2)
     svg, png = io.BytesIO(), io.BytesIO()
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     figure.savefig(png, format="png", dpi=200, pil_kwargs={"compress_level": 3})

@@ -1,29 +1,23 @@
 """Writing the results into a folder that may hold inputs and other people's files."""
 
-import hashlib
-import json
-import re
 from pathlib import Path
 
 from analysis.base.errors import InputError
 from analysis.base.files import check_replaceable, keep_aside, patiently, unwritable, write_atomically
 from analysis.base.language import checked_language
+from analysis.base.manifest import digest_of, read_manifest, write_manifest
 from analysis.base.wording import note
-from analysis.report.arm_plots import junction_plots, ring_plots
-from analysis.report.canvas import report_style
-from analysis.report.model_plots import model_plots
+from analysis.report.compose import compose
 from analysis.report.page import page_html
-from analysis.report.spreadsheets import csv_bytes, tables, workbook_bytes
+from analysis.report.spreadsheets import csv_bytes, tables
 from analysis.report.terms import ManualWording
-from analysis.report.traffic_plots import composition_plots, flow_plots, speed_plots
+from analysis.report.word import word_bytes
+from analysis.report.workbook.book import workbook_bytes
 from analysis.results import Analysis
-
-# Names and digests of the files last written here: only those may be replaced or removed.
-MANIFEST = ".analysis-files.json"
 
 
 def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian_excel: bool = False) -> Path:
-    """Write the CSV files, analysis.xlsx, plots/ and report.html.
+    """Write the CSV files, analysis.xlsx, plots/, report.docx and report.html.
 
     Args:
         result: What `analyze` gave.
@@ -46,13 +40,12 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
     files = {
         f"{name}.csv": csv_bytes(table, wording, indonesian_excel) for name, table in tables(result, wording).items()
     }
-    with report_style():
-        drawings = (flow_plots, composition_plots, speed_plots, model_plots, junction_plots, ring_plots)
-        plots = [plot for draw in drawings for plot in draw(result, wording)]
-    for plot in plots:
+    document = compose(result, wording.lang)
+    for plot in document.plots:
         files |= {f"plots/{plot.name}.svg": plot.svg, f"plots/{plot.name}.png": plot.png}
     files["analysis.xlsx"] = workbook_bytes(result, wording)
-    files["report.html"] = page_html(result, plots, wording).encode()
+    files["report.html"] = page_html(document).encode()
+    files["report.docx"] = word_bytes(document)
     try:
         _store(out, files, result._background.inputs)
     except OSError as error:
@@ -61,7 +54,7 @@ def write_report(result: Analysis, out: str | Path, lang: str = "en", indonesian
 
 
 def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None:
-    earlier = _manifest(out)
+    earlier = read_manifest(out)
     present = [name for name in earlier | files if (out / name).exists()]
     sources = {name for name in present if any(path.exists() and path.samefile(out / name) for path in inputs)}
     if "flow.csv" in sources:  # the flow table that was read stays, and the one worked out goes beside it
@@ -72,28 +65,16 @@ def _store(out: Path, files: dict[str, bytes], inputs: tuple[Path, ...]) -> None
             raise InputError(note("in-the-way/input" if name in sources else "in-the-way"), at=out / name)
     check_replaceable(out / name for name in present if name not in sources)
     out.mkdir(parents=True, exist_ok=True)
-    digests = {name: _digest(content) for name, content in files.items()}
+    digests = {name: digest_of(content) for name, content in files.items()}
     for name in dict.fromkeys(present):
         if name in sources:
             continue
-        if _digest(patiently((out / name).read_bytes)) not in (earlier[name], digests.get(name)):
+        if digest_of(patiently((out / name).read_bytes)) not in (earlier[name], digests.get(name)):
             keep_aside(out / name, "edited")
         elif name not in files:
             patiently((out / name).unlink)
     # Claimed first, so that a run which is cut short can be repeated.
-    write_atomically(out / MANIFEST, json.dumps(digests | earlier).encode())
+    write_manifest(out, digests | earlier)
     for name, content in files.items():
         write_atomically(out / name, content)
-    write_atomically(out / MANIFEST, json.dumps(digests, indent=1).encode())
-
-
-def _manifest(out: Path) -> dict[str, str]:
-    try:
-        listed = json.loads(patiently((out / MANIFEST).read_bytes)).items()
-    except (OSError, ValueError, AttributeError):
-        return {}
-    return {name: digest for name, digest in listed if re.fullmatch(r"(plots/)?[\w-]+\.(csv|xlsx|html|png|svg)", name)}
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+    write_manifest(out, digests)

@@ -7,16 +7,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from analysis.base.classes import CLASSES, MOTOR_CLASSES
+from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.clock import HOUR_S, time_text
-from analysis.base.wording import Wording, note
-from analysis.models.diagnostics import subject
+from analysis.base.wording import Note, Wording, note
+from analysis.capacity.friction import of_one_method
+from analysis.flow.count_form import pcu_by_class
+from analysis.manuals import urban
 from analysis.reading.time_labels import TimeLabels, date_of, midnight_s
-from analysis.reading.vocabulary import BOTH
-from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels, short
+from analysis.report.canvas import COLOURS, INK, MAX_DIRECTIONS, Plot, finished, number_axes, panels, short
+from analysis.report.terms import ManualWording
 from analysis.results import Analysis
 
-MAX_DIRECTIONS = 4
 _TICKS = 8
 _LONGEST_GAP_S = HOUR_S
 
@@ -27,11 +28,11 @@ def flow_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         rows = intervals[intervals["direction"] == direction]
         layers = {"flow_pcu_h": rows["flow_pcu_h"]}
         if "LV" in rows:
-            layers = {name: rows[name] * rows[f"emp_{name}"] for name in CLASSES if (rows[f"emp_{name}"] > 0).any()}
-            # The total's equivalents are nominal where the two carriageways differ in theirs.
-            layers = {name: layer * rows["flow_pcu_h"] / sum(layers.values()) for name, layer in layers.items()}
+            parts = pcu_by_class(intervals).loc[rows.index].where(rows["flow_pcu_h"].notna(), axis=0)
+            layers = {name.removesuffix("_pcu"): part for name, part in parts.items()}
         figure = flow_figure(rows, "flow_pcu_h", layers, short(wording.term("direction", direction)), labels, wording)
-        yield finished(figure, f"flow-{number}", note("flow-figure", who=subject(direction)))
+        caption = _with_key(note("flow-figure", direction=direction), rows, "flow_pcu_h")
+        yield finished(figure, f"flow-{number}", caption)
 
 
 def flow_figure(
@@ -39,7 +40,7 @@ def flow_figure(
 ) -> Figure:
     """The column `total` through time, stacked from `layers`. It is grey where unknown, and hatched where `scaled`."""
     figure, (axes,) = panels(2.2)
-    edges = _time_axis(axes, rows, labels, wording)
+    edges = time_axis(axes, rows, labels, wording)
     top = np.zeros(len(edges))
     for (name, layer), colour in zip(layers.items(), COLOURS, strict=False):
         base, top = top, top + _steps(layer)
@@ -73,51 +74,46 @@ def composition_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     yield finished(figure, "composition", note("composition-figure"))
 
 
-def speed_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
-    samples = result._background.speed_samples
-    singles = len(samples) > 0
-    if not singles and len(result.flow):
-        samples = result._background.intervals.dropna(subset="speed_kmh")
-        samples = samples if (samples["direction"] == BOTH).all() else samples[samples["direction"] != BOTH]
-    if samples.empty:
+def friction_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
+    rates = result._background.events
+    if len(rates) < 2:
         return
-    groups = list(samples.groupby("direction", sort=False)["speed_kmh"])[:MAX_DIRECTIONS]
-    figure, row = panels(2.1, len(groups))
-    low, high = np.floor(samples["speed_kmh"].min()), np.floor(samples["speed_kmh"].max()) + 1
-    width = np.ceil((high - low) / 25)
-    for axes, (direction, speeds) in zip(row, groups, strict=True):
-        axes.stairs(*np.histogram(speeds, np.arange(low, high + width, width)), fill=True, color=COLOURS[0])
-        title = f"{short(wording.term('direction', direction))}, n = {len(speeds)}"
-        if singles:
-            percentiles = np.percentile(speeds, [15, 50, 85])
-            axes.vlines(percentiles, 0, 1, INK, "dashed", transform=axes.get_xaxis_transform(), linewidth=0.8)
-            title += f"\nP15; P50; P85 = {wording.format_field(tuple(percentiles), '.1f')}"
-        axes.set_title(title, pad=2)
-        number_axes(
-            axes,
-            wording,
-            x=wording.heading("speed_kmh"),
-            y=wording.say("vehicles-axis" if singles else "intervals-axis"),
-        )
-    column = result._background.site.options.speed_column
-    of_intervals = note("interval-speeds-figure/chosen" if column else "interval-speeds-figure", column=column)
-    yield finished(figure, "speeds", note("vehicle-speeds-figure") if singles else of_intervals)
+    rates = of_one_method(rates).sort_values("from_s").assign(scaled=lambda rows: rows["seen"] < 1)
+    layers = {name: rates[name] * weight for name, weight in urban.EVENT_WEIGHTS.items()}
+    figure = flow_figure(rates, "weighted_events", layers, "", result._background.clock, wording)
+    figure.axes[0].hlines(urban.FRICTION_CLASS_STARTS, *figure.axes[0].get_xlim(), INK, "dashed", linewidth=0.7)
+    yield finished(
+        figure,
+        "friction",
+        _with_key(note("friction-figure", starts=list(urban.FRICTION_CLASS_STARTS)), rates, "weighted_events"),
+    )
+
+
+def _with_key(caption: Note, rows: pd.DataFrame, total: str) -> Note:
+    """The caption of a `flow_figure`, with what its shading means."""
+    has_gaps = rows[total].isna().any() or (rows["from_s"] > rows["to_s"].shift()).any()
+    marks = [note("flow-figure/grey")] * bool(has_gaps) + [note("flow-figure/hatched")] * bool(rows["scaled"].any())
+    return note("sentences", each=[caption, *marks])
+
+
+def _day_text(date: str, wording: Wording) -> str:
+    return wording.date_text(date, 3) if isinstance(wording, ManualWording) else wording.term("date", date)
 
 
 def _steps(values: pd.Series) -> np.ndarray:
-    """Heights for the edges of `_time_axis`: down to zero, up to the value, across, and down again."""
+    """Heights for the edges of `time_axis`: down to zero, up to the value, across, and down again."""
     heights = np.nan_to_num(values.to_numpy(float))
     return np.column_stack([0 * heights, heights, heights, 0 * heights]).ravel()
 
 
-def _time_axis(axes: Axes, rows: pd.DataFrame, clock: TimeLabels, wording: Wording) -> np.ndarray:
+def time_axis(axes: Axes, rows: pd.DataFrame, clock: TimeLabels, wording: Wording) -> np.ndarray:
     """Time runs evenly, but a long pause between rows shrinks to an hour. Returns four edges for each row."""
     from_s, to_s = rows["from_s"].to_numpy(), rows["to_s"].to_numpy()
     pauses = np.concatenate([[0], from_s[1:] - to_s[:-1]])
     left = from_s - from_s[0] - np.cumsum(np.maximum(pauses - _LONGEST_GAP_S, 0))
     right = left + to_s - from_s
     axes.set_xlim(0, right[-1])
-    dates = np.array([wording.term("date", date_of(moment)) for moment in from_s])
+    dates = np.array([_day_text(date_of(moment), wording) for moment in from_s])
     candidates = np.flatnonzero(from_s % HOUR_S == 0)
     if len(set(dates)) > 2:
         candidates = np.sort(np.unique(dates, return_index=True)[1])

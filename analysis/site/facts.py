@@ -14,7 +14,7 @@ from analysis.base.wording import note
 from analysis.site.clockwise import clockwise
 from analysis.site.junction import Junction
 from analysis.site.keys import MeetingOfArms, Options, Road, Roundabout, checked, validate_road
-from analysis.site.opening import SITE_KEYS, check_site_format, open_site
+from analysis.site.opening import SITE_KEYS, check_site_format, open_site, tables_in
 
 Stream = tuple[str, str]  # a line and a direction
 _WAYS = ("up", "down", "left", "right")
@@ -47,12 +47,13 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
     given = checked(Options, overrides, "option").model_dump(exclude_unset=True)
     try:
         written = checked(Options, content.get("analysis", {}), "analysis").model_dump(exclude_unset=True)
+        limit = checked(Options, {"speed_limit_kmh": content.get("speed_limit_kmh")}, "").speed_limit_kmh
         return SiteFacts(
             source,
             str(content.get("name", "")),
             validate_road(content["road"]) if content.get("road") else None,
             checked(Roundabout, content["roundabout"], "roundabout") if content.get("roundabout") else None,
-            Options(**written | given),
+            Options.model_validate({"speed_limit_kmh": limit} | written | given),
             unused,
             _twins(content),
             _junction(content),
@@ -75,7 +76,7 @@ def _twins(content: Mapping[str, Any]) -> dict[Stream, Stream]:
     twins = {}
     with suppress(TypeError, ValueError, KeyError, AttributeError):
         names = {str(line.get("name", n)): line.get("directions", {}) for n, line in enumerate(content["lines"], 1)}
-        for trap in content["trap"] if isinstance(content["trap"], list) else [content["trap"]]:
+        for trap in tables_in(content, "trap"):
             for way, ends in itertools.product(_WAYS, itertools.permutations(map(str, trap["lines"]))):
                 here, there = ((end, str(names[end].get(way, way))) for end in ends)
                 twins[here] = there

@@ -12,6 +12,7 @@ from analysis.base.wording import note
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, MANUALS, ONLY_IN_2023, ROAD_TYPES, RoadType
 from analysis.manuals.service import LOS_SCALES
 
+MODELS = ("greenshields", "greenberg", "underwood", "bell")
 ROAD_CHOICES: Mapping[str, tuple[str, ...]] = {
     "manual": MANUALS,
     "type": tuple(ROAD_TYPES),
@@ -188,6 +189,7 @@ class Options(Keys):
     lines: list[str] = []
     directions: Literal["auto", "each", "both"] = "auto"
     per_day: bool = False
+    models: list[Annotated[str, choice(MODELS, {"drake": "bell", "greenshield": "greenshields"})]] = []
     fit: Literal["linear", "nonlinear"] = "linear"
     density: Literal["from-flow", "measured"] = "from-flow"
     min_coverage: Number = Field(default=0.8, gt=0, le=1)
@@ -197,6 +199,7 @@ class Options(Keys):
     headings: dict[str, str] = {}
     speed_average: Literal["space-mean", "plain", "by-sample"] = "space-mean"
     trap_length_m: Annotated[Number, Field(gt=0)] | None = None
+    speed_limit_kmh: Annotated[Number, Field(gt=0)] | None = None
     peak: Literal["rolling", "clock"] = "rolling"
     los_scale: Scale = "vc"
     los_rounded: bool = False
@@ -224,7 +227,7 @@ def checked(table: type[TableT], values: object, name: str) -> TableT:
         return table.model_validate(values)
     except ValidationError as error:
         fault = first_fault(error)
-    raise InputError(invalid(key_of([name, *fault["loc"]]), fault, table.model_fields))
+    raise InputError(invalid(key_of([name, *fault["loc"]] if name else fault["loc"]), fault, table.model_fields))
 
 
 def validate_road(road: Mapping[str, Any]) -> Road:

@@ -53,3 +53,9 @@ def parse_site(text: str, source: object) -> dict[str, Any]:
 def check_site_format(tables: Mapping[str, Any], source: object) -> None:
     found = tables.get("format", SITE_FORMAT)
     check_format(SITE_FORMAT if found == str(SITE_FORMAT) else found, SITE_FORMAT, source)
+
+
+def tables_in(content: Mapping[str, Any], key: str) -> list[Any]:
+    """One table may stand for a list of one."""
+    found = content.get(key, [])
+    return found if isinstance(found, list) else [found]

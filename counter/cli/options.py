@@ -82,6 +82,7 @@ survey_options = _together(
     click.option("--interval", default="15", metavar="MINUTES"),
     click.option("--accurate", is_flag=True),
     click.option("--replace", is_flag=True),
+    click.option("--excel-id", "indonesian_excel", is_flag=True),
     click.option("--workers", type=click.IntRange(1, 256), metavar="N"),
     click.option("--timezone", metavar="ZONE"),
     fps_option,

@@ -1,7 +1,7 @@
-"""annotated.mp4: the footage with each counted vehicle's box, class and speed, and the running counts."""
+"""annotated.mp4: the footage with each counted vehicle's box, a label as it crosses, and the running counts."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import cv2
@@ -11,8 +11,9 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.clock import moment_text
 from analysis.base.wording import Wording, note
+from counter.detection.boxes import extents
 from counter.detection.packing import EDGES
-from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label
+from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label, plate_of
 from counter.drawing.preview import stream_tallies
 from counter.progress import Reporter
 from counter.survey.measurements import Measurements
@@ -25,6 +26,11 @@ from counter.video.writer import write_mp4
 MAX_FPS = 30
 MARGIN_S = 3.0
 FLASH_S = 0.3
+OPACITY, TALLY_SCALE = 0.6, 0.38  # of the lines and the counts, so that traffic shows through them
+LABEL_S = 1.5  # after it crosses
+LABEL_SCALE, LABEL_HEIGHT_PX = 0.38, 18
+LABELS_SHARE = 0.015  # of the picture, for all labels together
+COVERED_SHARE = 0.15  # of another vehicle, by one label
 
 
 def write_annotated(
@@ -50,6 +56,7 @@ def _pictures(
     streams = list(zip(vehicles["line"], vehicles["direction"], vehicles["vehicle_class"], strict=True))
     crossing_times_s = vehicles["time_s"].to_numpy()
     counted: Counter[tuple[str, str, str]] = Counter()
+    used = {name for name, counts in stream_tallies(site, Counter(streams), wording).items() if any(counts)}
     for part in recording.index.parts:
         boxes = read_boxes(
             boxes_file, recording.start_s + part.start_s - MARGIN_S, recording.start_s + part.end_s + MARGIN_S
@@ -62,24 +69,58 @@ def _pictures(
         for frame in PartReader(recording.index.video, part, MAX_FPS):
             picture, now_s = frame.bgr(size), recording.start_s + frame.time_s
             counted.update(streams[counted.total() : np.searchsorted(crossing_times_s, now_s, "right")])
-            draw_lines(picture, site, wording)
-            for times_s, edges, rows in tracks:
-                if times_s[0] <= now_s <= times_s[-1]:
-                    _draw_vehicle(
-                        picture, [int(np.interp(now_s, times_s, edge)) for edge in edges.T], rows, now_s, wording
-                    )
-            draw_tallies(picture, stream_tallies(site, counted, wording))
+            tallies = {name: counts for name, counts in stream_tallies(site, counted, wording).items() if name in used}
+            draw_lines(marked := picture.copy(), site, wording)
+            draw_tallies(marked, tallies, TALLY_SCALE)
+            picture = cv2.addWeighted(marked, OPACITY, picture, 1 - OPACITY, 0)
+            in_view = [
+                ([int(np.interp(now_s, times_s, edge)) for edge in edges.T], rows)
+                for times_s, edges, rows in tracks
+                if times_s[0] <= now_s <= times_s[-1]
+            ]
+            draw_vehicles(picture, in_view, now_s, wording)
             label(picture, moment_text(measured.timeline.first_day, now_s), (size[0], 22))
             yield frame.time_s, picture
         reporter.advance(part.end_s - part.start_s)
 
 
-def _draw_vehicle(picture: np.ndarray, box: list[int], passages: pd.DataFrame, now_s: float, wording: Wording) -> None:
-    vehicle_id, name = passages["vehicle_id"].iat[0], passages["vehicle_class"].iat[0]
-    colour, since_s = CLASS_COLOURS[CLASSES.index(name)], now_s - passages["time_s"].to_numpy()
-    cv2.rectangle(picture, box[:2], box[2:], colour, 4 if ((since_s >= 0) & (since_s < FLASH_S)).any() else 1)
-    speed_kmh = passages["speed_kmh"].iat[int(np.argmin(abs(since_s)))]
-    if box[2] - box[0] >= 10:
-        text = f"{name} {vehicle_id}"
-        text = wording.say("label-speed", vehicle=text, speed=speed_kmh) if speed_kmh >= 0 else text
-        label(picture, text, (box[0], box[1]), colour, 0.38)
+def draw_vehicles(
+    picture: np.ndarray, vehicles: Sequence[tuple[list[int], pd.DataFrame]], now_s: float, wording: Wording
+) -> None:
+    """Each is a box and its passages. Colour tells the class, so a label stands only briefly, where it has room."""
+    crossing = []
+    for box, passages in vehicles:
+        name, since_s = passages["vehicle_class"].iat[0], now_s - passages["time_s"].to_numpy()
+        colour, last_s = CLASS_COLOURS[CLASSES.index(name)], since_s[since_s >= 0].min(initial=np.inf)
+        cv2.rectangle(picture, box[:2], box[2:], colour, 3 if last_s < FLASH_S else 1)
+        if last_s < LABEL_S:
+            text, speed_kmh = (
+                f"{name} {passages['vehicle_id'].iat[0]}",
+                passages["speed_kmh"].iat[int(np.argmin(abs(since_s)))],
+            )
+            crossing.append(
+                (
+                    last_s,
+                    box,
+                    colour,
+                    wording.say("label-speed", vehicle=text, speed=speed_kmh) if speed_kmh >= 0 else text,
+                )
+            )
+    boxes, plates, room_px = (
+        np.reshape([box for box, _ in vehicles], (-1, 4)),
+        np.zeros((0, 4)),
+        LABELS_SHARE * picture[..., 0].size,
+    )
+    for _, box, colour, text in sorted(crossing):
+        for foot in ((box[0], box[1]), (box[0], box[3] + LABEL_HEIGHT_PX)):  # above it, or else below
+            plate = np.array(plate_of(picture, text, foot, LABEL_SCALE))
+            is_clear = not _shares_covered(plates, plate).any() and _shares_covered(boxes, plate).max() <= COVERED_SHARE
+            if is_clear and (area_px := extents(plate).prod()) <= room_px:
+                label(picture, text, foot, colour, LABEL_SCALE)
+                plates, room_px = np.vstack([plates, plate]), room_px - area_px
+                break
+
+
+def _shares_covered(boxes: np.ndarray, plate: np.ndarray) -> np.ndarray:
+    overlaps = np.minimum(boxes[:, 2:], plate[2:]) - np.maximum(boxes[:, :2], plate[:2])
+    return overlaps.clip(0).prod(axis=1) / np.maximum(extents(boxes).prod(axis=1), 1)

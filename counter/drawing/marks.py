@@ -25,15 +25,26 @@ def fitted_size(picture_size: tuple[int, int], least_px: int, most_px: int) -> t
 def label(
     picture: np.ndarray, text: str, at: np.ndarray | tuple[float, float], colour: Colour = WHITE, scale: float = 0.5
 ) -> int:
-    """Text on a dark plate with its lower left corner `at`, kept inside the picture. Returns its right edge."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    plain = plain.encode("ascii", "replace").decode()
-    (width, height), _ = cv2.getTextSize(plain, FONT, scale, 1)
+    """Text on a dark plate. Returns its right edge."""
+    left, top, right, bottom = plate_of(picture, text, at, scale)
+    cv2.rectangle(picture, (left, top), (right, bottom), BLACK, -1)
+    cv2.putText(picture, _ascii(text), (left + 3, bottom - 5), FONT, scale, colour, 1, cv2.LINE_AA)
+    return right
+
+
+def plate_of(
+    picture: np.ndarray, text: str, at: np.ndarray | tuple[float, float], scale: float
+) -> tuple[int, int, int, int]:
+    """The edges of a label with its lower left corner `at`, kept inside the picture."""
+    (width, height), _ = cv2.getTextSize(_ascii(text), FONT, scale, 1)
     x = int(max(0, min(at[0], picture.shape[1] - width - 7)))
     y = int(np.clip(at[1], height + 8, picture.shape[0] - 1))
-    cv2.rectangle(picture, (x, y - height - 8), (x + width + 6, y), BLACK, -1)
-    cv2.putText(picture, plain, (x + 3, y - 5), FONT, scale, colour, 1, cv2.LINE_AA)
-    return x + width + 6
+    return x, y - height - 8, x + width + 6, y
+
+
+def _ascii(text: str) -> str:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return plain.encode("ascii", "replace").decode()
 
 
 def _pixel(point: np.ndarray) -> tuple[int, int]:
@@ -68,10 +79,10 @@ def draw_lines(picture: np.ndarray, site: Site, wording: Wording) -> None:
             label(picture, name, tip + beside)
 
 
-def draw_tallies(picture: np.ndarray, tallies: dict[str, list[int]]) -> None:
+def draw_tallies(picture: np.ndarray, tallies: dict[str, list[int]], scale: float = 0.5) -> None:
     """A row for each stream in the top left corner, with each class in its colour."""
     for row, (stream, counts) in enumerate(tallies.items(), start=1):
-        x = 4
+        x, y = 4, round(8 + 28 * scale) * row
         for name, count, colour in zip(CLASSES, counts, CLASS_COLOURS, strict=True):
-            x = label(picture, f"{name} {count:<3}", (x, 22 * row), colour)
-        label(picture, stream, (x, 22 * row))
+            x = label(picture, f"{name} {count:<3}", (x, y), colour, scale)
+        label(picture, stream, (x, y), WHITE, scale)

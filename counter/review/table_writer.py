@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
+from counter.drawing.preview import write_preview
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
@@ -71,7 +72,7 @@ class TableWriter:
     def _publish(self) -> Note | None:
         try:
             with self._locked():
-                publish(self._folder, Measurements.load(self._folder))
+                write_preview(publish(self._folder, Measurements.load(self._folder)))
         except InputError as error:  # as when Windows will not replace a table that is open in Excel
             return error.note
         except Exception as error:  # were this thread to die, the page would wait for its tables for ever

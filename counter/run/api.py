@@ -36,6 +36,7 @@ def count_video(
     workers: int | None = None,
     progress: Progress | None = None,
     lang: str = "en",
+    indonesian_excel: bool = False,
 ) -> "Survey":
     """Count one video into a survey folder.
 
@@ -62,6 +63,7 @@ def count_video(
         workers: The number of cores to use; all by default.
         progress: Hears how far the count has got.
         lang: "en" or "id", for the labels on pictures, the notes in files.csv and what `progress` hears.
+        indonesian_excel: Write the survey's tables with semicolons and decimal commas.
 
     Returns:
         The tables that were written, and the warnings.
@@ -97,6 +99,7 @@ def count_video(
         replace=replace,
         workers=workers,
         lang=lang,
+        indonesian_excel=indonesian_excel,
     )
     return count(request, progress).surveys[""]
 

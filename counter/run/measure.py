@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 import pandas as pd
 
+from analysis.base.files import patiently
 from analysis.base.record import CountedVideo, SurveyRecord, SurveyWarning
-from analysis.base.wording import Note, Wording, note
+from analysis.base.wording import LANGUAGES, Note, Wording, note
 from calibration.check_picture import draw_check_picture
 from counter.archive import listing
 from counter.archive.archive_file import ArchiveFile
@@ -19,7 +20,7 @@ from counter.detection.playback import Playback, play
 from counter.detection.store import Store
 from counter.drawing.annotate import write_annotated
 from counter.drawing.marks import fitted_size
-from counter.drawing.preview import draw_preview, write_jpeg
+from counter.drawing.preview import draw_paths, write_jpeg, write_preview
 from counter.health.mosaic import tiles_of
 from counter.health.site_picture import picture_file, site_picture, site_still
 from counter.health.sway import slid
@@ -62,7 +63,7 @@ def _reported(searched: Iterable[Searched], reporter: Reporter) -> Iterator[Sear
 
 
 def measure(run: Run, playback: Playback) -> Measurements:
-    """Crossings, speeds, turns and events, which are kept in the folder with a preview of them.
+    """Crossings, speeds, turns and events, which are kept in the folder with a picture of the paths.
 
     Tracks are measured one at a time, so that memory stays flat.
     """
@@ -102,8 +103,10 @@ def measure(run: Run, playback: Playback) -> Measurements:
         record, run.site, timeline, traffic.passages, traffic.turns, traffic.stays, events, pedestrians_table(on_foot)
     )
     measured.save(folder)
+    for lang in LANGUAGES:
+        patiently(folder.paths_picture(lang).unlink, True)
     if frame:
-        _draw(run, frame, traffic, events)
+        _draw(run, frame, traffic)
     return measured
 
 
@@ -112,6 +115,7 @@ def tabulate(run: Run, measured: Measurements) -> Survey:
     files, wording = listing.files_table(run.camera.entries, run.request.lang), Wording(run.request.lang)
     write_csv(files, run.folder.path / "files.csv")
     survey = publish(run.folder, measured)
+    write_preview(survey)
     if not run.request.is_one_video:
         from counter.run.summary import write_summary  # it loads matplotlib
 
@@ -142,6 +146,7 @@ def _record(run: Run, store: Store) -> SurveyRecord:
         settings=replace(run.request.settings(), line_placed=run.line_placed, detections=store.folder.name),
         picture_size=run.site.picture_size,
         site_path=str(run.camera.site.resolve()) if run.camera.site else "",
+        indonesian_excel=run.request.indonesian_excel,
         inputs=tuple(
             CountedVideo(each.name, str(each.index.video.path), each.index.digest, each.start_s, each.index.duration_s)
             for each in run.footage.recordings
@@ -217,11 +222,9 @@ def _usual_frame(run: Run, timeline: Timeline) -> Frame | None:
     return next(read_frames(index, shot.start_s - shot.file_start_s), None)
 
 
-def _draw(run: Run, frame: Frame, traffic: Traffic, events: pd.DataFrame) -> None:
+def _draw(run: Run, frame: Frame, traffic: Traffic) -> None:
     site, lang = run.site, run.request.lang
-    counted = zip(*(traffic.passages[column] for column in ("line", "direction", "vehicle_class")), strict=True)
-    preview = draw_preview(frame, site, traffic.paths, counted, events, Wording(lang))
-    write_jpeg(preview, run.folder.path / "preview.jpg")
+    write_jpeg(draw_paths(frame, site, traffic.paths, Wording(lang)), run.folder.paths_picture(lang))
     if site.ground:
         check = draw_check_picture(frame.bgr(site.picture_size), site.ground, lang, site.scale_error)
         write_jpeg(check, run.folder.path / "calibration.jpg")

@@ -71,6 +71,7 @@ class Request:
     cluster: str | None = None
     patience_s: float = 120
     lang: str = "en"
+    indonesian_excel: bool = False
 
     def __post_init__(self) -> None:
         checked_language(self.lang)

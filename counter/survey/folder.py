@@ -1,10 +1,9 @@
 """The survey folder: what lies where in it, and the rule that nothing in it is lost."""
 
-import hashlib
 import itertools
 import json
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +19,7 @@ from analysis.base.files import (
     unwritable,
     write_atomically,
 )
+from analysis.base.manifest import digest_of
 from analysis.base.record import MEASURED, RECORD_FILE, SurveyRecord
 from analysis.base.wording import note
 
@@ -76,6 +76,10 @@ class SurveyFolder:
     @property
     def timeline_file(self) -> Path:
         return self.path / MEASURED / "timeline.json"
+
+    def paths_picture(self, lang: str) -> Path:
+        """The preview without its counts. There is at most one, in the language of the last count."""
+        return self.path / MEASURED / f"paths-{lang}.jpg"
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -169,8 +173,10 @@ class SurveyFolder:
         edited = [path for path in paths if path.exists() and _digest(path) != written[path.name]]
         return self._moved_aside(edited) if edited else None
 
-    def note_tables(self, names: Iterable[str]) -> None:
-        digests = {name: _digest(self.path / name) for name in names}
+    def table_digests(self) -> dict[str, str]:
+        return {name: _digest(self.path / name) for name in TABLES if (self.path / name).exists()}
+
+    def note_tables(self, digests: dict[str, str]) -> None:
         write_atomically(self.path / MEASURED / WRITTEN, json.dumps(digests))
 
     def _written(self) -> dict[str, str]:
@@ -182,7 +188,7 @@ class SurveyFolder:
 
 def _digest(path: Path) -> str:
     try:
-        return hashlib.sha256(patiently(path.read_bytes)).hexdigest()
+        return digest_of(patiently(path.read_bytes))
     except OSError as error:
         raise unwritable(path, error) from error
 

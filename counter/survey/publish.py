@@ -19,6 +19,7 @@ from counter.survey.corrected import Corrected, apply_corrections
 from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
+from counter.survey.outdated import mark_report, mark_summary
 from counter.survey.rematch import Rematcher
 from counter.survey.roadside_tables import events_listing, side_friction_table
 from counter.survey.speed_table import speeds_table
@@ -85,13 +86,17 @@ def publish(folder: SurveyFolder, measured: Measurements) -> Survey:
     }
     replace(measured.record, tables_written=False).write(folder.path)  # so that old and new are never analysed mixed
     folder.check_writable("*.csv")
-    kept = folder.keep_edits(bool(site.zones))
+    before, kept = folder.table_digests(), folder.keep_edits(bool(site.zones))
     for name, table in made.items():
         if table is not None:
-            write_csv(table, folder.path / f"{name}.csv")
+            write_csv(table, folder.path / f"{name}.csv", measured.record.indonesian_excel)
         elif name.startswith("accuracy"):
             _delete(folder.path / f"{name}.csv")
-    folder.note_tables(f"{name}.csv" for name, table in made.items() if table is not None)
+    after = folder.table_digests()
+    folder.note_tables({f"{name}.csv": after[f"{name}.csv"] for name, table in made.items() if table is not None})
+    mark_report(folder.path, before != after)
+    if before.get("counts.csv") != after["counts.csv"]:
+        mark_summary(folder.path)
     edits = [note("edits-kept", folder=kept.relative_to(folder.path).as_posix())] if kept else []
     of_the_count = [warning for warning in measured.record.warnings if warning.code not in REVIEW_WARNINGS]
     warnings = (*of_the_count, *map(SurveyWarning.of, (*corrected.warnings, *accuracy.warnings, *edits)))

@@ -5,13 +5,15 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.base.files import replacing, write_atomically
-from analysis.base.text import spreadsheet_safe
+from analysis.base.text import csv_marks, spreadsheet_safe
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame, path: Path, indonesian_excel: bool = False) -> None:
     texts = [name for name in table if not pd.api.types.is_numeric_dtype(table[name])]
     safe = table.assign(**{name: table[name].map(spreadsheet_safe, na_action="ignore") for name in texts})
-    write_atomically(path, safe.to_csv(index=False, lineterminator="\n").encode(errors="replace"))
+    separator, decimal, encoding = csv_marks(indonesian_excel)
+    text = safe.to_csv(index=False, sep=separator, decimal=decimal, lineterminator="\n")
+    write_atomically(path, text.encode(encoding, "replace"))
 
 
 def write_parquet(table: pd.DataFrame, path: Path) -> None:

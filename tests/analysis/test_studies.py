@@ -237,3 +237,12 @@ def test_gereja_peak_hour_and_side_friction():
     assert_row(result.peaks, expected["peak_hour_from_counts"], date="2018-07-23", peak="rolling")
     assert result.friction["weighted_events"][0] == close(expected["side_friction"]["analysis_hour_weighted"])
     assert result.friction["weighted_events"][:6].sum() == close(expected["side_friction"]["monday_six_hour_weighted"])
+
+
+@pytest.mark.parametrize("average", ["plain", "space-mean"])
+def test_suprapto_does_not_lead_with_the_model_that_the_study_rejected(average):
+    site = road("2/2UD", 6.5)
+    site["road"]["side_friction"] = "L"
+    result = run("suprapto", "counts", "travel_times", site=site, emp=EMP, speed_average=average)
+    assert "unlike-manual" in result.models.set_index("model").loc["greenberg", "objections"]
+    assert "Greenberg" not in " ".join(map(str, result.findings))

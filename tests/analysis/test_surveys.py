@@ -34,7 +34,8 @@ def test_the_report_names_a_chosen_speed_column(tmp_path):
     result = analyze(cars([100, 200, 300], speed_kmh=50, p85=[60, 50, 45]), speed_column="p85")
     page = write_report(result, tmp_path).read_text("utf-8")
     assert result.flow["speed_kmh"].tolist() == [60, 50, 45] and "speed-column" in codes(result)
-    assert "from the column &#39;p85&#39;" in page and "Mean speeds of intervals" not in page
+    assert "a series that the analyst chose" in page and "Mean speeds of the intervals" not in page
+    assert '>p85</td><td class="brief">speed<' in page
 
 
 def test_each_of_several_surveys_brings_its_roadside_events_and_its_doubts(tmp_path):

@@ -12,7 +12,7 @@ from typing import Any
 
 LANGUAGES = ("en", "id")
 # One set of codes. The files are searched in this order, and each is read only when it is reached.
-SENTENCE_FILES = ("terminal", "terms", "warnings", "errors", "help", "report")
+SENTENCE_FILES = ("terminal", "terms", "warnings", "errors", "help", "report", "document", "limits")
 UNKNOWN = "–"
 _LARGEST_PLAIN_NUMBER = 1e7
 _JOINTS = {"and": "", "or": "", "sentences": " ", "lines": "\n  "}
@@ -36,8 +36,12 @@ class Note:
     values: Mapping[str, Any] = field(default_factory=dict)
     form: str = ""
 
+    @property
+    def key(self) -> str:
+        return f"{self.code}/{self.form}" if self.form else self.code
+
     def text(self, lang: str = "en") -> str:
-        return Wording(lang).say(f"{self.code}/{self.form}" if self.form else self.code, **self.values)
+        return Wording(lang).format_field(self)
 
     def __str__(self) -> str:
         return self.text()
@@ -69,6 +73,7 @@ class Wording(string.Formatter):
 
     A value may be a Note, a tuple (joined by semicolons) or a list (by commas). A field's format may be the name of
     a column, which translates our own words for that column, or one of _JOINTS, which says how to join a list.
+    The format "way" makes a phrase of a direction. What stands in «» is for whoever runs the program.
     """
 
     def __init__(self, lang: str = "en") -> None:
@@ -78,7 +83,10 @@ class Wording(string.Formatter):
     def say(self, key: str, /, **values: Any) -> str:
         if (sentences := sentences_of(key)) is None:
             raise KeyError(key)
-        return self.format(sentences[self._index], **values)
+        return self.format(self.template(sentences[self._index]), **values)
+
+    def template(self, sentence: str) -> str:
+        return sentence.replace("«", "").replace("»", "")
 
     def heading(self, column: str) -> str:
         entry = catalogue("columns").get(column)
@@ -92,7 +100,9 @@ class Wording(string.Formatter):
     def term(self, column: str, value: Any) -> Any:
         """Our own words for a direction, a model and the like are translated; the user's are left alone."""
         if isinstance(value, Note):
-            return value.text(self.lang)
+            return self.format_field(value)
+        if column == "way":
+            return self.say(f"way:{value}" if sentences_of(f"way:{value}") else "way", direction=value)
         if column == "flags" and isinstance(value, str):
             return (" " if self.lang == "en" else ", ").join(self.term("flag", word) for word in value.split())
         entry = catalogue("terms").get(f"{column}:{value}")
@@ -100,7 +110,7 @@ class Wording(string.Formatter):
 
     def format_field(self, value: Any, format_spec: str = "") -> str:
         if isinstance(value, Note):
-            return value.text(self.lang)
+            return self.say(value.key, **value.values)
         if isinstance(value, tuple):
             return "; ".join(self.format_field(item, format_spec) for item in value)
         if isinstance(value, list):

@@ -43,7 +43,7 @@ def test_every_message_has_both_languages_with_the_same_fields(file):
         assert bool(english) == bool(indonesian), code
         assert fields(english) - {"english"} == fields(indonesian), code
         prose = re.sub(r"\{.*?\}|--[\w-]+|`.*?`", "", indonesian)
-        assert not re.search(r"\b(the|is|of|and|not|with)\b", prose), code
+        assert code.startswith("reference:") or not re.search(r"\b(the|is|of|and|not|with)\b", prose), code
 
 
 def test_no_code_is_in_two_files():
@@ -64,7 +64,7 @@ def test_every_code_in_the_source_is_in_the_catalogue_and_is_given_its_values():
 def test_every_message_is_used():
     sources = [path for package in ("analysis", "calibration", "counter") for path in (ROOT / package).rglob("*")]
     source = "".join(path.read_text("utf-8") for path in sources if path.suffix in (".py", ".html"))
-    for file in ("errors", "terminal", "warnings"):
+    for file in ("errors", "terminal", "warnings", "document", "limits"):
         assert [code for code in catalogue(file) if ":" not in code and f'"{code}"' not in source] == []
 
 

@@ -210,5 +210,5 @@ def test_travel_speed_stands_beside_the_measured_one_and_ends_at_capacity():
     site = {"road": road | {"city_population": 300_000, "split_pct": 70}}
     result = analyze(cars([3000], direction="both", minutes=60, speed_kmh=41), site=site)
     assert result.capacity.loc[0, ["travel_speed_kmh", "speed_kmh"]].tolist() == pytest.approx([43.8, 41], abs=0.05)
-    assert "about 43.8 km/h, by a fit to the manual's graph. The measured" in str(result.findings[1])
+    assert "about 43.8 km/h at the peak, by a fit to the manual's graph. The mean of all" in str(result.findings[1])
     assert analyze(cars([6000], direction="both", minutes=60), site=site).capacity["travel_speed_kmh"].isna().all()

@@ -205,7 +205,7 @@ def test_the_timing_in_use_stands_beside_a_designed_one_in_the_report(tmp_path):
     result = assessed(JAKARTA, jakarta(manual="pkji-2023", phases=phases([["U"], ["S"], ["T", "B"]], 14, [15, 30, 30])))
     assert result.junction["cycle_s"].tolist() == pytest.approx([89, 88]) and "queue-understated" in codes(result)
     page = write_report(result, tmp_path, lang="id").read_text(encoding="utf-8")
-    assert "pengaturan eksisting" in page and "pengaturan rancangan" in page and "F_HS" in page
+    assert "pengaturan eksisting" in page and "pengaturan rancangan" in page and "F<sub>HS</sub>" in page
     assert {"junction.csv", "approaches.csv", "phases.csv", "junction.png"} <= {
         path.name for path in tmp_path.rglob("*")
     }

@@ -1,0 +1,1 @@
+"""analysis.xlsx: the working with live formulas, and every table of results."""
