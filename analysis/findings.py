@@ -12,7 +12,7 @@ from analysis.capacity.growth import growth_findings, verdict
 from analysis.capacity.segment import friction_name
 from analysis.flow.equivalents import WITHOUT_A_ROAD
 from analysis.manuals import service, urban
-from analysis.models.recommendation import leading_models, reasons, remedies, rule
+from analysis.models.recommendation import MOST_REASONS, leading_models, reasons, remedies, rule
 from analysis.reading.time_labels import on_day
 from analysis.reading.vocabulary import BOTH, UNNAMED
 from analysis.results import Analysis
@@ -163,7 +163,7 @@ def model_finding(model: Row) -> Note:
     who = fit_subject(model["direction"], model["date"])
     if not model["recommended"]:
         key = "found-model/no-slope" if math.isnan(model["capacity_pcu_h"]) else "found-model/none"
-        return note(key, **model, who=who, reasons=reasons(model), remedies=remedies(model))
+        return note(key, **model, who=who, reasons=reasons(model, MOST_REASONS), remedies=remedies(model))
     ratio = model.get("capacity_over_manual", math.nan)
     comparison = note("of-manual/none" if math.isnan(ratio) else "of-manual", percent=100 * ratio)
     return note("found-model", **model, who=who, comparison=comparison)

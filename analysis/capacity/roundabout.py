@@ -71,13 +71,14 @@ def _lay_out(ring: Assessment) -> None:
     sections = [row | {"section": row["direction"]} for row in ring.tables["capacity"]]
     queues = "queue_low_pct queue_high_pct los"
     ring.show("movements", ring.tables["movements"], f"from_arm to_arm {RATE_COLUMNS} flow_pcu_h")
+    is_known = any(row["ds"] >= 0 for row in sections)
     ring.show(
         "section-geometry",
-        sections,
+        sections if is_known else [],
         "section entry_width_m circulating_width_m mean_entry_width_m weaving_width_m weaving_length_m "
         "factor_ww factor_we_ww factor_pw factor_ww_lw Co",
     )
-    ring.show("factors", ring.tables["factors"], FACTOR_COLUMNS)
+    ring.show("factors", ring.tables["factors"] if is_known else [], FACTOR_COLUMNS)
     ring.show(
         "section-performance",
         sections,

@@ -27,7 +27,7 @@ REMEDIES = {
     "below-flow": "wider-range",
     "too-uncertain": "wider-range",
 }
-MOST_REMEDIES = 2
+MOST_REASONS, MOST_REMEDIES = 3, 2  # in one sentence
 
 
 def judged(models: pd.DataFrame) -> pd.DataFrame:
@@ -70,8 +70,8 @@ def leading_models(models: pd.DataFrame) -> list[dict[str, Any]]:
     )
 
 
-def reasons(model: Mapping[str, Any]) -> list[Note]:
-    return [Note(f"objection:{objection}", model) for objection in model["objections"].split()]
+def reasons(model: Mapping[str, Any], most: int | None = None) -> list[Note]:
+    return [Note(f"objection:{objection}", model) for objection in model["objections"].split()[:most]]
 
 
 def verdict_of(model: Mapping[str, Any]) -> Note:

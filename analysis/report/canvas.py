@@ -49,7 +49,7 @@ def report_style() -> Iterator[None]:
         yield
 
 
-def panels(height_in: float, count: int = 1, left_in: float = 0.6) -> tuple[Figure, list[Axes]]:
+def panels(height_in: float, count: int = 1, left_in: float = 0.68) -> tuple[Figure, list[Axes]]:
     """Side by side, with room for a legend above. Fixed margins draw several times faster than a layout engine."""
     figure = Figure(figsize=(WIDTH_IN, height_in))
     figure.subplots_adjust(left_in / WIDTH_IN, 0.48 / height_in, 0.965, 1 - 0.34 / height_in, wspace=0.45)

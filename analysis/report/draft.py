@@ -97,7 +97,7 @@ class Draft:
             for name, _, alias in (
                 each.partition("=") for each in re.sub("|".join(_RANGES), lambda pair: _RANGES[pair[0]], names).split()
             ):
-                if name not in shown or name in self._obvious:
+                if name not in shown or (name in self._obvious and frame[name].nunique() <= 1):
                     continue
                 cell = (
                     partial(self.wording.to_decimals, decimals[name])

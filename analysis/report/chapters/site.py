@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.clock import HOUR_S
+from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note, note
 from analysis.capacity.segment import type_name
 from analysis.findings import method, segment_rows
@@ -109,10 +110,12 @@ def _write_survey(draft: Draft, drawn: list[Drawn]) -> None:
     forms = {"survey-times": background.form, "survey-times/turns": background.turning_form}
     columns = "date surveyed intervals observed_h coverage_pct"
     tables = [draft.table(key, _days(form, draft.result), columns) for key, form in forms.items() if len(form)]
+    is_undated = not any(date_of(form["from_s"].iloc[0]) for form in forms.values() if len(form))
     minutes = sorted({length for form in forms.values() for length in form.get("minutes", [])})
     draft.paragraph(
         scope(draft.result),
         note("survey-intervals", lengths=list(map(_length, minutes[:MOST_STRETCHES]))),
+        note("times-of-video") if is_undated and any(map(_has_no_clock, background.records)) else None,
         cite("see-survey-times", draft.details(*tables)),
     )
     draft.paragraph(*_how_counted(draft, drawn))
@@ -123,6 +126,10 @@ def _write_survey(draft: Draft, drawn: list[Drawn]) -> None:
     ]
     accuracy = draft.details(draft.table("accuracy", background.accuracy, columns_of_accuracy))
     draft.paragraph(cite("see-accuracy", accuracy) or note("accuracy-unknown"))
+
+
+def _has_no_clock(record: SurveyRecord) -> bool:
+    return not record.settings.start and len(record.inputs) == 1 and record.inputs[0].start_s == 0
 
 
 def _how_counted(draft: Draft, drawn: list[Drawn]) -> Iterator[Note]:

@@ -12,7 +12,7 @@ from analysis.base.wording import UNKNOWN, Note, note
 from analysis.capacity.growth import growth_findings
 from analysis.capacity.meeting import queue_chance
 from analysis.findings import fit_subject, model_finding, segment_rows, when
-from analysis.models.recommendation import leading_models, reasons, remedies
+from analysis.models.recommendation import MOST_REASONS, leading_models, reasons, remedies
 from analysis.report.canvas import MAX_DIRECTIONS
 from analysis.report.chapters.limits import topics_of
 from analysis.report.chapters.site import scope
@@ -71,7 +71,7 @@ def _about_models(result: Analysis) -> Iterator[Note]:
         commonest = _commonest(bad)
         key = "models-none" if not good else "models-others"
         who = fit_subject(commonest["direction"], commonest["date"])
-        yield note(key, count=len(bad), who=who, model=commonest["model"], reasons=reasons(commonest))
+        yield note(key, who=who, model=commonest["model"], reasons=reasons(commonest, MOST_REASONS))
         yield from remedies(commonest)
 
 
@@ -110,19 +110,36 @@ def _conclusions(result: Analysis) -> Iterator[list[Note]]:
         yield [note("conclusion-limits", topics=topics)]
     if not assessed:
         busiest = _peaks(result).sort_values("flow_pcu_h").to_dict("records")[-1:]
-        yield [*(note("conclusion-peak", **row, when=when(row)) for row in busiest), note("conclusion-unassessed")]
+        entering = findings_of(result, "found-entering")
+        flows = (
+            [*entering, *_about_the_hour(result)]
+            if entering
+            else [note("conclusion-peak", **row, when=when(row)) for row in busiest]
+        )
+        yield [*flows, note("conclusion-unassessed")]
     if speeds := [row for row in _overall_speeds(result).to_dict("records") if row.get("p85_kmh", 0) > 0]:
         limit_kmh = result._background.site.options.speed_limit_kmh
         key = "conclusion-speed/limit" if limit_kmh else "conclusion-speed"
         yield [note(key, **speeds[-1], limit=limit_kmh), *findings_of(result, "found-estimated")[:1]]
     leading = leading_models(result.models)
     if good := [row for row in leading if row["recommended"]]:
-        yield [*_recommended(good), note("conclusion-other-models")]
+        yield [*_recommended(good), *_saturation_by_models(result, good), note("conclusion-other-models")]
     elif leading:
         key = "conclusion-no-model/manual" if segment_rows(result) else "conclusion-no-model"
         yield [note(key), *remedies(_commonest(leading))]
     if result._background.records and result._background.accuracy.empty:
         yield [note("conclusion-unchecked")]
+
+
+def _saturation_by_models(result: Analysis, good: list[Row]) -> Iterator[Note]:
+    """The two capacities may lead to different conclusions, which a reader must not be left to find out."""
+    for row in segment_rows(result):
+        capacities = [model["capacity_pcu_h"] for model in good if model["direction"] == row["direction"]]
+        if capacities and row["ds"] >= 0:
+            by_model = row["peak_flow_pcu_h"] / min(capacities)
+            if (by_model > row["advised_ds"]) != (row["ds"] > row["advised_ds"]):
+                key = "conclusion-by-model/worse" if by_model > row["ds"] else "conclusion-by-model"
+                yield note(key, **row, by_model=by_model)
 
 
 def _peaks(result: Analysis) -> pd.DataFrame:

@@ -203,6 +203,14 @@ def test_the_summary_quotes_no_capacity_that_lies_far_beyond_the_data():
     assert table(document, "Key figures").iloc[-1].tolist() == ["Capacity by a model (pcu/h)", "cannot be fixed"]
 
 
+def test_the_conclusion_says_so_when_model_and_manual_judge_the_road_differently():
+    result = analyze(
+        two_ways(), site={"road": ROAD | {"width_m": 11, "factors": {"Co": 3500}}}, emp=EMP, models=["greenshields"]
+    )
+    said = prose(compose(result, "en"), "Conclusion")
+    assert "capacity is sufficient" in said and "may be nearer to its limit" in said
+
+
 def test_a_saturation_from_less_than_an_hour_says_that_it_is_an_estimate():
     document = compose(analyze(cars([300]), site={"road": DIVIDED}), "en")
     assert all("only an estimate" in prose(document, chapter) for chapter in ("Summary", "Conclusion"))
