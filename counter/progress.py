@@ -1,5 +1,7 @@
 """How a long run tells of its progress."""
 
+import datetime as dt
+
 from analysis.base.wording import Note
 
 
@@ -25,6 +27,12 @@ class Progress:
     def file(self, name: str, done_s: float, total_s: float) -> None:
         """How far the stage has got with one of several files. May be called from any thread."""
 
+    def flow(self, start: dt.datetime, length_s: float, vehicles_h: float) -> None:
+        """A rough flow at the first line, from a minute or less that has just been detected. Not every minute has one.
+
+        Footage of an unknown day lies on 1 January 1970. It is worked out only if this method is overridden.
+        """
+
     def tell(self, news: str) -> None:
         """Something that the user should know, which is no warning."""
 
@@ -43,6 +51,13 @@ class Reporter:
 
     def file(self, name: str, done_s: float, total_s: float) -> None:
         self._progress.file(name, done_s, total_s)
+
+    @property
+    def hears_flow(self) -> bool:
+        return getattr(type(self._progress), "flow", Progress.flow) is not Progress.flow
+
+    def flow(self, start: dt.datetime, length_s: float, vehicles_h: float) -> None:
+        self._progress.flow(start, length_s, vehicles_h)
 
     def tell(self, news: Note) -> None:
         self._progress.tell(news.text(self._lang))

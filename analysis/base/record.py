@@ -79,6 +79,7 @@ class Settings:
     until: str | None = None
     hours_s: list[list[float]] = field(default_factory=list)
     line_placed: bool = False
+    start_of: dict[str, str] = field(default_factory=dict)
     detections: str = ""  # the folder of the stored detections that were used
 
 

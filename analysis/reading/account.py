@@ -23,6 +23,7 @@ class Account:
     columns: list[tuple[str, Note]] = field(default_factory=list)  # each heading, and what it became
     remarks: list[Note] = field(default_factory=list)  # on titles, totals and rows that were not read
     warnings: list[Note] = field(default_factory=list)
+    lowest_cells: dict[str, str] = field(default_factory=dict)  # of each heading: that which [analysis.headings] names
 
     def lines(self) -> list[Note]:
         became = tuple(note("column-became", heading=heading, role=role) for heading, role in self.columns)
@@ -42,6 +43,7 @@ class Account:
             ]
             units = [note("read-unit", unit=column.unit)] if column.factor != 1 else []
             entry = _heading(column), note("read-role", parts=[note("read-name", name=column.name), *units, *keys])
+            self.lowest_cells[entry[0]] = next(filter(None, reversed(column.levels)), "")
             self.columns += [entry] if entry not in self.columns else []
         if any(column.kind.startswith("gol") and not column.is_own for column in columns):
             self.warn(note("groups-assumed", source=self.source))

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from analysis.base.wording import Wording
+from analysis.base.wording import Wording, without_advice
 from analysis.findings import is_of_all_arms
 from analysis.manuals.editions import FACTORS
 from analysis.report.document import marked
@@ -58,7 +58,7 @@ class DocumentWording(ManualWording):
     """Marks subscripts in our own words, never in the user's, and leaves out what is for the program's operator."""
 
     def template(self, sentence: str) -> str:
-        pieces = re.split(r"(\{.*?\})", re.sub("«.*?»", "", sentence))
+        pieces = re.split(r"(\{.*?\})", without_advice(sentence))
         return "".join(piece if piece.startswith("{") else typeset(piece) for piece in pieces)
 
     def heading(self, column: str) -> str:

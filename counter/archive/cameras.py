@@ -13,6 +13,7 @@ from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import channel_in
 from counter.archive.schedule import in_order
 
+MOST_NAMES_TRIED = 100
 SIMULTANEOUS_SHARE = 0.5  # of the shorter file
 
 
@@ -125,3 +126,29 @@ def check_not_simultaneous(
                 raise InputError(views, at=archive)
             alike.add(labels)
         running[label] = entry, end
+
+
+def likely_cameras(entries: Sequence[ArchiveFile]) -> dict[str, list[ArchiveFile]]:
+    """The sets of files that may each be one camera's, by the name that selects them. The whole archive's is empty.
+
+    The entries must be dated as far as they can be. Names that tell undated files apart are more likely their numbers.
+    """
+    names_of = {entry: _names_of(entry) for entry in entries}
+    channels = [channel[1] for entry in entries if (channel := channel_in(entry.path))]
+    labels = [_label(entry) if entry.start else entry.name.rpartition("/")[0] for entry in entries]
+    cameras: dict[str, list[ArchiveFile]] = {}
+    for selector in list(dict.fromkeys(["", *channels, *labels]))[:MOST_NAMES_TRIED]:
+        plain = _plain(selector)
+        own = [entry for entry in entries if not selector or plain in names_of[entry]]
+        if own and own not in cameras.values() and _may_be_one_camera(own):
+            cameras[selector] = own
+    return cameras or {"": list(entries)}
+
+
+def _may_be_one_camera(entries: Sequence[ArchiveFile]) -> bool:
+    try:
+        check_channels(entries, Path())
+        check_not_simultaneous(entries, Path(), same_view=lambda first, second: False)
+    except InputError:
+        return False
+    return True

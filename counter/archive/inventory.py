@@ -13,17 +13,17 @@ from counter.archive import schedule
 from counter.archive.archive_file import LOST, ArchiveFile, Status
 from counter.archive.cameras import check_not_simultaneous
 from counter.archive.catalogue import Indexed, read_header, show_one_moment, show_one_view
-from counter.archive.names import start_in
+from counter.archive.names import length_in, start_in
 from counter.archive.schedule import Dating
 from counter.archive.walk import is_named_as_video
 from counter.archive.when import Window
 from counter.progress import Reporter
 from counter.video import spans
-from counter.video.index import Part
-from counter.video.probe import TimeScale
+from counter.video.index import Part, index_video
+from counter.video.probe import TimeScale, probe
 from counter.video.spans import Span
 from counter.video.timeline import Recording
-from counter.workers.jobs import Failure
+from counter.workers.jobs import Failure, beat
 from counter.workers.pool import Pool, do_one
 
 SMALLEST_RECORDING_BYTES = 1_000_000
@@ -100,7 +100,7 @@ def read_indexes(
 
 def needs_length_first(entry: ArchiveFile, dating: Dating) -> bool:
     """Whether the file's time, or that of others, hangs on its exact length."""
-    return bool(dating.start or dating.use_mtime) and start_in(entry.path, dating.pattern) is None
+    return bool(dating.start or dating.starts or dating.use_mtime) and start_in(entry.path, dating.pattern) is None
 
 
 def arrange(entries: Sequence[ArchiveFile], archive: Path, time_scale: TimeScale, pool: Pool) -> None:
@@ -176,3 +176,18 @@ def with_empty_gaps(footage: Footage, entries: Sequence[ArchiveFile], window: Wi
     lost = {schedule.span_of(entry, day)[1] for entry in dated if entry.status in LOST and not entry.duration_s}
     empty = [gap for gap in gaps if gap[1] - gap[0] <= LONGEST_EMPTY_GAP_S and gap[0] not in lost]
     return replace(footage, periods=periods, empty=empty)
+
+
+def measure_lengths(entries: Sequence[ArchiveFile], time_scale: TimeScale, pool: Pool) -> None:
+    """Of the files whose headers give none, without keeping an index."""
+    unmeasured = [entry for entry in entries if entry.header and entry.duration_s is None]
+    for entry, length_s in pool.run((entry, partial(_length_s, entry.path, time_scale)) for entry in unmeasured):
+        if isinstance(length_s, Failure):
+            entry.mark_lost(length_s)
+        elif entry.header:
+            entry.header = replace(entry.header, duration_s=length_s)
+
+
+def _length_s(path: Path, time_scale: TimeScale) -> float:
+    """A raw stream has no header, but Dahua's names give the end."""
+    return length_in(path) or index_video(probe(path, *time_scale), None, beat).duration_s

@@ -1,8 +1,8 @@
 """Giving each file its place in time."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from analysis.base.clock import DAY_S, seconds_after
 from analysis.base.wording import note
@@ -16,6 +16,7 @@ FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
 FRAME_SLACK_S = 0.03
 LOST_SEGMENTS_S = (0.5, 3600)  # less is rounding, and more is another recording
 CHECKED_OVERLAP_S = 2.0
+TYPED = "--start-of"
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Dating:
     start: dt.datetime | None = None  # of the first file without a time in its name; the others follow it end to end
     speed_up: float = 1
     gaps_are_empty: bool = False
+    starts: Mapping[str, dt.datetime] = field(default_factory=dict)  # by the site's clock, of files by their names
 
     def local(self, moment: dt.datetime) -> dt.datetime:
         if moment.tzinfo and self.zone:
@@ -41,18 +43,31 @@ def date_files(entries: Sequence[ArchiveFile], dating: Dating) -> None:
     follows, before = dating.start, None
     for entry in entries:
         entry.stated = start_in(entry.path, dating.pattern)
-        if not entry.stated and dating.start:
+        if entry.name in dating.starts:
+            entry.stated = Start(dating.starts[entry.name] - dt.timedelta(seconds=dating.offset_s), 1, TYPED)
+            follows = _end_of(entry) if dating.start else None
+        elif not entry.stated and dating.start:
             follows = follows and follows + dt.timedelta(seconds=_lost_between_s(before, entry))
             entry.stated = Start(follows, 1, "--start") if follows else None
-            follows = follows + dt.timedelta(seconds=entry.duration_s) if follows and entry.duration_s else None
+            follows = _end_of(entry)
         elif not entry.stated:
             entry.stated = _start_in_header(entry) or (_start_by_mtime(entry, dating) if dating.use_mtime else None)
-            entry.stated = _after_its_chapter(before, entry) or entry.stated
+            entry.stated = _after_its_chapter(before, entry) or entry.stated or _after_a_typed_one(before, entry)
         if entry.stated:
             entry.start = dating.local(entry.stated.moment)
         elif entry.status == Status.OK:
             entry.mark(Status.NO_TIME, note("file-without-time/after" if dating.start else "file-without-time"))
         before = entry
+
+
+def _end_of(entry: ArchiveFile) -> dt.datetime | None:
+    return entry.stated.moment + dt.timedelta(seconds=entry.duration_s) if entry.stated and entry.duration_s else None
+
+
+def _after_a_typed_one(before: ArchiveFile | None, entry: ArchiveFile) -> Start | None:
+    if not (before and before.stated and before.stated.source == TYPED and (end := _end_of(before))):
+        return None
+    return Start(end + dt.timedelta(seconds=_lost_between_s(before, entry)), 1, TYPED)
 
 
 def _lost_between_s(before: ArchiveFile | None, entry: ArchiveFile) -> float:

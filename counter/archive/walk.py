@@ -52,6 +52,10 @@ def is_named_as_video(path: Path) -> bool:
     return bool(VIDEO_SUFFIX.fullmatch(path.suffix.lower()))
 
 
+def may_be_video(path: Path) -> bool:
+    return not OTHER_SUFFIX.fullmatch(path.suffix.lower())
+
+
 def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, Note | None]]:
     if folder.resolve() in seen:  # a link may lead back up
         return
@@ -69,5 +73,5 @@ def _walk(folder: Path, seen: set[Path]) -> Iterator[tuple[Path, Note | None]]:
             continue
         if is_folder:
             yield from _walk(folder / name, seen)
-        elif not (OTHER_SUFFIX.fullmatch(Path(name).suffix.lower()) or is_stream_header(folder / name)):
+        elif may_be_video(Path(name)) and not is_stream_header(folder / name):
             yield folder / name, None

@@ -16,7 +16,7 @@ from analysis.base.language import system_language
 from analysis.base.wording import LANGUAGES, Note, note
 from counter.cli.command import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_UNFORESEEN, Language, usage_fault, write_help
 
-COMMANDS = ("video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
+COMMANDS = ("app", "video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
 
 
 class _Commands(click.Group):

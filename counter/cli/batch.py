@@ -12,6 +12,13 @@ from counter.cli.command import EXIT_FILES_LOST, Command, Language
 from counter.cli.options import AMOUNT, ANY_PATH, parse_lines, survey_options
 
 
+def _starts(ctx: click.Context, parameter: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    pairs = [text.rpartition("=") for text in texts]
+    if wrong := [text for text, (name, _, _) in zip(texts, pairs, strict=True) if not name]:
+        raise InputError(note("bad-start-of", text=wrong[0]))
+    return {name: moment for name, _, moment in pairs}
+
+
 @click.command("batch", cls=Command)
 @click.argument("folder", type=ANY_PATH)
 @click.option("--out", type=ANY_PATH)
@@ -23,6 +30,7 @@ from counter.cli.options import AMOUNT, ANY_PATH, parse_lines, survey_options
 @click.option("--pattern", metavar="TEXT")
 @click.option("--clock-offset", default="0", metavar="TIME")
 @click.option("--start", metavar="TIME")
+@click.option("--start-of", multiple=True, callback=_starts, metavar="FILE=TIME")
 @click.option("--use-mtime", is_flag=True)
 @click.option("--gaps-are-empty", is_flag=True)
 @click.option("--cluster", metavar="ADDRESS")

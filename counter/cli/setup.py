@@ -26,20 +26,19 @@ def command(
     device: str,
 ) -> None:
     from counter.detection.model import Model
-    from counter.video.probe import probe
+    from counter.survey.folder import default_out
+    from counter.web.app.routes import open_at, running_app
+    from counter.web.app.step_pages import SITE, PageChoices
+    from counter.web.app.studies import usual_home
+    from counter.web.app.study import Study
     from counter.web.server import serve
-    from counter.web.setup.app import create_setup_app
-    from counter.web.setup.backdrop import Backdrop
     from counter.web.setup.commands import next_commands
-    from counter.web.setup.sampler import Sampler
-    from counter.web.setup.saved_site import SavedSite
 
-    footage, saved = Backdrop(probe(video, fps)), SavedSite(site)
-    saved.open()  # so that a file that cannot be read is refused before anything is drawn
-    sampler = Sampler(footage, Model(model, device).detector)
-    repeated = {"--fps": fps and f"{fps:g}", "--model": model, "--device": device != "auto" and device}
-    repeated |= {"--lang": language.is_chosen and language.code}
+    of_the_model = {"--model": model, "--device": device != "auto" and device}
+    repeated = {"--fps": fps and f"{fps:g}", **of_the_model, "--lang": language.is_chosen and language.code}
     commands = next_commands(video, site, {option: value for option, value in repeated.items() if value})
-    app = create_setup_app(footage, sampler, saved, commands)
-    with sampler.running():
+    own_options = tuple(str(word) for pair in of_the_model.items() if pair[1] for word in pair)
+    study = Study.of_video(video, default_out(video), fps, site, own_options)
+    with running_app(usual_home(), PageChoices(study.id, Model(model, device), commands)) as (app, studies, pages):
+        open_at(app, pages, studies.add(study), SITE)
         serve(app, port, not no_browser, language.code, language.is_chosen)

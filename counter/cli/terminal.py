@@ -1,5 +1,6 @@
 """The terminal, and progress as it shows it."""
 
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from rich.table import Table
 from analysis.base.clock import clock_text
 from analysis.base.wording import UNKNOWN, Note, Wording
 from counter.progress import Progress
+from counter.system import events
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -99,6 +101,9 @@ class _Log(Progress):
 @contextmanager
 def shown_progress(wording: Wording) -> Iterator[Progress]:
     screen = console(stderr=True)
+    if os.environ.get(events.VARIABLE):
+        yield events.EventProgress()
+        return
     if not screen.is_terminal:
         yield _Log(wording)
         return

@@ -120,6 +120,7 @@ def count_archive(folder: str | Path, out: str | Path, *, progress: Progress | N
         pattern: How the files' names give the time, such as "%d-%m-%Y_%H%M%S".
         clock_offset: Added to the recorder's clock: seconds, or a text such as "-2m30s".
         start: Files with no time in their name follow one another from this moment.
+        start_of: Maps a file's path within the folder to its start. Files after it that have no time follow it.
         use_mtime: Take the modification time of undated files as their end.
         gaps_are_empty: The recorder wrote only while something moved, so the road was empty between its files.
         cluster: The address of a dask.distributed scheduler to work on.

@@ -78,8 +78,11 @@ def _search_parts(
     lacking, failures, deaths = {part.digest for _, part in missing}, dict[FilePart, Failure](), Counter[ArchiveFile]()
     first_holders = list({piece[1].digest: piece for piece in reversed(missing)}.values())[::-1]
     meter = _Meter(first_holders, run.reporter, by_file=not run.request.is_one_video)
+    model, running_flow = run.request.network, None
+    if run.reporter.hears_flow:
+        from counter.run.running_flow import RunningFlow  # it needs the slow libraries of tracking
 
-    model = run.request.network
+        running_flow = RunningFlow(run, store, first_holders)
 
     def jobs(wanted: Sequence[FilePart]) -> Iterator[tuple[FilePart, Job]]:
         for entry, part in wanted:
@@ -98,6 +101,8 @@ def _search_parts(
                 deaths[piece[0]] += result.killed_worker
             else:
                 lacking.discard(piece[1].digest)
+                if running_flow:
+                    running_flow.detected(*piece)
             if len(wanted) - done < run.pool.size:
                 near_the_end()
     return {piece: failures.get(piece) for piece in missing if piece[1].digest in lacking}

@@ -5,7 +5,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -20,7 +20,6 @@ from counter.archive.cameras import Camera
 from counter.archive.catalogue import INDEXES, kept_index, opening
 from counter.archive.file_warnings import file_warnings
 from counter.archive.inventory import NothingToCount
-from counter.archive.names import length_in
 from counter.detection.model import Model
 from counter.detection.perspective import Perspective
 from counter.detection.plan import Effort, Plan, whole_picture
@@ -32,8 +31,7 @@ from counter.run.request import Request
 from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
 from counter.video import spans
-from counter.video.index import index_video
-from counter.video.probe import TimeScale, Video, probe
+from counter.video.probe import Video, probe
 from counter.video.timeline import LISTED_GAP_S
 from counter.workers.jobs import Failure, beat
 from counter.workers.pool import Pool, do_one
@@ -74,14 +72,7 @@ def forecasts(request: Request, progress: Progress | None) -> list[Forecast]:
 def _forecast(camera: Camera, request: Request, pool: Pool, reporter: Reporter) -> Forecast:
     entries = camera.entries
     inventory.read_headers(entries, request.time_scale, pool, reporter)
-    unmeasured = [entry for entry in entries if entry.header and entry.duration_s is None]
-    for entry, length_s in pool.run(
-        (entry, partial(_length_s, entry.path, request.time_scale)) for entry in unmeasured
-    ):
-        if isinstance(length_s, Failure):
-            entry.mark_lost(length_s)
-        elif entry.header:
-            entry.header = replace(entry.header, duration_s=length_s)
+    inventory.measure_lengths(entries, request.time_scale, pool)
     schedule.date_files(entries, request.dating)
     schedule.skip_outside(entries, request.window)
     inventory.arrange(entries, request.source, request.time_scale, pool)
@@ -105,11 +96,6 @@ def _forecast(camera: Camera, request: Request, pool: Pool, reporter: Reporter) 
     cost = _trial(camera, usable, request, pool)
     needed_s = cost and (footage_s - stored_s) * cost / max(pool.size, 1) + footage_s * TRACKING_S_PER_S
     return Forecast(camera.name, files, footage_s, stored_s, gaps, needed_s, warnings)
-
-
-def _length_s(path: Path, time_scale: TimeScale) -> float:
-    """A raw stream has no header, but Dahua's names give the end."""
-    return length_in(path) or index_video(probe(path, *time_scale), None, beat).duration_s
 
 
 def _stored_s(usable: Sequence[ArchiveFile], folder: SurveyFolder, request: Request) -> float:

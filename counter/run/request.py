@@ -17,7 +17,7 @@ from counter.archive.archive_file import ArchiveFile
 from counter.archive.cameras import Camera, check_channels, sites_beside_footage, sites_in, split_cameras
 from counter.archive.catalogue import Header
 from counter.archive.names import pattern_regex
-from counter.archive.schedule import Dating
+from counter.archive.schedule import TYPED, Dating
 from counter.archive.walk import find_files
 from counter.archive.when import Window, parse_dated, parse_offset_s, parse_zone
 from counter.detection.model import Model
@@ -72,6 +72,7 @@ class Request:
     patience_s: float = 120
     lang: str = "en"
     indonesian_excel: bool = False
+    start_of: Mapping[str, str | dt.datetime] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         checked_language(self.lang)
@@ -114,6 +115,7 @@ class Request:
             start,
             self.speed_up,
             self.gaps_are_empty,
+            {name.replace("\\", "/"): parse_dated(str(moment), TYPED) for name, moment in self.start_of.items()},
         )
 
     @cached_property
@@ -134,6 +136,7 @@ class Request:
         return Settings(
             interval_s=checked_interval_s(self.interval_s),
             start=str(dating.start or self.start) if self.start else None,
+            start_of={name: str(moment) for name, moment in dating.starts.items()},
             fps=self.fps,
             speed_up=float(self.speed_up),
             gaps_are_empty=self.gaps_are_empty,
@@ -152,6 +155,8 @@ class Request:
         if self.is_one_video:
             return [self._one_camera(site)], []
         entries = find_files(self.source, self.out)
+        for name in self.dating.starts.keys() - {entry.name for entry in entries}:
+            raise InputError(note("no-such-recording", file=name), at=self.source)
         sites = {name: Path(path) if path else None for name, path in self.cameras.items()}
         if site and site.is_dir():
             named, site = sites_in(site), None

@@ -108,7 +108,7 @@ class SurveyFolder:
 
     def results(self) -> list[Path]:
         """A surveyor's own side_friction.csv, or anything else under the names that only zones give, is none."""
-        ours = [name for name in RESULTS if name not in OF_ZONES or name in self._written()]
+        ours = [name for name in RESULTS if name not in OF_ZONES or name in self.written()]
         return [self.path / name for name in ours if (self.path / name).exists()]
 
     def check_writable(self, pattern: str = "*") -> None:
@@ -168,7 +168,7 @@ class SurveyFolder:
 
     def keep_edits(self, has_zones: bool) -> Path | None:
         """Move tables that are not as they were written into a new folder under earlier/, and return that."""
-        written = (dict.fromkeys(OF_ZONES, "") if has_zones else {}) | self._written()
+        written = (dict.fromkeys(OF_ZONES, "") if has_zones else {}) | self.written()
         paths = (self.path / name for name in TABLES if name in written)
         edited = [path for path in paths if path.exists() and _digest(path) != written[path.name]]
         return self._moved_aside(edited) if edited else None
@@ -179,7 +179,7 @@ class SurveyFolder:
     def note_tables(self, digests: dict[str, str]) -> None:
         write_atomically(self.path / MEASURED / WRITTEN, json.dumps(digests))
 
-    def _written(self) -> dict[str, str]:
+    def written(self) -> dict[str, str]:
         try:
             return dict(json.loads(patiently((self.path / MEASURED / WRITTEN).read_bytes)))
         except (OSError, ValueError, TypeError):

@@ -3,8 +3,10 @@
 import importlib.metadata
 import os
 import re
+import shlex
 import shutil
 import sysconfig
+from collections.abc import Sequence
 from pathlib import Path
 
 from analysis.base.wording import Note, note
@@ -29,3 +31,17 @@ def install_advice(extra: str) -> Note:
 
 def program_version() -> str:
     return importlib.metadata.version("traffic-survey")
+
+
+def count_command(words: Sequence[str], windows: bool = os.name == "nt") -> str:
+    """Ready to paste into a shell."""
+    return " ".join([typed_as("count"), *map(_for_windows if windows else shlex.quote, words)])
+
+
+def _for_windows(word: str) -> str:
+    """Double quotes serve both cmd and PowerShell. What either expands inside them is quoted for PowerShell."""
+    if PLAIN_WORD.fullmatch(word):
+        return word
+    if re.search(r'[$`%"“”„]', word):
+        return "'" + re.sub("(['‘’‚‛])", r"\1\1", word) + "'"
+    return f'"{word}"'

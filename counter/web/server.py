@@ -3,21 +3,28 @@
 import errno
 import json
 import logging
+import math
 import secrets
 import socket
 import threading
 import webbrowser
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, TypeVar
 
 from flask import Flask, Response, abort, after_this_request, current_app, jsonify, request, send_from_directory
+from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import make_server
 
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
+from analysis.base.validation import first_fault, invalid, key_of
 from analysis.base.wording import LANGUAGES, Note, catalogue, note
 from counter.system.error_log import report_error
 
+Asked = TypeVar("Asked", bound=BaseModel)
+Json = dict[str, Any]
 LOOPBACK = "127.0.0.1"
 COMMON_FOLDER = Path(__file__).parent / "common"
 MAX_REQUEST_BYTES = 2_000_000
@@ -34,14 +41,14 @@ SAFETY_HEADERS = {
 }
 
 
-def create_app(page_folder: Path, texts: str) -> Flask:
-    """An app that serves the page in `page_folder`, with the catalogue's file `texts`.
+def create_app(page_folder: Path, *texts: str) -> Flask:
+    """An app that serves the page in `page_folder`, with the catalogue's files `texts`.
 
     Routes that are added to it are guarded like its own.
     """
     app = Flask(__name__, static_folder=None)
     app.config.update(TOKEN=secrets.token_urlsafe(24), MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
-    app.config.update(LANGUAGE="en", LANGUAGE_IS_CHOSEN=False)
+    app.config.update(LANGUAGE="en", LANGUAGE_IS_CHOSEN=False, PLACE=None)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     app.before_request(lambda: _admit(app.config["TOKEN"]))
     app.after_request(_with_safety_headers)
@@ -58,12 +65,44 @@ def create_app(page_folder: Path, texts: str) -> Flask:
 
 def in_words(message: Note) -> str:
     """In the language that the asking page is shown in."""
+    return message.text(page_language())
+
+
+def page_language() -> str:
     asked = request.headers.get("X-Language")
-    return message.text(asked if asked in LANGUAGES else current_app.config["LANGUAGE"])
+    return asked if asked in LANGUAGES else current_app.config["LANGUAGE"]
 
 
-def serve(app: Flask, port: int, open_browser: bool, lang: str = "en", lang_is_chosen: bool = False) -> None:
-    """Answer until Ctrl-C. Port 0 is any free one. A language that was chosen overrules the browser's."""
+def asked(kind: type[Asked]) -> Asked:
+    """The request's JSON, or else its query."""
+    return checked_model(kind, request.get_json() if request.method == "POST" else request.args.to_dict())
+
+
+def checked_model(kind: type[Asked], values: object) -> Asked:
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        fault = first_fault(error)
+        raise InputError(invalid(key_of(fault["loc"]) or "JSON", fault)) from error
+
+
+def share_access(app: Flask, other: Flask) -> None:
+    """Let the other admit the same browser, in the same language."""
+    other.config.update({key: app.config[key] for key in ("TOKEN", "LANGUAGE", "LANGUAGE_IS_CHOSEN")})
+
+
+def serve(
+    app: Flask,
+    port: int,
+    open_browser: bool,
+    lang: str = "en",
+    lang_is_chosen: bool = False,
+    on_start: Callable[[str], None] = lambda url: None,
+) -> None:
+    """Answer until Ctrl-C, or until the config's STOP is called.
+
+    Port 0 is any free one. A language that was chosen overrules the browser's.
+    """
     app.config.update(LANGUAGE=lang, LANGUAGE_IS_CHOSEN=lang_is_chosen)
     logging.getLogger("werkzeug").setLevel(logging.ERROR)
     try:
@@ -75,6 +114,8 @@ def serve(app: Flask, port: int, open_browser: bool, lang: str = "en", lang_is_c
     with listener:
         server = make_server(LOOPBACK, port, app, threaded=True, fd=listener.fileno())
         url = f"http://{LOOPBACK}:{listener.getsockname()[1]}/?token={app.config['TOKEN']}"
+        app.config["STOP"] = threading.Thread(target=server.shutdown, daemon=True).start
+        on_start(url)
         print(note("open-page", url=url).text(lang), flush=True)
         if open_browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
@@ -110,20 +151,22 @@ def _reason(error: HTTPException) -> Note:
     return reason if isinstance(reason, Note) else note("bad-request", status=error.code, english=reason)
 
 
-def _texts_module(name: str) -> Response:
-    pairs, lang = catalogue("terms") | catalogue(name), current_app.config["LANGUAGE"]
+def _texts_module(names: Sequence[str]) -> Response:
+    pairs = {key: pair for name in ("terms", *names) for key, pair in catalogue(name).items()}
+    lang = current_app.config["LANGUAGE"]
     constants = {
         "TEXTS": {code: {key: pair[number] for key, pair in pairs.items()} for number, code in enumerate(LANGUAGES)},
         "SYSTEM_LANGUAGES": [] if lang == "en" else [lang],  # English is only the default, so the browser has its say
         "CLASSES": CLASSES,
+        "PLACE": current_app.config["PLACE"],  # in the app: its address, and the study and step that this page is
     }
     source = "".join(f"export const {name} = {json.dumps(value)};\n" for name, value in constants.items())
     return Response(source, mimetype=MEDIA_TYPES[".js"])
 
 
 def _with_safety_headers(response: Response) -> Response:
-    response.headers.update(SAFETY_HEADERS)
-    response.headers.setdefault("Cache-Control", "no-store")
+    for name, value in {**SAFETY_HEADERS, "Cache-Control": "no-store"}.items():
+        response.headers.setdefault(name, value)
     return response
 
 
@@ -131,3 +174,13 @@ def _asset(folder: Path, name: str) -> Response:
     if (media_type := MEDIA_TYPES.get(Path(name).suffix)) is None:
         abort(404)
     return send_from_directory(folder, name, mimetype=media_type)
+
+
+def as_json(value: Any) -> Any:
+    """TOML also has dates, infinity and NaN, which JSON lacks."""
+    if isinstance(value, dict):
+        return {key: as_json(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [as_json(inner) for inner in value]
+    is_plain = isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value))
+    return value if is_plain else str(value)

@@ -1,6 +1,7 @@
 """Everything that a person reads, in English and Indonesian. The sentences are in the TOML files beside this one."""
 
 import math
+import re
 import string
 import tomllib
 from collections.abc import Mapping
@@ -137,3 +138,14 @@ class Wording(string.Formatter):
         else:
             text = format(float(value), ".2e" if abs(float(value)) >= _LARGEST_PLAIN_NUMBER else format_spec or "g")
         return text.translate(_INDONESIAN_MARKS) if self.lang == "id" else text
+
+
+def without_advice(sentence: str) -> str:
+    return re.sub("«.*?»", "", sentence)
+
+
+class WindowWording(Wording):
+    """For those who have no command line to follow advice on."""
+
+    def template(self, sentence: str) -> str:
+        return without_advice(sentence)

@@ -1,8 +1,8 @@
 // What every page needs: calls to the program, elements that hold only text, and two languages.
 
-import { SYSTEM_LANGUAGES, TEXTS } from "/texts.js";
+import { SYSTEM_LANGUAGES, TEXTS } from "../texts.js";
 
-export { CLASSES } from "/texts.js";
+export { CLASSES } from "../texts.js";
 
 const LANGUAGE_NAMES = { en: "English", id: "Indonesia" };
 
@@ -41,6 +41,13 @@ export function el(tag, attributes = {}, ...children) {
   }
   element.append(...children.flat(Infinity).filter(present));
   return element;
+}
+
+/** A command, with a button that copies it. */
+export function copyable(command) {
+  const copy = el("button", { type: "button" }, t("app:copy"));
+  copy.onclick = () => navigator.clipboard.writeText(command).then(() => (copy.textContent = t("app:copied")), () => {});
+  return el("div", { class: "command" }, el("code", {}, command), copy);
 }
 
 /**

@@ -2,13 +2,10 @@
 
 import random
 from pathlib import Path
-from typing import TypeVar
 
-from flask import Flask, Response, request
-from pydantic import ValidationError
+from flask import Flask, Response
 
 from analysis.base.errors import InputError
-from analysis.base.validation import first_fault, invalid, key_of
 from analysis.base.wording import note
 from counter.review import audit, pictures
 from counter.review.editing import Editor
@@ -20,10 +17,9 @@ from counter.survey.tallies import Counts
 from counter.survey.tracks import read_boxes
 from counter.video.index import Index
 from counter.web.review import views
-from counter.web.review.views import Json
-from counter.web.server import create_app
+from counter.web.server import Json, asked, create_app
 
-Asked = TypeVar("Asked", bound=Strict)
+PAGE_FOLDER = Path(__file__).parent / "page"
 
 
 class _Stream(Strict):
@@ -84,7 +80,7 @@ class _Tallied(_Minute):
 
 def create_review_app(opened: OpenSurvey, moved_to: Path | None = None) -> Flask:
     """Routes under /api/<edition>/ refuse a page that was loaded before the survey was counted again."""
-    app = create_app(Path(__file__).parent / "page", "review-page")
+    app = create_app(PAGE_FOLDER, "review-page")
 
     @app.get("/api/survey")
     def survey() -> Json:
@@ -96,8 +92,8 @@ def create_review_app(opened: OpenSurvey, moved_to: Path | None = None) -> Flask
 
     @app.get("/api/<edition>/stream")
     def stream(edition: str) -> Json:
-        asked = _asked(_Stream)
-        return views.stream_view(opened, opened.state(edition), asked.line, asked.direction, asked.interval)
+        given = asked(_Stream)
+        return views.stream_view(opened, opened.state(edition), given.line, given.direction, given.interval)
 
     _add_corrections(app, opened)
     _add_audit(app, opened)
@@ -108,27 +104,27 @@ def create_review_app(opened: OpenSurvey, moved_to: Path | None = None) -> Flask
 def _add_corrections(app: Flask, opened: OpenSurvey) -> None:
     @app.post("/api/<edition>/class")
     def set_class(edition: str) -> Json:
-        asked = _asked(_Class)
-        opened.correct(edition, lambda editor: editor.set_class(asked.id, asked.vehicle_class, asked.kind))
+        given = asked(_Class)
+        opened.correct(edition, lambda editor: editor.set_class(given.id, given.vehicle_class, given.kind))
         return {}
 
     @app.post("/api/<edition>/remove")
     def set_removed(edition: str) -> Json:
-        asked = _asked(_Removal)
-        opened.correct(edition, lambda editor: editor.set_removed(asked.id, asked.removed))
+        given = asked(_Removal)
+        opened.correct(edition, lambda editor: editor.set_removed(given.id, given.removed))
         return {}
 
     @app.post("/api/<edition>/movement")
     def set_other_arm(edition: str) -> Json:
-        asked = _asked(_Movement)
-        opened.correct(edition, lambda editor: editor.set_other_arm(asked.id, asked.other_arm))
+        given = asked(_Movement)
+        opened.correct(edition, lambda editor: editor.set_other_arm(given.id, given.other_arm))
         return {}
 
     @app.post("/api/<edition>/add")
     def add(edition: str) -> Json:
-        asked = _asked(_Addition)
-        place, naming = (asked.time_s, asked.x, asked.y), (asked.vehicle_class, asked.kind)
-        opened.correct(edition, lambda editor: editor.add(asked.line, asked.direction, place, *naming))
+        given = asked(_Addition)
+        place, naming = (given.time_s, given.x, given.y), (given.vehicle_class, given.kind)
+        opened.correct(edition, lambda editor: editor.add(given.line, given.direction, place, *naming))
         return {"id": -opened.state().corrections[-1].number}
 
     @app.post("/api/<edition>/forget")
@@ -151,20 +147,20 @@ def _add_audit(app: Flask, opened: OpenSurvey) -> None:
 
     @app.post("/api/<edition>/audit/draw")
     def draw(edition: str) -> Json:
-        asked = _asked(_Draw)
-        opened.change_audit(edition, lambda drawn, at: audit.with_drawn(drawn, at, asked.line, asked.direction, lots))
+        given = asked(_Draw)
+        opened.change_audit(edition, lambda drawn, at: audit.with_drawn(drawn, at, given.line, given.direction, lots))
         return results(edition)
 
     @app.post("/api/<edition>/audit/tally")
     def tally(edition: str) -> Json:
-        asked = _asked(_Tallied)
-        opened.change_audit(edition, lambda drawn, _: audit.with_counts(drawn, asked.number, asked.counts))
+        given = asked(_Tallied)
+        opened.change_audit(edition, lambda drawn, _: audit.with_counts(drawn, given.number, given.counts))
         return results(edition)
 
     @app.post("/api/<edition>/audit/discard")
     def discard(edition: str) -> Json:
-        asked = _asked(_Minute)
-        opened.change_audit(edition, lambda drawn, _: audit.with_discarded(drawn, asked.number))
+        given = asked(_Minute)
+        opened.change_audit(edition, lambda drawn, _: audit.with_discarded(drawn, given.number))
         return results(edition)
 
 
@@ -176,45 +172,37 @@ def _add_footage(app: Flask, opened: OpenSurvey, footage: VideoFinder) -> None:
 
     @app.get("/api/<edition>/reel")
     def reel(edition: str) -> Json:
-        asked = _asked(_Span)
-        return {"clips": pictures.clip_spans(opened.state(edition).run.measured.timeline, asked.start_s, asked.end_s)}
+        given = asked(_Span)
+        return {"clips": pictures.clip_spans(opened.state(edition).run.measured.timeline, given.start_s, given.end_s)}
 
     @app.get("/api/<edition>/marks")
     def marks(edition: str) -> Json:
-        asked = _asked_clip()
-        return views.marks_view(opened.state(edition), opened.folder.boxes_file, asked.start_s, asked.end_s)
+        given = _asked_clip()
+        return views.marks_view(opened.state(edition), opened.folder.boxes_file, given.start_s, given.end_s)
 
     @app.get("/api/<edition>/clip")
     def clip(edition: str) -> Response:
-        asked = _asked_clip()
-        index, zero_s = video_at(opened.state(edition), (asked.start_s + asked.end_s) / 2)
-        return _kept(pictures.clip(index, asked.start_s - zero_s, asked.end_s - zero_s), "video/mp4")
+        given = _asked_clip()
+        index, zero_s = video_at(opened.state(edition), (given.start_s + given.end_s) / 2)
+        return _kept(pictures.clip(index, given.start_s - zero_s, given.end_s - zero_s), "video/mp4")
 
     @app.get("/api/<edition>/thumbnail")
     def thumbnail(edition: str) -> Response:
-        asked, state = _asked(_Place), opened.state(edition)
-        index, zero_s = video_at(state, asked.time_s)
+        given, state = asked(_Place), opened.state(edition)
+        index, zero_s = video_at(state, given.time_s)
         boxes = read_boxes(
-            opened.folder.boxes_file, asked.time_s - views.BOX_MARGIN_S, asked.time_s + views.BOX_MARGIN_S
+            opened.folder.boxes_file, given.time_s - views.BOX_MARGIN_S, given.time_s + views.BOX_MARGIN_S
         )
-        boxes = boxes.assign(video_s=boxes["time_s"] - zero_s)[boxes["track"] == asked.track]
+        boxes = boxes.assign(video_s=boxes["time_s"] - zero_s)[boxes["track"] == given.track]
         size = state.run.measured.site.picture_size
-        return _kept(pictures.thumbnail(index, asked.time_s - zero_s, (asked.x, asked.y), boxes, size), "image/jpeg")
-
-
-def _asked(kind: type[Asked]) -> Asked:
-    try:
-        return kind.model_validate(request.get_json() if request.method == "POST" else request.args.to_dict())
-    except ValidationError as error:
-        fault = first_fault(error)
-        raise InputError(invalid(key_of(fault["loc"]) or "JSON", fault)) from error
+        return _kept(pictures.thumbnail(index, given.time_s - zero_s, (given.x, given.y), boxes, size), "image/jpeg")
 
 
 def _asked_clip() -> _Span:
-    asked = _asked(_Span)
-    if not 0 < asked.end_s - asked.start_s <= pictures.LONGEST_CLIP_S + 0.01:
+    given = asked(_Span)
+    if not 0 < given.end_s - given.start_s <= pictures.LONGEST_CLIP_S + 0.01:
         raise InputError(note("clip-too-long", seconds=pictures.LONGEST_CLIP_S))
-    return asked
+    return given
 
 
 def _kept(content: bytes, media_type: str) -> Response:

@@ -2,7 +2,6 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,9 +18,8 @@ from counter.survey.rematch import Match
 from counter.survey.statistics import MIN_SAMPLES
 from counter.survey.tallies import LocatedTally
 from counter.survey.tracks import read_boxes
-from counter.web.server import in_words
+from counter.web.server import Json, in_words
 
-Json = dict[str, Any]
 CROSSING_COLUMNS = [
     "track", "time_s", "line", "direction", "vehicle_class", "kind", "was", "was_kind", "removed", "x", "y",
     "certainty", "speed_kmh", "duration_s",

@@ -4,10 +4,10 @@ import math
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from flask import Flask, Response, request
+from pydantic import NaiveDatetime
 from tomlkit.exceptions import TOMLKitError
 
 from analysis.base.errors import InputError
@@ -16,24 +16,28 @@ from analysis.site.opening import SITE_FORMAT
 from counter.site.editing import edited
 from counter.site.file import SiteFile
 from counter.site.layout import Site
-from counter.web.server import create_app, in_words
-from counter.web.setup.backdrop import Backdrop
+from counter.survey.saved import Strict
+from counter.web.server import Json, as_json, asked, create_app, in_words
 from counter.web.setup.checking import CHOICES, analysis_faults, missing_facts, usable_site
 from counter.web.setup.ground import describe_ground
+from counter.web.setup.sampled_video import SampledVideo
 from counter.web.setup.sampler import Sampler
 from counter.web.setup.saved_site import SavedSite
 from counter.web.setup.trial import try_site
 
-Json = dict[str, Any]
+PAGE_FOLDER = Path(__file__).parent / "page"
+
+
+class _Moment(Strict):
+    moment: NaiveDatetime
 
 
 def create_setup_app(
-    footage: Backdrop,
-    sampler: Sampler,
+    shown: SampledVideo,
     saved: SavedSite,
     commands: Mapping[str, str],
 ) -> Flask:
-    app, video, source = create_app(Path(__file__).parent / "page", "setup-page"), footage.video, str(saved.path)
+    app, source = create_app(PAGE_FOLDER, "setup-page"), str(saved.path)
 
     def drawn_text() -> str:
         try:
@@ -45,17 +49,17 @@ def create_setup_app(
         return text
 
     def drawn_site() -> Site:
-        return usable_site(drawn_text(), source, video.size)[0]
+        return usable_site(drawn_text(), source, shown.backdrop.video.size)[0]
 
     @app.get("/api/site")
     def open_site() -> Json:
         site_file, revision = saved.open()
         return {
-            "video": {"name": video.path.name, "size": video.size, "fps": video.fps},
+            "video": _video_view(shown),
             "file": source,
             "text": site_file.text,
             "revision": revision,
-            "tables": _shown(site_file.content.model_dump()),
+            "tables": as_json(site_file.content.model_dump()),
             "choices": CHOICES,
             "commands": commands,
         }
@@ -63,14 +67,14 @@ def create_setup_app(
     @app.post("/api/site")
     def save_site() -> Json:
         text = drawn_text()
-        SiteFile.parse(text, source).fitted(video.size)
-        return {"revision": saved.save(text, request.get_json().get("revision"), footage.shown_jpeg())}
+        SiteFile.parse(text, source).fitted(shown.backdrop.video.size)
+        return {"revision": saved.save(text, request.get_json().get("revision"), shown.backdrop.shown_jpeg())}
 
     @app.post("/api/check")
     def check() -> Json:
         """Apart from the trial, which may be slow, so that the grid follows a drag."""
         text = drawn_text()
-        site, faults = usable_site(text, source, video.size)
+        site, faults = usable_site(text, source, shown.backdrop.video.size)
         for_analysis = analysis_faults(text)
         return {
             "text": text,
@@ -82,29 +86,38 @@ def create_setup_app(
 
     @app.post("/api/trial")
     def trial() -> Json:
-        return try_site(drawn_site(), sampler.sample, video.fps)
+        return try_site(drawn_site(), shown.sampler.sample, shown.backdrop.video.fps)
 
     @app.post("/api/suggestion")
     def suggest_line() -> Json:
-        line = sampler.sample.suggested_line(drawn_site())
-        return {"points": line and np.divide([line.start, line.end], video.size).tolist()}
+        line = shown.sampler.sample.suggested_line(drawn_site())
+        return {"points": line and np.divide([line.start, line.end], shown.backdrop.video.size).tolist()}
 
     @app.post("/api/closer")
     def look_closer() -> Json:
-        sampler.look_closer(drawn_site())
-        return _status(sampler)
+        shown.sampler.look_closer(drawn_site())
+        return _status(shown.sampler)
 
     @app.route("/api/sample", methods=["GET", "POST"])
     def sample() -> Json:
         if request.method == "POST":
-            sampler.add_stretch(_asked_time_s())
-        return _status(sampler)
+            shown.sampler.add_stretch(_asked_time_s())
+        return _status(shown.sampler)
+
+    @app.post("/api/recording")
+    def go_to() -> Json:
+        return {"time_s": shown.go_to(asked(_Moment).moment), "video": _video_view(shown)}
 
     @app.get("/api/frame")
     def frame() -> Response:
-        return Response(footage.jpeg_at(_asked_time_s()), mimetype="image/jpeg")
+        return Response(shown.backdrop.jpeg_at(_asked_time_s()), mimetype="image/jpeg")
 
     return app
+
+
+def _video_view(shown: SampledVideo) -> Json:
+    video, start = shown.backdrop.video, shown.start and shown.start.isoformat(timespec="seconds")
+    return {"name": video.path.name, "size": video.size, "fps": video.fps, "start": start}
 
 
 def _status(sampler: Sampler) -> Json:
@@ -116,13 +129,3 @@ def _asked_time_s() -> float:
     if not 0 <= time_s < math.inf:
         raise InputError(note("bad-time-asked"))
     return time_s
-
-
-def _shown(value: Any) -> Any:
-    """TOML also has dates, infinity and NaN, which JSON lacks."""
-    if isinstance(value, dict):
-        return {key: _shown(inner) for key, inner in value.items()}
-    if isinstance(value, list | tuple):
-        return [_shown(inner) for inner in value]
-    is_plain = isinstance(value, str | int | None) or (isinstance(value, float) and math.isfinite(value))
-    return value if is_plain else str(value)

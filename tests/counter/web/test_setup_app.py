@@ -17,7 +17,7 @@ from counter.web.setup.app import create_setup_app
 from counter.web.setup.backdrop import Backdrop
 from counter.web.setup.checking import CHOICES
 from counter.web.setup.commands import next_commands
-from counter.web.setup.sampler import Sampler
+from counter.web.setup.sampled_video import SampledVideo
 from counter.web.setup.saved_site import SavedSite
 from tests.counter.recordings import numbered, write_video
 from tests.counter.scripted import FLAT, PICTURE, SITE, driving, film, measure
@@ -32,10 +32,9 @@ class Page:
     """Calls the routes as the page does."""
 
     def __init__(self, path):
-        footage = Backdrop(Video(Path("road.mp4"), *PICTURE, 25, 8, "mp4"))
-        sampler = Sampler(footage, detector=None)
-        sampler.sample = Sample(PICTURE, FLAT).with_piece((0, 8), TRAFFIC)
-        app = create_setup_app(footage, sampler, SavedSite(path), {})
+        shown = SampledVideo(Video(Path("road.mp4"), *PICTURE, 25, 8, "mp4"), detector=None)
+        shown.sampler.sample = Sample(PICTURE, FLAT).with_piece((0, 8), TRAFFIC)
+        app = create_setup_app(shown, SavedSite(path), {})
         self.client = app.test_client()
         self.opened = self.client.get(f"/api/site?token={app.config['TOKEN']}").json
 

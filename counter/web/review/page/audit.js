@@ -1,5 +1,5 @@
 // The audit tab: draw a minute, have it tallied, and show the accuracy so far.
-import { el, term } from "/common/page.js";
+import { el, term } from "../common/page.js";
 import { row, table } from "./dialogs.js";
 import { send } from "./status.js";
 import { ask, byId, clock, dateOf, figure, lineNamed, percent, PLACES, placeText, showError, swatch, t } from "./survey.js";

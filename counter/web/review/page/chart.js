@@ -1,5 +1,5 @@
 // Flow over time: a stacked bar for each interval. Time without footage is grey, so that it never looks empty.
-import { el } from "/common/page.js";
+import { el } from "../common/page.js";
 import { figure, percent, t } from "./survey.js";
 
 const [LEFT, TOP, BOTTOM, WIDEST_SLOT, LABEL_WIDTH] = [44, 6, 17, 90, 70];

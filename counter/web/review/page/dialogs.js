@@ -1,5 +1,5 @@
 // The list of keys, and the survey's warnings with the corrections that no longer apply.
-import { el } from "/common/page.js";
+import { el } from "../common/page.js";
 import { byId, figure, placeText, survey, t } from "./survey.js";
 
 const MOST_LISTED = 200;

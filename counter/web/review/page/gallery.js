@@ -1,5 +1,5 @@
 // The crossings of one interval as thumbnails, by class. A card stays where it is when its class is changed.
-import { el, term } from "/common/page.js";
+import { el, term } from "../common/page.js";
 import { clock, fetchBlob, figure, swatch, t } from "./survey.js";
 
 const FIRST_CARDS = 23;

@@ -1,4 +1,5 @@
 // The two tabs, and the keyboard.
+import { showSteps } from "../common/steps.js";
 import { audit } from "./audit.js";
 import { openKeys } from "./dialogs.js";
 import { review } from "./review.js";
@@ -38,6 +39,7 @@ byId("close").addEventListener("click", () => byId("dialog").close());
 byId("error").addEventListener("click", () => showError(null));
 document.addEventListener("keydown", press);
 document.addEventListener("change", (event) => event.target.matches("select") && event.target.blur());
+showSteps();
 watchTables();
 audit.start();
 review.start();

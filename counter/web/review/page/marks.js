@@ -1,5 +1,5 @@
 // What is drawn over the footage, in pixels of the picture.
-import { el } from "/common/page.js";
+import { el } from "../common/page.js";
 import { lineNamed, survey } from "./survey.js";
 
 const UNIT = Math.max(...survey.picture_size) / 55; // about the height of a letter

@@ -1,5 +1,5 @@
 // Plays any stretch of the survey as a run of short clips, which the program encodes just ahead of the eye.
-import { el } from "/common/page.js";
+import { el } from "../common/page.js";
 import { ask, clock, fetchBlob, figure, survey, t } from "./survey.js";
 
 const RATES = [0.25, 0.5, 1, 2, 4];

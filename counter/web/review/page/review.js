@@ -1,5 +1,5 @@
 // The review tab: choose an interval and a crossing, watch it, correct it.
-import { el, term } from "/common/page.js";
+import { el, term } from "../common/page.js";
 import { coverageText, drawChart, WHOLE } from "./chart.js";
 import { showStale } from "./dialogs.js";
 import { Gallery } from "./gallery.js";

@@ -1,5 +1,5 @@
 // Sending changes in the order in which they were made, and saying truthfully whether they are saved.
-import { api } from "/common/page.js";
+import { api } from "../common/page.js";
 import { address, byId, showError, t } from "./survey.js";
 
 const POLL_MS = 400;
@@ -41,7 +41,7 @@ export function showCorrections(count) {
 export function watchTables() {
   clearTimeout(timer);
   const asked = (timer = setTimeout(async () => {
-    const answer = await api("/api/status").catch((error) => ({ error: error.message }));
+    const answer = await api("api/status").catch((error) => ({ error: error.message }));
     if (asked !== timer) return; // a later change has made this answer old
     tables = answer;
     show();

@@ -1,5 +1,5 @@
 // The survey that the page shows, the way to ask about it, and how its times and figures are written.
-import { api, el, request, t } from "/common/page.js";
+import { api, el, request, t } from "../common/page.js";
 
 export { t };
 export const DAY_S = 86400;
@@ -10,19 +10,19 @@ export function showError(error) {
   byId("error").hidden = !error;
 }
 
-export const survey = await api("/api/survey").catch((error) => {
+export const survey = await api("api/survey").catch((error) => {
   showError(error);
   return new Promise(() => {}); // without a survey there is no page to go on with
 });
 
-t.onChange(() => api("/api/survey").then(({ warnings }) => (survey.warnings = warnings), showError));
+t.onChange(() => api("api/survey").then(({ warnings }) => (survey.warnings = warnings), showError));
 
 /** A zone is reviewed as a line is. It has corners, one direction, and the four events as its classes. */
 export const PLACES = [...survey.lines, ...survey.zones];
 export const CLASS_OF_KIND = new Map(survey.class_of_kind);
 
 export function address(route, query = {}) {
-  return `/api/${survey.edition}/${route}?${new URLSearchParams(query)}`;
+  return `api/${survey.edition}/${route}?${new URLSearchParams(query)}`;
 }
 
 export const ask = (route, query) => api(address(route, query));

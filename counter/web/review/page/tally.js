@@ -1,5 +1,5 @@
 // Tallying one minute blind: bare footage, the line, and a key for each class.
-import { el, term } from "/common/page.js";
+import { el, term } from "../common/page.js";
 import { arrowMark, label, lineMark, pointAlong } from "./marks.js";
 import { Player } from "./player.js";
 import { byId, clock, dateOf, lineNamed, survey, swatch, t } from "./survey.js";

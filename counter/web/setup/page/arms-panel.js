@@ -1,6 +1,6 @@
 // The arms of a junction or roundabout, and the facts for its capacity.
 
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { armsOf, UNSEEN } from "./arms.js";
 import { shapeOf } from "./edits.js";
 import { analysisNote, factField } from "./facts.js";

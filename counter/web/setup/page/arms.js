@@ -1,6 +1,6 @@
 // The arms of [junction] or [roundabout] in the draft. An arm is known by its line's id, so that renaming carries through.
 
-import { toNumber, toWholeNumber, typed } from "./numbers.js";
+import { toNumber, toWholeNumber, typed } from "../common/numbers.js";
 
 export const UNSEEN = -1; // the id of the arm that is out of view
 const LENGTHS = ["width_m", "median_m", "entry_width_m", "exit_width_m", "ltor_width_m", "parking_m"];

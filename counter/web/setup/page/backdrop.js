@@ -1,6 +1,6 @@
 // What lies under the drawing: the frame, the sample's paths and the metre grid.
 
-import { CLASSES, el } from "/common/page.js";
+import { CLASSES, el } from "../common/page.js";
 import { shapeOf } from "./edits.js";
 import { on, state } from "./state.js";
 import { lineName } from "./tables.js";

@@ -1,7 +1,7 @@
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { choice, field, help, live, numberInput, removeButton, row, tick, warning } from "./fields.js";
 import { removeShape } from "./gestures.js";
-import { formatted } from "./numbers.js";
+import { formatted } from "../common/numbers.js";
 import { change, select, state } from "./state.js";
 
 const METHODS = ["rectangle", "road_m", "lat_lon"];

@@ -1,11 +1,11 @@
 // The fields of the tables that the analysis reads.
 
-import { t, textOr } from "/common/page.js";
+import { FACTS, labelOf } from "../common/facts.js";
+import { t, textOr } from "../common/page.js";
 import { choice, field, live, numberInput, warning } from "./fields.js";
 import { opened, state } from "./state.js";
-import { FACTS } from "./tables.js";
 
-export function factField(table, key, label = t(`fact.${key}`)) {
+export function factField(table, key, label = t(labelOf(key, state.draft[table]))) {
   const facts = state.draft[table];
   const words = opened.choices[table][key];
   const unset = table === "road" && key === "manual" ? t("fact.manual.unset") : "";

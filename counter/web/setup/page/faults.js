@@ -1,10 +1,10 @@
 // Why the draft cannot be saved. What is merely unfinished is said here, in the user's language;
 // the program has the last word on the rest.
 
-import { t } from "/common/page.js";
+import { t } from "../common/page.js";
 import { armsOf } from "./arms.js";
 import { RECTANGLE_CORNERS } from "./edits.js";
-import { isNumber, toNumber } from "./numbers.js";
+import { isNumber, toNumber } from "../common/numbers.js";
 import { state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
 

@@ -1,9 +1,9 @@
 // The parts that panels are made of. Each field is bound to one key of an object in the draft.
 
-import { el, t, textOr } from "/common/page.js";
+import { el, t, textOr } from "../common/page.js";
 import { lookCloser } from "./answers.js";
 import { removeShape } from "./gestures.js";
-import { toNumber } from "./numbers.js";
+import { toNumber } from "../common/numbers.js";
 import { change, select, state } from "./state.js";
 
 const refreshers = new WeakMap();

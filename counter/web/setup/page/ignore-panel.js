@@ -1,4 +1,4 @@
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { help, shapeCard } from "./fields.js";
 
 export function ignorePanel({ areas }) {

@@ -1,9 +1,9 @@
 // A junction's major road, signal phases and approaches.
 
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { approachOf, armsOf, greenChoices } from "./arms.js";
 import { card, choice, field, help, numberInput, removeButton, row, tick } from "./fields.js";
-import { toWholeNumber } from "./numbers.js";
+import { toWholeNumber } from "../common/numbers.js";
 import { change, opened } from "./state.js";
 
 const MOST_PHASES = 8;

@@ -1,4 +1,4 @@
-import { CLASSES, api, el, t, term } from "/common/page.js";
+import { CLASSES, api, el, t, term } from "../common/page.js";
 import { lineTrial } from "./answers.js";
 import { addLine } from "./edits.js";
 import { cautionNote, coarseNote, help, kept, live, row, shapeCard, textInput, tick } from "./fields.js";
@@ -54,7 +54,7 @@ function directionRow(line, side) {
 
 async function suggestLine() {
   try {
-    const { points } = await api("/api/suggestion", drawing());
+    const { points } = await api("api/suggestion", drawing());
     if (!points) throw new Error(t("lines.no-suggestion"));
     const ends = points.map((shares) => snapped(shares.map((share, axis) => share * state.draft.size[axis])));
     change((draft) => (state.selected = { id: addLine(draft, ends) }));

@@ -1,4 +1,5 @@
-import { t } from "/common/page.js";
+import { t } from "../common/page.js";
+import { showSteps } from "../common/steps.js";
 import "./backdrop.js";
 import "./gestures.js";
 import "./overlay.js";
@@ -25,3 +26,4 @@ addEventListener("keydown", (event) => {
 document.title = `${opened.video.name} · count setup`;
 t.onChange(() => emit("layout"));
 emit("layout");
+showSteps();

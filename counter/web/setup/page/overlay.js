@@ -1,10 +1,10 @@
 // The drawing itself, in screen pixels so that handles and labels keep their size at any zoom.
 
-import { el, t, term } from "/common/page.js";
+import { el, t, term } from "../common/page.js";
 import { lineTrial } from "./answers.js";
 import { RECTANGLE_CORNERS, shapeOf, takesPoints } from "./edits.js";
 import { clamp, dot, inReadingOrder, isHorizontal, middle, minus, normal, plus, times } from "./geometry.js";
-import { isNumber } from "./numbers.js";
+import { isNumber } from "../common/numbers.js";
 import { on, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
 import { stage, toScreen } from "./view.js";

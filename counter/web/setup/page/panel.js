@@ -1,6 +1,6 @@
 // The tabs, and the panel of the one that is open.
 
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { armsPanel } from "./arms-panel.js";
 import { calibrationPanel } from "./calibration-panel.js";
 import { faultOf } from "./faults.js";

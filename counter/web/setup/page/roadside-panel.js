@@ -1,4 +1,4 @@
-import { el, t } from "/common/page.js";
+import { el, t } from "../common/page.js";
 import { field, help, numberInput, shapeCard, textInput } from "./fields.js";
 
 export function roadsidePanel({ zones }) {

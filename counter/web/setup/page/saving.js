@@ -1,12 +1,14 @@
 // Saving, and what to run next.
 
-import { api, el, t } from "/common/page.js";
+import { FACTS } from "../common/facts.js";
+import { api, copyable, el, t } from "../common/page.js";
+import { PLACE, showSteps, stepAddress } from "../common/steps.js";
 import { checkDraft } from "./answers.js";
 import { analysisFault } from "./facts.js";
 import { faultOf, faultyTab } from "./faults.js";
-import { help, row, warning } from "./fields.js";
+import { help, warning } from "./fields.js";
 import { drawing, on, opened, openTab, state } from "./state.js";
-import { FACTS, toChanges } from "./tables.js";
+import { toChanges } from "./tables.js";
 
 const dialog = document.getElementById("outcome");
 const fileName = opened.file.split(/[\\/]/).at(-1);
@@ -26,10 +28,12 @@ export async function save() {
       return;
     }
     const sent = fingerprint();
-    const { revision } = await api("/api/site", { ...drawing(), revision: saved.revision });
+    const { revision } = await api("api/site", { ...drawing(), revision: saved.revision });
     saved = { revision, fingerprint: sent, exists: true };
     showState();
-    show(t("save.done", { file: opened.file }), nextSteps());
+    showSteps();
+    const next = PLACE && el("a", { class: "button primary", href: stepAddress(PLACE.study, "count") }, t("next.count"));
+    show(t("save.done", { file: opened.file }), nextSteps(), next);
   } catch (error) {
     const rescue = el("button", { onclick: download }, t("save.download"));
     show(t("save.failed"), [el("p", { class: "error" }, error.message)], rescue);
@@ -39,8 +43,8 @@ export async function save() {
 }
 
 function show(title, content, action) {
-  const close = el("button", { class: "primary", autofocus: true, onclick: () => dialog.close() }, t("close"));
-  const actions = el("div", { class: "row actions" }, action, close);
+  const close = el("button", { autofocus: true, onclick: () => dialog.close() }, t("close"));
+  const actions = el("div", { class: "row actions" }, close, action);
   dialog.replaceChildren(el("h2", {}, title), ...content.flat().filter(Boolean), actions);
   dialog.showModal();
 }
@@ -49,14 +53,12 @@ function nextSteps() {
   const faults = Object.keys(FACTS).map(analysisFault).filter(Boolean);
   const step = ([name, words]) => {
     const command = name === "analyze" && t.language === "id" ? `${words} --lang id` : words;
-    const copy = el("button", {}, t("copy"));
-    copy.onclick = () => navigator.clipboard.writeText(command).then(() => (copy.textContent = t("copied")), () => {});
-    return [help(`next.${name}`), row(el("code", {}, command), copy)];
+    return [help(`next.${name}`), copyable(command)];
   };
   return [
     !state.draft.lines.length && warning(t("save.no-lines")),
     faults.map(warning),
-    el("p", {}, t("next.how")),
+    opened.commands.video && el("p", {}, t("next.how")),
     ...Object.entries(opened.commands).map(step),
   ];
 }

@@ -1,20 +1,23 @@
 // Choosing the frame, and showing which parts of the video are sampled.
 
-import { el, t } from "/common/page.js";
-import { sampleFrom } from "./answers.js";
+import { api, el, t } from "../common/page.js";
+import { followSample, sampleFrom } from "./answers.js";
 import { showFrame } from "./backdrop.js";
 import { latest } from "./latest.js";
-import { clock, formatted } from "./numbers.js";
-import { notify, on, opened, state } from "./state.js";
+import { clock, formatted } from "../common/numbers.js";
+import { emit, notify, on, opened, state } from "./state.js";
 
 const STEPS_S = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 };
 
 const slider = document.getElementById("time");
 const sampleHere = document.getElementById("sample-here");
 
+const moment = document.getElementById("moment");
+let wantedS = null; // in a recording whose length is not known yet
+
 const loadFrame = latest(async () => {
   try {
-    const response = await fetch(`/api/frame?time_s=${slider.value}`);
+    const response = await fetch(`api/frame?time_s=${slider.value}`);
     if (!response.ok) throw new Error((await response.json()).error);
     showFrame(await createImageBitmap(await response.blob()));
   } catch (error) {
@@ -36,6 +39,11 @@ function show() {
   const percent = (seconds) => `${(100 * seconds) / durationS}%`;
   const isSampled = sample.spans.some(([start, end]) => start <= slider.value && slider.value <= end);
   Object.assign(slider, { max: durationS, disabled: !durationS });
+  if (wantedS !== null && durationS) {
+    [slider.value, wantedS] = [wantedS, null];
+    loadFrame();
+  }
+  showMoment();
   sampleHere.disabled = !durationS || Boolean(sample.error) || isSampled;
   document.getElementById("clock").textContent = `${clock(slider.value)} / ${durationS ? clock(durationS) : "…"}`;
   const text = describeSample(sample);
@@ -44,6 +52,29 @@ function show() {
     ...sample.spans.map(([start, end]) => el("span", { style: { left: percent(start), width: percent(end - start) } })),
   );
 }
+
+/** In an archive, the frame's date and time. Another can be typed, and its recording is then shown. */
+function showMoment() {
+  moment.hidden = !opened.video.start;
+  if (!opened.video.start || document.activeElement === moment) return;
+  const shownMs = Date.parse(`${opened.video.start}Z`) + 1000 * (wantedS ?? slider.valueAsNumber);
+  moment.value = new Date(shownMs).toISOString().slice(0, 16);
+}
+
+moment.onchange = latest(async () => {
+  if (!moment.value) return;
+  try {
+    const answer = await api("api/recording", { moment: moment.value });
+    [opened.video, wantedS] = [answer.video, answer.time_s];
+    state.sample = { busy: true, error: "", duration_s: null, spans: [], edition: -1 };
+    emit("view");
+    scrub();
+    followSample();
+  } catch (error) {
+    notify(error.message);
+  }
+});
+moment.onblur = showMoment;
 
 function scrub() {
   notify("");

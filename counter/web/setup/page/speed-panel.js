@@ -1,9 +1,9 @@
-import { el, t, term } from "/common/page.js";
+import { el, t, term } from "../common/page.js";
 import { shapeOf } from "./edits.js";
 import {
   cautionNote, choice, coarseNote, field, help, live, numberInput, removeButton, row, warning,
 } from "./fields.js";
-import { formatted, isNumber, toNumber } from "./numbers.js";
+import { formatted, isNumber, toNumber } from "../common/numbers.js";
 import { change, state } from "./state.js";
 import { directionName, lineName } from "./tables.js";
 

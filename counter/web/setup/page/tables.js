@@ -2,23 +2,8 @@
 
 import { armChanges, toArms } from "./arms.js";
 import { plainDirections } from "./geometry.js";
-import { toNumber, toWholeNumber, typed } from "./numbers.js";
-
-const word = (text) => text.trim() || null;
-const SURROUNDINGS = { environment: word, side_friction: word, manual: word, city_population: toWholeNumber };
-
-/** The keys that the forms offer, each with the way it is read. */
-export const FACTS = {
-  road: {
-    manual: word, type: word, width_m: toNumber, edge: word, edge_width_m: toNumber, side_friction: word,
-    city_population: toWholeNumber,
-  },
-  roundabout: {
-    entry_width_m: toNumber, circulating_width_m: toNumber, weaving_width_m: toNumber, weaving_length_m: toNumber,
-    ...SURROUNDINGS,
-  },
-  junction: SURROUNDINGS,
-};
+import { FACTS, word } from "../common/facts.js";
+import { toNumber, typed } from "../common/numbers.js";
 
 let lastId = 0;
 export const newId = () => ++lastId;
