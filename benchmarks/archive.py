@@ -102,17 +102,24 @@ def memory(work: Path, scale: float) -> None:
         print_row(f"{length_s:g} s", f"{run.worker_bytes / MB:.0f} MB", f"{run.main_bytes / MB:.0f} MB")
 
 
-def planning(work: Path, scale: float) -> None:
+@contextlib.contextmanager
+def many_files(work: Path, suffix: str, count: int) -> Iterator[tuple[Path, Path]]:
+    """A scratch folder whose `disk` holds them, and their site file."""
     clip, site = _rendered(FULL_HD, work / "full-hd.mp4")
+    with _scratch(work) as scratch:
+        one = footage.write_loop(clip, 1, scratch / f"one{suffix}")
+        for number in range(count):
+            if not number % 1000:  # file systems limit the links to one file
+                linked = shutil.copy(one, scratch / f"{number}{suffix}")
+            start = FIRST + dt.timedelta(seconds=number * FULL_HD.duration_s)
+            (scratch / "disk" / f"D01_{start:%Y%m%d%H%M%S}{suffix}").hardlink_to(linked)
+        yield scratch, site
+
+
+def planning(work: Path, scale: float) -> None:
     print_heading("Container, 1080p", "Files", "`--dry-run`")
     for suffix in (".mp4", ".ts"):
-        with _scratch(work) as scratch:
-            one, count = footage.write_loop(clip, 1, scratch / f"one{suffix}"), round(ARCHIVE_FILES * scale)
-            for number in range(count):
-                if not number % 1000:  # file systems limit the links to one file
-                    linked = shutil.copy(one, scratch / f"{number}{suffix}")
-                start = FIRST + dt.timedelta(seconds=number * FULL_HD.duration_s)
-                (scratch / "disk" / f"D01_{start:%Y%m%d%H%M%S}{suffix}").hardlink_to(linked)
+        with many_files(work, suffix, count := round(ARCHIVE_FILES * scale)) as (scratch, site):
             print_row(suffix, f"{count:,}", f"{_batch(scratch, '--site', site, '--dry-run').seconds:.1f} s")
 
 

@@ -13,8 +13,9 @@ import click
 
 from analysis.base.errors import InputError
 from analysis.base.language import system_language
-from analysis.base.wording import LANGUAGES, Note, note
+from analysis.base.wording import LANGUAGES, Note, WindowWording, note
 from counter.cli.command import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_UNFORESEEN, Language, usage_fault, write_help
+from counter.system import events
 
 COMMANDS = ("app", "video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
 
@@ -61,7 +62,8 @@ def main(arguments: list[str] | None = None) -> None:
     language = _language(arguments)
 
     def stop(message: Note, exit_code: int) -> None:
-        click.echo(message.text(language.code), err=True)
+        wording = WindowWording(language.code) if events.is_listened_to() else language.wording
+        click.echo(wording.format_field(message), err=True)
         sys.exit(exit_code)
 
     try:

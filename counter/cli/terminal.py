@@ -1,6 +1,5 @@
 """The terminal, and progress as it shows it."""
 
-import os
 import threading
 import time
 from collections.abc import Iterator
@@ -101,7 +100,7 @@ class _Log(Progress):
 @contextmanager
 def shown_progress(wording: Wording) -> Iterator[Progress]:
     screen = console(stderr=True)
-    if os.environ.get(events.VARIABLE):
+    if events.is_listened_to():
         yield events.EventProgress()
         return
     if not screen.is_terminal:

@@ -14,6 +14,10 @@ PREFIX = "@event "
 BEAT_S = 0.5
 
 
+def is_listened_to() -> bool:
+    return bool(os.environ.get(VARIABLE))
+
+
 class EventProgress(Progress):
     """Ends the process when nobody listens any more, so that a crashed app leaves no count running unseen."""
 

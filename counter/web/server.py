@@ -20,7 +20,7 @@ from werkzeug.serving import make_server
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.validation import first_fault, invalid, key_of
-from analysis.base.wording import LANGUAGES, Note, catalogue, note
+from analysis.base.wording import LANGUAGES, Note, WindowWording, catalogue, note
 from counter.system.error_log import report_error
 
 Asked = TypeVar("Asked", bound=BaseModel)
@@ -66,6 +66,11 @@ def create_app(page_folder: Path, *texts: str) -> Flask:
 def in_words(message: Note) -> str:
     """In the language that the asking page is shown in."""
     return message.text(page_language())
+
+
+def in_plain_words(message: Note) -> str:
+    """Without advice for the command line."""
+    return WindowWording(page_language()).format_field(message)
 
 
 def page_language() -> str:
@@ -143,7 +148,7 @@ def _admit(token: str) -> None:
 
 
 def _refusal(message: Note, status: int) -> tuple[Response, int]:
-    return jsonify(error=in_words(message)), status
+    return jsonify(error=in_plain_words(message)), status
 
 
 def _reason(error: HTTPException) -> Note:

@@ -9,13 +9,13 @@ from flask import Flask
 from analysis.base.classes import CLASSES
 from analysis.base.clock import HOUR_S, midnight, parse_time_s
 from analysis.base.errors import InputError
-from analysis.base.wording import WindowWording, note
+from analysis.base.wording import note
 from counter.survey.folder import SurveyFolder
 from counter.system.programs import count_command
 from counter.web.app.open_study import OpenStudy
 from counter.web.app.step_pages import StepPages
 from counter.web.app.studies import Studies
-from counter.web.server import Json, page_language
+from counter.web.server import Json, in_plain_words, page_language
 
 MOST_BARS = 3000
 
@@ -59,10 +59,10 @@ def _count_view(opened: OpenStudy) -> Json:
         view |= {"news": list(run.news) if state == "running" else []}
     if state != "done" or not (record := SurveyFolder(study.folder).record()):
         return view | {"flow": opened.running_flow()[-MOST_BARS:]}
-    counts, wording = study.folder / "counts.csv", WindowWording(page_language())
+    counts = study.folder / "counts.csv"
     return view | {
         "is_outdated": study.has_footage and study.count_terms() != study.saved.counted_with,
-        "warnings": [wording.format_field(warning.note) for warning in record.warnings],
+        "warnings": [in_plain_words(warning.note) for warning in record.warnings],
         **_results(counts, counts.stat().st_mtime_ns if counts.exists() else 0, record.settings.interval_s),
     }
 

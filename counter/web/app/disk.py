@@ -3,15 +3,37 @@
 import os
 import string
 from pathlib import Path
+from typing import Literal
 
 from analysis.base.errors import InputError, os_cause
 from analysis.base.wording import note
 from counter.archive.walk import SYSTEM_FOLDERS, may_be_video
+from counter.survey.saved import Strict
+from counter.video.probe import probe
 from counter.web.app.study import is_study
 from counter.web.server import Json
 
 MOST_LISTED = 300
 _MOUNTS = ("media/*/*", "run/media/*/*", "mnt/*", "Volumes/*")
+
+
+class GivenPath(Strict):
+    path: str = ""
+
+
+def checked_footage(source: Path) -> Path:
+    """A folder, or a video. The frame rate of a raw stream is asked for later."""
+    try:
+        if not os.path.isdir(source):  # noqa: PTH112  (which never raises)
+            probe(source)
+    except InputError as error:
+        if error.cause.code != "no-frame-rate":
+            raise
+    return source.resolve()
+
+
+def kind_of(source: Path) -> Literal["archive", "video"]:
+    return "archive" if source.is_dir() else "video"
 
 
 def typed_path(text: str) -> Path:

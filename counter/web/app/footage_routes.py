@@ -10,7 +10,7 @@ from pydantic import NaiveDatetime
 
 from analysis.base.clock import DAY_S
 from analysis.base.errors import InputError
-from analysis.base.wording import WindowWording, note
+from analysis.base.wording import note
 from counter.archive import schedule
 from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.file_warnings import file_warnings
@@ -18,12 +18,13 @@ from counter.archive.when import Window, parse_dated
 from counter.survey.saved import Strict
 from counter.video import spans
 from counter.video.timeline import LISTED_GAP_S
+from counter.web.app.disk import GivenPath, checked_footage, kind_of, typed_path
 from counter.web.app.open_study import OpenStudy
 from counter.web.app.overview import DatedCamera
 from counter.web.app.step_pages import SITE, StepPages
 from counter.web.app.studies import Studies
 from counter.web.app.study import CountChoices
-from counter.web.server import Json, asked, checked_model, page_language
+from counter.web.server import Json, asked, checked_model, in_plain_words
 
 MOST_CAMERAS, MOST_DAYS = 32, 400
 
@@ -69,6 +70,19 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
             entries = list(overview.entries)
             return {"reading": [sum(bool(each.header or each.notes) for each in entries), len(entries)]}
         return _footage_view(opened)
+
+    @app.post("/api/studies/<study_id>/source")
+    def move(study_id: str) -> Json:
+        """A disk gets another letter, or the footage was copied. The count knows recordings by their content."""
+        opened, source = studies.find(study_id), checked_footage(typed_path(asked(GivenPath).path))
+        with studies.lock:
+            studies.check_idle(opened)
+            if opened.study.saved.kind != kind_of(source):
+                raise InputError(note("other-kind-of-footage"), at=source)
+            opened.study.save(source=str(source))
+            pages.close()
+            opened.overview(anew=True)
+        return {}
 
     @app.post("/api/studies/<study_id>/nearest")
     def nearest(study_id: str) -> Json:
@@ -116,7 +130,7 @@ def _entry(camera: DatedCamera, number: int) -> ArchiveFile:
 
 def _recording_view(camera: DatedCamera, number: int) -> Json:
     entry, numbers = _entry(camera, number), list(camera.files)
-    place, wording = numbers.index(number), WindowWording(page_language())
+    place, is_faulty = numbers.index(number), entry.status not in (Status.OK, Status.NO_TIME)
     return {
         "number": number,
         "name": entry.name,
@@ -125,15 +139,13 @@ def _recording_view(camera: DatedCamera, number: int) -> Json:
         "start": entry.start and entry.start.isoformat(" ", "seconds"),
         "dated_by": entry.stated and entry.stated.source.strip("-"),
         "duration_s": entry.duration_s,
-        "fault": wording.format_field(entry.notes, "sentences")
-        if entry.status not in (Status.OK, Status.NO_TIME)
-        else "",
+        "fault": " ".join(map(in_plain_words, entry.notes)) if is_faulty else "",
     }
 
 
 def _footage_view(opened: OpenStudy) -> Json:
     overview, camera, request = opened.overview(), opened.camera(), opened.study.request()
-    undated, wording = camera.with_status(Status.NO_TIME), WindowWording(page_language())
+    undated = camera.with_status(Status.NO_TIME)
     warnings = [each for each in file_warnings(list(camera.files.values()), request.dating) if each.code != "no-time"]
     shown = opened.shown if opened.shown in camera.files else None
     return {
@@ -145,7 +157,7 @@ def _footage_view(opened: OpenStudy) -> Json:
         "is_settled": opened.study.site.exists(),
         "undated": undated,
         "shown": shown if shown is not None else undated[0] if undated else camera.typical(),
-        "warnings": list(map(wording.format_field, warnings)),
+        "warnings": list(map(in_plain_words, warnings)),
         **_timeline(camera, request.window),
     }
 

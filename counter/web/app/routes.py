@@ -9,9 +9,8 @@ from flask import Flask, Response, request
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from analysis.base.errors import InputError
-from counter.survey.saved import Strict
 from counter.web.app.count_routes import add_count_routes
-from counter.web.app.disk import listing, typed_path
+from counter.web.app.disk import GivenPath, listing, typed_path
 from counter.web.app.footage_routes import add_footage_routes
 from counter.web.app.open_study import OpenStudy
 from counter.web.app.report_routes import add_report_routes
@@ -23,11 +22,7 @@ from counter.web.server import Json, asked, create_app, share_access
 BESIDE_A_PAGE = "/app"  # where the app is when a command has put its own page at the root
 
 
-class _Path(Strict):
-    path: str = ""
-
-
-class _NewStudy(_Path):
+class _NewStudy(GivenPath):
     kind: Literal["footage", "tables", "sample", "earlier"]
     camera: str = ""
 
@@ -98,7 +93,7 @@ def _add_home_routes(app: Flask, studies: Studies) -> None:
     @app.post("/api/folders")
     def folders() -> Json:
         """Not a GET, so that the browser names the page that asks."""
-        return listing(typed_path(asked(_Path).path or str(Path.home())))
+        return listing(typed_path(asked(GivenPath).path or str(Path.home())))
 
     @app.post("/api/quit")
     def quit_app() -> Response:

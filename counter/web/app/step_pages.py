@@ -90,10 +90,9 @@ def _review_page(opened: OpenStudy, choices: PageChoices) -> _OpenPage:
     from counter.web.review.app import create_review_app
 
     survey = OpenSurvey(opened.study.folder)
-    writer = survey.table_writer
-    return _OpenPage(
-        opened.study.id, create_review_app(survey, choices.footage), writer.close, lambda: writer.is_behind
-    )
+    writer, source = survey.table_writer, Path(opened.study.saved.source)
+    footage = choices.footage or (source if opened.study.has_footage and source.exists() else None)
+    return _OpenPage(opened.study.id, create_review_app(survey, footage), writer.close, lambda: writer.is_behind)
 
 
 def _refusing(step: str, error: InputError) -> Flask:

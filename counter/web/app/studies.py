@@ -13,7 +13,7 @@ from analysis.base.files import read_bytes, write_atomically
 from analysis.base.text import MAX_TEXT_BYTES
 from analysis.base.wording import note
 from counter import bundled
-from counter.video.probe import probe
+from counter.web.app.disk import checked_footage, kind_of
 from counter.web.app.open_study import OpenStudy
 from counter.web.app.overview import PATIENCE_S
 from counter.web.app.study import CountChoices, SavedStudy, Study, is_study
@@ -62,12 +62,8 @@ class Studies:
 
     def of_footage(self, source: Path, camera: str = "") -> OpenStudy:
         """Its folder is made only when something is saved, so that a wrong choice leaves nothing."""
-        source = source.resolve()
-        if not source.is_dir():
-            probe(source)
-        saved = SavedStudy(
-            kind="archive" if source.is_dir() else "video", source=str(source), choices=CountChoices(camera=camera)
-        )
+        source = checked_footage(source)
+        saved = SavedStudy(kind=kind_of(source), source=str(source), choices=CountChoices(camera=camera))
         return self._new(f"{source.name if source.is_dir() else source.stem} {camera}", saved)
 
     def of_tables(self, name: str) -> OpenStudy:

@@ -10,11 +10,11 @@ from flask import Flask, request
 
 from analysis.base.errors import InputError
 from analysis.base.files import keep_aside, patiently, unwritable, write_atomically
-from analysis.base.wording import WindowWording, note
+from analysis.base.wording import note
 from counter.survey.saved import Strict
 from counter.web.app.studies import Studies
 from counter.web.app.study import TABLE_SUFFIXES, Study
-from counter.web.server import Json, as_json, asked, page_language
+from counter.web.server import Json, as_json, asked, in_plain_words
 
 MOST_TABLES, NAME_LETTERS = 20, 80
 SHOWN_ROWS, SHOWN_COLUMNS, SHOWN_LETTERS = 8, 30, 60
@@ -93,7 +93,6 @@ def _table_view(study: Study, path: Path) -> Json:
     from analysis.site.keys import Options, checked
 
     view: Json = {"name": path.name, "rows": [], "columns": [], "remarks": [], "warnings": [], "error": ""}
-    say = WindowWording(page_language()).format_field
     try:
         rows = [
             row[:SHOWN_COLUMNS] for grid in read_grids(path) if not grid.is_hidden for row in grid.rows[:SHOWN_ROWS]
@@ -103,9 +102,11 @@ def _table_view(study: Study, path: Path) -> Json:
         view["columns"] = [[word, word, ""] for word in dict.fromkeys(words)][:SHOWN_COLUMNS]
         (account,) = read_tables([path], checked(Options, study.site_tables().get("analysis", {}), "analysis")).accounts
     except InputError as error:
-        return view | {"error": say(error.note).replace(str(path), path.name)}
+        return view | {"error": in_plain_words(error.note).replace(str(path), path.name)}
     return view | {
-        "columns": [[heading, account.lowest_cells[heading], say(role)] for heading, role in account.columns],
-        "remarks": list(map(say, account.remarks)),
-        "warnings": list(map(say, account.warnings)),
+        "columns": [
+            [heading, account.lowest_cells[heading], in_plain_words(role)] for heading, role in account.columns
+        ],
+        "remarks": list(map(in_plain_words, account.remarks)),
+        "warnings": list(map(in_plain_words, account.warnings)),
     }

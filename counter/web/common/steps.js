@@ -17,7 +17,11 @@ export function drawSteps(study, current) {
   const step = ([name, isOpen, isDone], number) =>
     el(
       "a",
-      { href: isOpen && stepAddress(study.id, name), "aria-current": name === current && "step", "aria-disabled": !isOpen && "true" },
+      {
+        href: isOpen && stepAddress(study.id, name),
+        "aria-current": name === current && "step",
+        "aria-disabled": !isOpen && "true",
+      },
       el("span", { class: isDone ? "mark done" : "mark", "aria-hidden": "true" }, isDone ? "✓" : String(number + 1)),
       t(`step:${name}`),
     );
@@ -29,7 +33,11 @@ export function drawSteps(study, current) {
 
 /** For the pages that are steps. */
 export function showSteps() {
-  if (PLACE) api(`${APP}api/studies/${PLACE.study}`).then((study) => drawSteps(study, PLACE.step), () => {});
+  if (PLACE)
+    api(`${APP}api/studies/${PLACE.study}`).then(
+      (study) => drawSteps(study, PLACE.step),
+      () => {},
+    );
 }
 
 async function quit() {

@@ -11,7 +11,7 @@ import pytest
 from counter import InputError
 from counter.archive import inventory, schedule, walk
 from counter.archive.archive_file import ArchiveFile
-from counter.archive.cameras import check_channels, split_cameras
+from counter.archive.cameras import check_channels, likely_cameras, split_cameras
 from counter.archive.catalogue import kept_index, read_header, read_index_once
 from counter.archive.schedule import Dating
 from counter.archive.when import parse_zone
@@ -159,3 +159,34 @@ def test_an_index_is_kept_until_its_file_or_the_rate_changes(tmp_path):
     path.write_bytes(content)
     os.utime(path, ns=(facts.st_atime_ns, facts.st_mtime_ns))
     assert read_index(path, TimeScale(), index_folder).index.digest != indexed.index.digest
+
+
+def test_a_typed_time_overrules_a_name_and_dates_the_undated_files_after_it(tmp_path):
+    for shade, name in enumerate(("20260302050000.mp4", "a.mp4", "b.mp4", "c.mp4")):
+        blank(tmp_path / name, shade=shade * 40)
+    starts = {"20260302050000.mp4": dt.datetime(2026, 3, 2, 6), "b.mp4": dt.datetime(2026, 3, 2, 7)}
+    assert list(placed(tmp_path, starts=starts, offset_s=90).values()) == [
+        "06:00:00",
+        "06:00:02",
+        "07:00:00",
+        "07:00:02",
+    ]
+
+
+@pytest.mark.parametrize(("names", "expected"), [
+    (["0302/20260302060000.mp4", "0303/20260303060000.mp4"], {"": 2}),
+    (["ch01_20260302060000.mp4", "ch01_20260302070000.mp4", "ch02_20260302080000.mp4"], {"ch01": 2, "ch02": 1}),
+    (["north/20260302060000.mp4", "south/20260302060000.mp4"], {"north": 1, "south": 1}),
+    (["MOV001.mp4", "MOV002.mp4"], {"": 2}),
+])  # fmt: skip
+def test_the_cameras_that_are_offered_are_those_that_a_batch_would_select(tmp_path, names, expected):
+    for name in names:
+        blank(tmp_path / name)
+    entries = walk.find_files(tmp_path)
+    for entry in entries:
+        entry.header = read_header(entry.path, TimeScale())
+    schedule.date_files(entries, Dating())
+    offered = likely_cameras(entries)
+    assert {name: len(files) for name, files in offered.items()} == expected
+    for name in filter(None, offered):
+        assert split_cameras(entries, {name: None}, tmp_path)[0].entries == offered[name]

@@ -46,7 +46,10 @@ def page(browser):
 
 @pytest.fixture
 def serving(tmp_path):
-    """`serving("setup", video)` runs `count setup VIDEO --no-browser` in tmp_path and gives the page's URL."""
+    """`serving("setup", video)` runs `count setup VIDEO --no-browser` in tmp_path and gives the page's URL.
+
+    `serving.processes` are those that it has started.
+    """
     processes = []
 
     def start(*arguments):
@@ -60,6 +63,7 @@ def serving(tmp_path):
             printed += line
         pytest.fail(f"the command printed no address:\n{printed}")
 
+    start.processes = processes
     yield start
     for process in processes:
         process.terminate()

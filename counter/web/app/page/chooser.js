@@ -17,8 +17,14 @@ export async function chooseOnDisk(kind, use) {
     await action().catch((error) => fill(fault, failure(error.message)));
   };
   const take = (path) => use(path).then(() => dialog.close());
-  const item = (kindOfItem, action) => ([name, path]) =>
-    el("button", { type: "button", class: `clipped ${kindOfItem}`, title: path, onclick: trying(() => action(path)) }, name);
+  const item =
+    (kindOfItem, action) =>
+    ([name, path]) =>
+      el(
+        "button",
+        { type: "button", class: `clipped ${kindOfItem}`, title: path, onclick: trying(() => action(path)) },
+        name,
+      );
 
   async function go(path) {
     const folder = await api("api/folders", { path });
@@ -37,12 +43,22 @@ export async function chooseOnDisk(kind, use) {
   }
 
   const cancel = el("button", { type: "button", onclick: () => dialog.close() }, t("chooser.cancel"));
-  const choose = el("button", { type: "button", class: "primary", onclick: trying(() => take(typed.value)) }, t("chooser.use"));
+  const choose = el(
+    "button",
+    { type: "button", class: "primary", onclick: trying(() => take(typed.value)) },
+    t("chooser.use"),
+  );
   fill(
     dialog,
     stack(
       el("h2", {}, t(`chooser.${kind}`)),
-      el("form", { class: "row", onsubmit: trying(() => go(typed.value)) }, up, typed, el("button", {}, t("chooser.go"))),
+      el(
+        "form",
+        { class: "row", onsubmit: trying(() => go(typed.value)) },
+        up,
+        typed,
+        el("button", {}, t("chooser.go")),
+      ),
       el("div", { class: "browser" }, places, items),
       fault,
       row(help(t(`chooser.${kind}.help`)), spacer(), cancel, choose),

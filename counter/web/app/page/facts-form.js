@@ -37,8 +37,14 @@ export function factsForm(report, isOfTables) {
     const facts = Object.keys(FACTS[kind]).map((key) => fact(kind, key));
     if (kind === "road") return [help(t("report.road")), facts.slice(0, 3), fields(facts.slice(3, 5)), facts.slice(5)];
     if (!isOfTables) return [facts, help(t("report.meeting"))];
-    const priority = () => [control("junction.major", t("report.major"), list), control("junction.width_m", t("report.approach"), toNumber), help(t("report.signals"))];
-    return [control(`${kind}.arms`, t("report.arms"), list), kind === "junction" && priority(), facts];
+    const priority = () => [
+      control("junction.major", t("report.major"), list),
+      control("junction.width_m", t("report.approach"), toNumber),
+      help(t("report.signals")),
+    ];
+    const arms = control(`${kind}.arms`, t("report.arms"), list);
+    arms.querySelector("input").required = true;
+    return [arms, kind === "junction" && priority(), facts];
   }
 
   function analysis() {
@@ -47,13 +53,30 @@ export function factsForm(report, isOfTables) {
     const models = list(valueOf("analysis.models")) ?? choices.analysis.models;
     readers.set("analysis.models", list).set("analysis.per_day", (text) => text === "true" || null);
     return [
-      el("div", { class: "row wraps" }, choices.analysis.models.map((name) => tick(t(`model:${name}`), `model:${name}`, models.includes(name)))),
+      el(
+        "div",
+        { class: "row wraps" },
+        choices.analysis.models.map((name) => tick(t(`model:${name}`), `model:${name}`, models.includes(name))),
+      ),
       tick(t("analysis.per_day"), "analysis.per_day", valueOf("analysis.per_day") === "true"),
-      report.lines.length > 1 && option("lines", (name) => (name ? [name] : null), named(report.lines, (name) => name)),
+      report.lines.length > 1 &&
+        option(
+          "lines",
+          (name) => (name ? [name] : null),
+          named(report.lines, (name) => name),
+        ),
       fields(option("emp.HV", toNumber), option("emp.MC", toNumber)),
       fields(option("speed_limit_kmh", toNumber), option("growth_pct", toNumber)),
-      option("peak", word, named(["rolling", "clock"], (name) => t(`peak:${name}`))),
-      option("los_scale", word, named(choices.analysis.los_scale, (name) => t(`los_scale:${name}`))),
+      option(
+        "peak",
+        word,
+        named(["rolling", "clock"], (name) => t(`peak:${name}`)),
+      ),
+      option(
+        "los_scale",
+        word,
+        named(choices.analysis.los_scale, (name) => t(`los_scale:${name}`)),
+      ),
       option("group_minutes", toNumber),
     ];
   }
@@ -65,7 +88,12 @@ export function factsForm(report, isOfTables) {
     options.ontoggle = () => (isOpen = options.open);
     fill(
       element,
-      card(t("report.facts"), control("name", t("site.name"), word), isOfTables && field(t("arms.kind"), select("kind", kind, kinds)), place()),
+      card(
+        t("report.facts"),
+        control("name", t("site.name"), word),
+        isOfTables && field(t("arms.kind"), select("kind", kind, kinds)),
+        place(),
+      ),
       card(null, options),
     );
     [...element.querySelectorAll("[name]")].find(({ name }) => name === focused)?.focus();

@@ -26,7 +26,13 @@ export function flowChart(points, isRough) {
     if (isRough) return el("svg:circle", { cx: x(startS + lengthS / 2), cy: y(flow), r: 3 });
     const width = x(startS + lengthS) - x(startS);
     const kind = flow === null ? "missing" : coverage < 0.99 ? "bar scaled" : "bar";
-    return el("svg:rect", { class: kind, x: x(startS), y: y(flow ?? top), width: width > 4 ? width - 1 : width, height: y(0) - y(flow ?? top) });
+    return el("svg:rect", {
+      class: kind,
+      x: x(startS),
+      y: y(flow ?? top),
+      width: width > 4 ? width - 1 : width,
+      height: y(0) - y(flow ?? top),
+    });
   };
   const level = (flow) => [
     el("svg:line", { x1: LEFT, x2: x(lastS), y1: y(flow), y2: y(flow) }),
@@ -37,6 +43,10 @@ export function flowChart(points, isRough) {
   for (let timeS = Math.ceil(firstS / stepS) * stepS; timeS <= lastS; timeS += stepS) {
     ticks.push(el("svg:text", { x: x(timeS), y: HEIGHT - 5, "text-anchor": "middle" }, tickText(timeS, stepS)));
   }
+  const between = points.slice(1).map(([startS], n) => [points[n][0] + points[n][1], startS]);
+  const unsurveyed = isRough
+    ? []
+    : between.filter(([from, to]) => to > from).map(([from, to]) => [from, to - from, null]);
   const frame = { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": t("count.flow") };
-  return el("svg:svg", frame, [0, top / 2, top].map(level), points.map(mark), ticks);
+  return el("svg:svg", frame, [0, top / 2, top].map(level), [...unsurveyed, ...points].map(mark), ticks);
 }

@@ -57,9 +57,25 @@ export async function homeScreen(visit) {
       el(
         "div",
         { class: "ways" },
-        way("footage", button(t("home.footage.go"), () => chooseOnDisk("footage", (path) => begin({ kind: "footage", path })), "primary")),
-        way("tables", filePicker(t("tables.choose"), attempt(({ target }) => beginWithTables([...target.files])))),
-        way("sample", button(t("home.sample.go"), () => begin({ kind: "sample" }, "footage"))),
+        way(
+          "footage",
+          button(
+            t("home.footage.go"),
+            () => chooseOnDisk("footage", (path) => begin({ kind: "footage", path })),
+            "primary",
+          ),
+        ),
+        way(
+          "tables",
+          filePicker(
+            t("tables.choose"),
+            attempt(({ target }) => beginWithTables([...target.files])),
+          ),
+        ),
+        way(
+          "sample",
+          button(t("home.sample.go"), () => begin({ kind: "sample" }, "footage")),
+        ),
       ),
       card(
         t("home.earlier"),

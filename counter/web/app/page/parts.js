@@ -33,22 +33,32 @@ export const card = (title, ...children) => el("section", { class: "card" }, tit
 export const help = (text) => el("p", { class: "muted" }, text);
 export const warning = (text) => el("p", { class: "warning" }, text);
 export const failure = (text) => (text ? el("p", { class: "error" }, text) : null);
-export const button = (label, action, kind) => el("button", { type: "button", class: kind, onclick: attempt(action) }, label);
+export const button = (label, action, kind) =>
+  el("button", { type: "button", class: kind, onclick: attempt(action) }, label);
 export const link = (label, href, kind = "") => el("a", { class: `button ${kind}`, href }, label);
-export const more = (title, isOpen, ...children) => el("details", { open: isOpen }, el("summary", {}, title), stack(children));
+export const more = (title, isOpen, ...children) =>
+  el("details", { open: isOpen }, el("summary", {}, title), stack(children));
 export const command = (text) => more(t("app.command"), false, copyable(text));
 export const field = (label, input) => el("label", { class: "field" }, el("span", {}, label), input);
-export const tick = (label, name, checked) => el("label", { class: "tick" }, el("input", { type: "checkbox", name, checked }), label);
-export const input = (name, value, attributes) => el("input", { name, value: value ?? "", autocomplete: "off", ...attributes });
+export const tick = (label, name, checked) =>
+  el("label", { class: "tick" }, el("input", { type: "checkbox", name, checked }), label);
+export const input = (name, value, attributes) =>
+  el("input", { name, value: value ?? "", autocomplete: "off", ...attributes });
 
 /** `options` are [value, label] pairs. A value that is not among them is offered as it is. */
 export function select(name, value, options) {
   const offered = options.some(([own]) => own === value) ? options : [[value, value], ...options];
-  return el("select", { name }, offered.map(([own, label]) => el("option", { value: own, selected: own === value }, label)));
+  return el(
+    "select",
+    { name },
+    offered.map(([own, label]) => el("option", { value: own, selected: own === value }, label)),
+  );
 }
 
 export function duration(seconds) {
   if (seconds < 120) return t("app.seconds", { n: Math.round(seconds) });
   const minutes = Math.round(seconds / 60);
-  return minutes < 120 ? t("app.minutes", { n: minutes }) : t("app.hours", { h: Math.floor(minutes / 60), n: minutes % 60 });
+  return minutes < 120
+    ? t("app.minutes", { n: minutes })
+    : t("app.hours", { h: Math.floor(minutes / 60), n: minutes % 60 });
 }

@@ -9,11 +9,17 @@ const DOWNLOADS = { "report.docx": "word", "analysis.xlsx": "excel", "tables.zip
 function outcome(visit, report) {
   if (report.is_running) return card(t("report.making"), el("progress"));
   if (!report.made) return [failure(report.error), card(null, el("p", {}, t("report.none")), command(report.command))];
-  const download = ([name, key]) => link(t(`report.${key}`), visit.address(`files/${name}`), key === "word" ? "primary" : "");
+  const download = ([name, key]) =>
+    link(t(`report.${key}`), visit.address(`files/${name}`), key === "word" ? "primary" : "");
   return [
     failure(report.error),
     report.is_outdated && warning(t("report.outdated")),
-    row(Object.entries(DOWNLOADS).slice(report.has_word_file ? 0 : 1).map(download), el("p", { class: "muted clipped", title: visit.study.folder }, t("report.kept", { folder: visit.study.folder }))),
+    row(
+      Object.entries(DOWNLOADS)
+        .slice(report.has_word_file ? 0 : 1)
+        .map(download),
+      el("p", { class: "muted clipped", title: visit.study.folder }, t("report.kept", { folder: visit.study.folder })),
+    ),
     el("iframe", { src: visit.address(`files/report.html?made=${report.made}`), title: t("step:report") }),
     command(report.command),
   ];
@@ -24,13 +30,21 @@ export async function reportScreen(visit) {
   const facts = factsForm(report, visit.study.kind === "tables");
   const make = attempt(async ({ target }) => {
     const { missing } = await visit.ask("facts", { changes: facts.changes() });
-    if (missing) throw new Error(t("facts.missing", { name: textOr(`fact.${missing}`, textOr(`report.${missing}`, missing)) }));
+    if (missing)
+      throw new Error(t("facts.missing", { name: textOr(`fact.${missing}`, textOr(`report.${missing}`, missing)) }));
     await visit.ask("report", { indonesian_excel: target.elements.indonesian_excel.checked });
     await visit.again();
   });
   const isIndonesian = report.made ? report.indonesian_excel : t.language === "id";
   const submit = el("button", { class: "primary", disabled: report.is_running }, t("report.make"));
-  const form = el("form", { onsubmit: make }, facts.element, tick(t("report.excel-id"), "indonesian_excel", isIndonesian || report.indonesian_excel), submit, help(t("report.language")));
+  const form = el(
+    "form",
+    { onsubmit: make },
+    facts.element,
+    tick(t("report.excel-id"), "indonesian_excel", isIndonesian || report.indonesian_excel),
+    submit,
+    help(t("report.language")),
+  );
   const shown = el("section");
   fill(shown, outcome(visit, report));
   visit.show(el("div", { class: "report" }, form, shown));
