@@ -43,6 +43,7 @@ def test_the_sample_counts_exactly_and_is_timed_to_a_kilometre_an_hour(tmp_path,
     assert list(means["density_veh_km"]) == pytest.approx(list(inside["time_s"] / 30 / 0.03), rel=0.02)
 
 
+@pytest.mark.long
 def test_a_rendered_street_has_its_becak_bentor_and_bicycles_in_their_classes_and_pedestrians_apart(tmp_path):
     scene = replace(market(4), duration_s=20, fps=10, pedestrians_per_km=300)  # all are in plain view as they cross
     render.write_video(scene, tmp_path / "market.mp4")
@@ -92,6 +93,7 @@ def test_counting_real_clips_stays_accurate(shared_material, tmp_path):
     assert score.f1(total, ("MC",)) >= 0.95, score.describe(total)
 
 
+@pytest.mark.long
 def test_counting_hard_clips_stays_accurate(shared_material, tmp_path):
     score, found = shared_tool(shared_material, "score"), {}
     for name in ("walkers", "delhi-flyover", "a4-night", "spain-trucks"):
@@ -105,6 +107,7 @@ def test_counting_hard_clips_stays_accurate(shared_material, tmp_path):
     assert score.f1(total) >= 0.91, score.describe(total)
 
 
+@pytest.mark.long
 def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):
     truth = json.loads((shared_material / "traps" / "autobahn.json").read_text())
     survey = count_video(shared_material / "clips" / truth["video"], tmp_path, lines=truth["lines"], trap_m=91)
@@ -115,6 +118,7 @@ def test_timing_a_real_trap_stays_accurate(shared_material, tmp_path):
     assert true_s.sum() / seen_s.sum() == pytest.approx(1, abs=0.02)
 
 
+@pytest.mark.long
 def test_every_turn_at_a_real_crossroads_is_right(shared_material, tmp_path):
     site = shared_material / "junctions" / "crossroads.toml"
     truth = json.loads(site.with_suffix(".json").read_text())["movements"]
@@ -123,6 +127,7 @@ def test_every_turn_at_a_real_crossroads_is_right(shared_material, tmp_path):
     assert found[found > 0].to_dict() == Counter((each["from"], each["to"]) for each in truth if not each["optional"])
 
 
+@pytest.mark.long
 def test_real_roadside_events_are_found(shared_material):
     clips = (shared_material / "roadside" / f"{name}.json" for name in ("shoulder", "detrac-39031"))
     found = sum(map(real_tally, clips), Counter())

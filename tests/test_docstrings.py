@@ -20,7 +20,10 @@ PUBLIC = {
 FUNCTIONS = {name: thing for name, thing in PUBLIC.items() if inspect.isfunction(thing)}
 
 
-@pytest.mark.parametrize("module", [name for name, tree in TREES.items() if ">>>" in ast.dump(tree)])
+@pytest.mark.parametrize("module", [
+    pytest.param(name, marks=[pytest.mark.long] * (name in ("counter.run.api", "analysis.report.folder")))
+    for name, tree in TREES.items() if ">>>" in ast.dump(tree)
+])  # fmt: skip
 def test_the_examples_run(module, tmp_path, monkeypatch):
     for example in filter(lambda test: test.examples, doctest.DocTestFinder().find(importlib.import_module(module))):
         (tmp_path / example.name).mkdir()

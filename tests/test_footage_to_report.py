@@ -11,6 +11,7 @@ from videos.__main__ import write_clip
 from videos.scene import Greenshields, rush_hour
 
 
+@pytest.mark.long
 def test_a_rendered_survey_recovers_the_law_that_made_it(tmp_path, run_count):
     law = Greenshields(free_speed_kmh=60, jam_density_veh_km=150, densities_veh_km=(25, 45, 65, 85), period_s=30)
     video, survey = tmp_path / "road.mp4", tmp_path / "survey"

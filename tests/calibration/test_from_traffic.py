@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from calibration import Segment
 from calibration.from_traffic import KnownLength, fit_camera
@@ -26,6 +27,7 @@ def fitted(scene, stretch=1.0, known=lambda segment, metres: []):
     return math.dist(*fit.camera.to_road(np.array([along.start, along.end]))) / 20 - 1, fit
 
 
+@pytest.mark.long
 def test_the_stated_error_holds_on_varied_cameras_and_fleets():
     fleets = np.random.default_rng(0).normal(1, 0.05, 12)
     results = [fitted(any_camera(seed), stretch) for seed, stretch in enumerate(fleets, start=40)]

@@ -1,4 +1,4 @@
-"""What was released keeps working. The files beside this one only ever grow; `format-1` is never written again."""
+"""What was released keeps working. The files beside this one only ever grow; those of format 1 are never rewritten."""
 
 import shutil
 from pathlib import Path
@@ -7,9 +7,11 @@ import pandas as pd
 import pytest
 
 from counter import bundled, count_video
+from counter.cli import batch
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.publish import publish
+from counter.web.app.study import Study
 from tests.released.interface import interface
 
 HERE = Path(__file__).parent
@@ -60,3 +62,15 @@ def test_a_stored_site_counts_again_and_keeps_the_corrections(folder):
     survey = count_video(bundled.SAMPLE_VIDEO, folder.path, site=site, start="2026-03-02 06:00", interval_s=10)
     assert (survey.corrections, survey.warnings) == (3, ())
     assert set(survey.vehicles["correction"]) == {"", "added", "was LV"}
+
+
+def test_a_stored_study_means_the_same_commands():
+    study = Study.read(HERE / "study-format-1")
+    assert " ".join(study.count_words()[6:]) == (
+        "--camera ch01 --start-of MOV001.mp4=2026-03-02 06:00:00 --clock-offset -90 --timezone WIB --from 2026-03-02 "
+        "--to 2026-03-08 --hours 06.00-21.00 --pattern %d-%m-%Y_%H%M%S --use-mtime --gaps-are-empty --speed-up 2 "
+        "--fps 12.5 --interval 5 --accurate --self-calibrate"
+    )
+    context = batch.command.make_context("batch", study.count_words()[1:])
+    assert (context.params["folder"], context.params["start_of"]) == (Path("cctv"), study.saved.choices.start_of)
+    assert (study.saved.count, study.analysis_words()[-1]) == ("stopped", "--excel-id")

@@ -133,7 +133,7 @@ def test_vehicles_that_were_not_followed_are_reported():
 @pytest.mark.parametrize(
     ("site", "message"),
     [
-        ({}, "need a site file"),
+        ({}, "need the kind of site"),
         ({"roundabout": RING}, "row 2: from_arm 'north'"),
         ({"roundabout": {"arms": ["A"]}}, "roundabout.arms"),
     ],

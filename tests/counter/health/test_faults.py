@@ -240,6 +240,7 @@ def test_faulty_footage_of_one_video_is_flagged_and_not_counted(tmp_path):
     assert {"camera-moved", "frozen"} <= {warning.code for warning in survey.warnings}
 
 
+@pytest.mark.long
 def test_no_real_clip_raises_an_alarm_even_dark_grey_and_compressed(shared_material, tmp_path):
     for clip in sorted((shared_material / "clips").glob("*.mp4")):
         frames = read_frames(index_video(probe(clip)), rate_hz=FPS)

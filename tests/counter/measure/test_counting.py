@@ -205,6 +205,7 @@ def test_how_the_footage_is_cut_up_makes_no_difference():
     assert whole == cut
 
 
+@pytest.mark.long
 def test_memory_is_flat_over_hours_even_with_a_car_parked_throughout():
     actors = [driving("MC", 10 * n, speed_px_s=60) for n in range(6)] + [Actor("LV", [(0, 700, 200), (60, 700, 200)])]
     found, times_s = film(actors, times_s=np.arange(0, 60, 0.5))

@@ -116,6 +116,7 @@ def test_a_power_cut_and_then_a_full_disk(archive, tmp_path, run_count):
 
 
 @posix_only
+@pytest.mark.long
 def test_a_file_that_brings_down_its_workers_is_noted_and_tried_again_next_time(tmp_path, run_count):
     disk, out, over = tmp_path / "disk", tmp_path / "out", threading.Event()
     record(disk / "20260302_060000.mp4", traffic(9.1, 11.1))

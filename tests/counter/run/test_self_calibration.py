@@ -54,6 +54,7 @@ def test_speeds_come_without_marks_and_say_everywhere_that_they_are_estimates(vi
     assert SiteFile.parse(measured, "site").content.calibration.self_calibrated_error is None
 
 
+@pytest.mark.long
 def test_a_road_width_and_a_speed_gun_sharpen_it(video, tmp_path):
     readings = [
         f'{{time = "00:00:{round(row.video_s):02}", speed_kmh = {row.spot_kmh:.0f}, direction = "{row.direction}"}}'

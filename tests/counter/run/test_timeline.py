@@ -78,6 +78,7 @@ def test_a_changed_file_is_detected_again_and_the_old_tables_are_kept(whole, cou
     assert len(pd.read_csv(out / "earlier" / "1" / "vehicles.csv")) == len(whole[1].vehicles)
 
 
+@pytest.mark.long
 def test_another_model_or_effort_is_never_served_from_the_store(tmp_path):
     from counter import bundled
 

@@ -55,6 +55,7 @@ def has_ended(process):
     return True
 
 
+@pytest.mark.long
 def test_from_a_folder_of_recordings_to_word_through_a_stop_and_a_crash(page, serving, tmp_path, run_count):
     disk, home = tmp_path / "disk", tmp_path / "studies"
     whole = record(tmp_path / "whole.mp4", traffic(0, 24))

@@ -53,7 +53,7 @@ def test_corrections_in_quick_succession_all_reach_the_tables(tmp_path):
     survey(tmp_path, busy(900, 1800))
     before = totals(tmp_path)
     with calling(tmp_path) as call:
-        shown = call("stream?line=north&interval=1").json
+        shown = call("stream?line=north&interval=25").json
         for light in [each for each in shown["crossings"] if each["vehicle_class"] == "LV"][:20]:
             call("class", {"id": light["id"], "vehicle_class": "HV"})
     assert sum(map(sum, shown["flow"].values())) == 900

@@ -2,6 +2,8 @@
 
 import { copyable, el, t } from "../common/page.js";
 
+export { field, row, warning } from "../common/parts.js";
+
 export const POLL_MS = 700;
 export const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
 
@@ -26,12 +28,10 @@ export const attempt = (action) => async (event) => {
 
 export const fill = (element, ...children) => element.replaceChildren(...children.flat(Infinity).filter(Boolean));
 export const stack = (...children) => el("div", { class: "stack" }, children);
-export const row = (...children) => el("div", { class: "row" }, children);
 export const fields = (...children) => el("div", { class: "row ends" }, children);
 export const spacer = () => el("span", { class: "spacer" });
 export const card = (title, ...children) => el("section", { class: "card" }, title && el("h2", {}, title), children);
 export const help = (text) => el("p", { class: "muted" }, text);
-export const warning = (text) => el("p", { class: "warning" }, text);
 export const failure = (text) => (text ? el("p", { class: "error" }, text) : null);
 export const button = (label, action, kind) =>
   el("button", { type: "button", class: kind, onclick: attempt(action) }, label);
@@ -39,7 +39,6 @@ export const link = (label, href, kind = "") => el("a", { class: `button ${kind}
 export const more = (title, isOpen, ...children) =>
   el("details", { open: isOpen }, el("summary", {}, title), stack(children));
 export const command = (text) => more(t("app.command"), false, copyable(text));
-export const field = (label, input) => el("label", { class: "field" }, el("span", {}, label), input);
 export const tick = (label, name, checked) =>
   el("label", { class: "tick" }, el("input", { type: "checkbox", name, checked }), label);
 export const input = (name, value, attributes) =>

@@ -1,10 +1,13 @@
 // The parts that panels are made of. Each field is bound to one key of an object in the draft.
 
+import { toNumber } from "../common/numbers.js";
 import { el, t, textOr } from "../common/page.js";
+import { field, row, warning } from "../common/parts.js";
 import { lookCloser } from "./answers.js";
 import { removeShape } from "./gestures.js";
-import { toNumber } from "../common/numbers.js";
 import { change, select, state } from "./state.js";
+
+export { field, row, warning };
 
 const refreshers = new WeakMap();
 
@@ -23,11 +26,8 @@ export function refreshKept(panel) {
 export const live = (content, tag = "div", kind = "live") =>
   kept(el(tag, { class: kind }), (element) => element.replaceChildren(...[content()].flat(2).filter(Boolean)));
 
-export const field = (label, input) => el("label", { class: "field" }, el("span", {}, label), input);
-export const row = (...children) => el("div", { class: "row" }, children);
 export const card = (title, ...children) => el("section", { class: "card", "aria-label": title }, el("h2", {}, title), ...children);
 export const help = (key, values) => el("p", { class: "muted" }, t(key, values));
-export const warning = (text) => el("p", { class: "warning" }, text);
 export const cautionNote = ({ code, text }) => warning(textOr(`caution.${code}`, text));
 
 export function coarseNote() {
