@@ -76,11 +76,11 @@ function optionsForm(visit, hasFailed) {
   const isUnusual = ["timezone", "pattern", "use_mtime", "gaps_are_empty", "speed_up", "fps"].some(
     (name) => choices[name],
   );
-  const day = (name) => text(name, { placeholder: "2026-03-02" });
+  const day = (name) => text(name, { placeholder: t("form.date") });
   return el(
     "div",
     { class: "stack", onchange: change },
-    isArchive && fields(day("since"), day("until"), text("hours", { placeholder: "06:00-21:00" })),
+    isArchive && fields(day("since"), day("until"), text("hours", { placeholder: t("form.hours") })),
     more(
       t("option.unusual"),
       isUnusual || hasFailed,
@@ -132,8 +132,8 @@ function recordingCard(visit, recording, showRecording) {
       { class: "stack", onsubmit: setTime },
       fields(
         // Not a date input, whose order of day and month is the browser's, and often the American one.
-        field(t("footage.date"), input("date", date, { placeholder: "2026-03-02", required: true })),
-        field(t("footage.time"), input("time", time, { placeholder: "06:00:00", required: true })),
+        field(t("footage.date"), input("date", date, { placeholder: t("form.date"), required: true })),
+        field(t("footage.time"), input("time", time, { placeholder: t("form.time"), required: true })),
         el("button", {}, t("footage.set")),
         Boolean(isTyped) && button(t("footage.forget"), forget),
       ),
