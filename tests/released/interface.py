@@ -1,7 +1,8 @@
-"""What programs may rely on, one fact a line. Run at each release, it prints the new interface.txt."""
+"""What programs may rely on, one fact a line. Run at each release, it prints what to append to interface.txt."""
 
 import dataclasses
 import inspect
+from pathlib import Path
 
 import click
 
@@ -71,4 +72,5 @@ def interface():
 
 
 if __name__ == "__main__":
-    print("\n".join(sorted(interface())))
+    known = Path(__file__).with_name("interface.txt").read_text().splitlines()
+    print(*sorted(interface() - set(known)), sep="\n")

@@ -74,3 +74,14 @@ def test_a_stored_study_means_the_same_commands():
     context = batch.command.make_context("batch", study.count_words()[1:])
     assert (context.params["folder"], context.params["start_of"]) == (Path("cctv"), study.saved.choices.start_of)
     assert (study.saved.count, study.analysis_words()[-1]) == ("stopped", "--excel-id")
+
+
+def test_a_stored_junction_with_a_zone_keeps_its_corrected_movements_and_events(tmp_path):
+    stored_folder = HERE / "format-1-junction"  # made up
+    folder = SurveyFolder(shutil.copytree(stored_folder, tmp_path / "survey"))
+    for path in folder.results():
+        path.unlink()
+    assert publish(folder, Measurements.load(folder)).corrections == 5
+    for name in ("counts", "counts_by_kind", "turning", "events", "side_friction"):
+        stored, made = (pd.read_csv(each / f"{name}.csv") for each in (stored_folder, folder.path))
+        pd.testing.assert_frame_equal(made[stored.columns], stored)
