@@ -39,6 +39,11 @@ class Detections:
     def __getitem__(self, rows: np.ndarray | slice) -> "Detections":
         return Detections(*[column[rows] for column in vars(self).values()])
 
+    @property
+    def is_anchor_cut(self) -> np.ndarray:
+        """Whether a side or the bottom is cut off, so that the box does not show where its vehicle stands."""
+        return self.cut[:, [0, 2, 3]].any(axis=1)
+
     def shifted(self, by_s: float) -> "Detections":
         return replace(self, times_s=self.times_s + by_s)
 

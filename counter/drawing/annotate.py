@@ -11,7 +11,7 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.clock import moment_text
 from analysis.base.wording import Wording, note
-from counter.detection.boxes import extents
+from counter.detection.boxes import extents, shares_inside
 from counter.detection.packing import EDGES
 from counter.drawing.marks import CLASS_COLOURS, draw_lines, draw_tallies, fitted_size, label, plate_of
 from counter.drawing.preview import stream_tallies
@@ -19,6 +19,7 @@ from counter.progress import Reporter
 from counter.survey.measurements import Measurements
 from counter.survey.tables import vehicles_table
 from counter.survey.tracks import read_boxes
+from counter.tracking.series import interpolated
 from counter.video.reader import PartReader
 from counter.video.timeline import Recording
 from counter.video.writer import write_mp4
@@ -74,7 +75,7 @@ def _pictures(
             draw_tallies(marked, tallies, TALLY_SCALE)
             picture = cv2.addWeighted(marked, OPACITY, picture, 1 - OPACITY, 0)
             in_view = [
-                ([int(np.interp(now_s, times_s, edge)) for edge in edges.T], rows)
+                (interpolated(now_s, times_s, edges).astype(int).tolist(), rows)
                 for times_s, edges, rows in tracks
                 if times_s[0] <= now_s <= times_s[-1]
             ]
@@ -114,13 +115,9 @@ def draw_vehicles(
     for _, box, colour, text in sorted(crossing):
         for foot in ((box[0], box[1]), (box[0], box[3] + LABEL_HEIGHT_PX)):  # above it, or else below
             plate = np.array(plate_of(picture, text, foot, LABEL_SCALE))
-            is_clear = not _shares_covered(plates, plate).any() and _shares_covered(boxes, plate).max() <= COVERED_SHARE
+            of_plates, of_vehicles = (shares_inside(others, plate[None]) for others in (plates, boxes))
+            is_clear = not of_plates.any() and of_vehicles.max() <= COVERED_SHARE
             if is_clear and (area_px := extents(plate).prod()) <= room_px:
                 label(picture, text, foot, colour, LABEL_SCALE)
                 plates, room_px = np.vstack([plates, plate]), room_px - area_px
                 break
-
-
-def _shares_covered(boxes: np.ndarray, plate: np.ndarray) -> np.ndarray:
-    overlaps = np.minimum(boxes[:, 2:], plate[2:]) - np.maximum(boxes[:, :2], plate[:2])
-    return overlaps.clip(0).prod(axis=1) / np.maximum(extents(boxes).prod(axis=1), 1)

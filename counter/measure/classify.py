@@ -12,6 +12,7 @@ from counter.detection.kinds import HV, IS_IN_CLASS, KINDS, PEDESTRIAN, PERSON, 
 from counter.detection.perspective import Perspective
 from counter.detection.second_look import weighed
 from counter.measure.certainty import presence
+from counter.tracking.series import median_speed
 from counter.tracking.track import Track
 
 HEAVY_SIZE = 1.3  # in cars: most vans are smaller, and most trucks larger
@@ -55,12 +56,7 @@ def kind_chances(track: Track, perspective: Perspective) -> np.ndarray:
 def _pace(track: Track) -> float:
     """In its own heights a second. Motion away from the camera shows less, so the true speed is at least this."""
     found = track.detections[np.flatnonzero(~track.detections.cut.any(axis=1))]
-    later = np.searchsorted(found.times_s, found.times_s + PACE_OVER_S)
-    if not len(rows := np.flatnonzero(later < len(found))):
-        return 0
-    points, later = anchors(found.boxes), later[rows]
-    heights = np.linalg.norm(points[later] - points[rows], axis=1) / extents(found.boxes[rows])[:, 1]
-    return float(np.median(heights / (found.times_s[later] - found.times_s[rows])))
+    return median_speed(found.times_s, anchors(found.boxes), PACE_OVER_S, extents(found.boxes)[:, 1])
 
 
 def _heavy_odds(track: Track, perspective: Perspective) -> float:

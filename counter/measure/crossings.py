@@ -66,8 +66,7 @@ def passes(track: Track, line: Segment, perspective: Perspective) -> list[Crossi
         # Of a vehicle that wavers on the line, take the moment that leaves the fewest boxes on the wrong side.
         last_before = before + int(np.argmin(np.cumsum(np.sign(offsets[before:after]) * sign)))
         time_s = _moment(track, offsets_px, last_before, sign, perspective)
-        point = np.array([np.interp(time_s, track.detections.times_s, axis) for axis in track.points.T])
-        if 0 <= (share := float(line.share_along(point))) <= 1:
+        if 0 <= (share := float(line.share_along(track.points_at(time_s)))) <= 1:
             found.append(Crossing(time_s, line.at(share), sign))
     return found
 

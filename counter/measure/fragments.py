@@ -9,7 +9,7 @@ from calibration.ruler import Ruler
 from counter.detection.boxes import extents
 from counter.detection.perspective import Perspective
 from counter.measure.classify import Vehicle
-from counter.tracking.matching import two_wheeled_share
+from counter.tracking.likeness import two_wheeled_share
 
 MIN_BOXES = 3
 MIN_TRAVEL_SIZES = 0.4  # with less, not even its direction is known

@@ -7,8 +7,8 @@ import numpy as np
 
 from counter.measure.fragments import Fragment
 from counter.measure.speed_field import SpeedField, Trajectory
-from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, cheapest_chains
-from counter.tracking.stitching import COLOUR_COST
+from counter.tracking.likeness import COLOUR_COST, colour_mismatch, wheels_cost
+from counter.tracking.matching import cheapest_chains
 from counter.tracking.track import starting_within
 
 MAX_LINK_COST = 4.0
@@ -64,8 +64,8 @@ def _link_cost(earlier: Fragment, onward: Trajectory, backward: Trajectory, late
     slack_m = PLACE_SLACK_M + PLACE_SLACK_SHARE * abs(expected_m - onward.along_m[0])
     cost = ((backward.along_m[-1] - expected_m) / slack_m) ** 2 / 2 + np.log(slack_m / PLACE_SLACK_M)
     cost += np.log1p(((later.across_m[0] - earlier.across_m[-1]) / LANE_SLACK_M) ** 2)
-    cost += COLOUR_COST * np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
-    return float(cost + CLASS_COST * (later.two_wheeled - earlier.two_wheeled) ** 2)
+    cost += COLOUR_COST * colour_mismatch(later.colour, earlier.colour)
+    return float(cost + wheels_cost(later.two_wheeled, earlier.two_wheeled))
 
 
 def _joined(before: Trajectory, seen: list[Fragment], after: Trajectory, length_m: float) -> Trajectory:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from counter.measure.fragments import Fragment
+from counter.tracking.series import runs_of
 
 STANDING_M, STANDING_S = 2.0, 10.0  # it moves less than this far in this time
 SHORTEST_S, ALWAYS_S = 60.0, 300.0
@@ -29,10 +30,9 @@ def _moving_pieces(fragment: Fragment, everyone: Sequence[Fragment]) -> list[Fra
         kept[run] = not (is_standing[run[0]] and _is_parked(start_s, end_s, along_m[run].mean(), everyone))
     if kept.all():
         return [fragment]
-    rows = np.flatnonzero(kept)
-    if not len(rows):
+    if not kept.any():
         return [] if fragment.counted_s is None else fragment.pieces([np.arange(2)])
-    return fragment.pieces(np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1))
+    return fragment.pieces(runs_of(kept))
 
 
 def _is_parked(start_s: float, end_s: float, place_m: float, everyone: Sequence[Fragment]) -> bool:

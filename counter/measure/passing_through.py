@@ -10,7 +10,7 @@ from counter.measure.classify import Vehicle
 from counter.measure.crossings import net_crossing, passes
 from counter.measure.rough_ground import RoughGround, driven_m, path_at
 from counter.site.layout import Line, Site
-from counter.tracking.matching import two_wheeled_share
+from counter.tracking.likeness import two_wheeled_share
 from counter.tracking.track import Track
 
 STEP_M, LEAST_STEP_M = 1.5, 0.5

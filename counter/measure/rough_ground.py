@@ -4,6 +4,7 @@ import numpy as np
 
 from counter.detection.perspective import Perspective
 from counter.measure.fragments import CAR_SIZE_M
+from counter.tracking.series import interpolated
 
 FOCAL_WIDTHS = 1.1  # a usual lens
 LEAST_STEEPNESS = 0.08
@@ -34,6 +35,6 @@ def driven_m(road_m: np.ndarray) -> np.ndarray:
 
 def path_at(road_m: np.ndarray, along_m: np.ndarray, marks_m: np.ndarray) -> np.ndarray:
     """Rows of place and heading at these distances along a way. `along_m` is its `driven_m`."""
-    places_m = np.column_stack([np.interp(marks_m, along_m, axis) for axis in road_m.T])
+    places_m = interpolated(marks_m, along_m, road_m)
     headings = np.gradient(places_m, axis=0)
     return np.hstack([places_m, headings / (np.linalg.norm(headings, axis=1, keepdims=True) + 1e-9)])

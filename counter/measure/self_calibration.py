@@ -65,7 +65,7 @@ def length_read(
         if crossing and is_meant and reading.is_of(vehicle.vehicle_class, line.direction(crossing.sign)):
             times_s = vehicle.track.detections.times_s
             ends_s = np.clip(crossing.time_s + np.array([-READING_OVER_S, READING_OVER_S]), times_s[0], times_s[-1])
-            start, end = np.transpose([np.interp(ends_s, times_s, axis) for axis in vehicle.track.points.T]).tolist()
+            start, end = vehicle.track.points_at(ends_s).tolist()
             metres = reading.speed_kmh / KMH_PER_MPS * float(np.ptp(ends_s))
             candidates.append((abs(crossing.time_s - at_s), KnownLength(Segment(start, end), metres, READING_SPREAD)))
     if not candidates:

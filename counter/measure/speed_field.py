@@ -8,6 +8,7 @@ import numpy as np
 from analysis.base.classes import ALL_CLASSES
 from counter.measure.fragments import BEYOND_SHARE, Fragment
 from counter.measure.pace import Pace
+from counter.tracking.series import fitted_motion
 
 STEP_S = 0.5
 SPEED_OVER_S = 1.0  # either side of a moment
@@ -108,7 +109,5 @@ def _end_of(fragment: Fragment, way: int) -> tuple[float, float, float, float]:
     """Time, place along and across, and speed, from a line through its last boxes."""
     times_s, along_m, across_m = (values[::-way] for values in (fragment.times_s, fragment.along_m, fragment.across_m))
     count = max(np.count_nonzero(abs(times_s - times_s[0]) <= OWN_SPEED_OVER_S), 2)
-    elapsed_s, along_m = times_s[:count] - times_s[0], along_m[:count]
-    centred_s = elapsed_s - elapsed_s.mean()
-    speed_mps = centred_s @ along_m / (centred_s @ centred_s + 1e-9)
-    return times_s[0], along_m.mean() - speed_mps * elapsed_s.mean(), across_m[:count].mean(), speed_mps
+    end_m, speed_mps = map(float, fitted_motion(times_s[:count] - times_s[0], along_m[:count], 1e-9))
+    return times_s[0], end_m, across_m[:count].mean(), speed_mps

@@ -10,7 +10,7 @@ from counter.detection.perspective import Perspective
 from counter.measure.crossings import DEAD_BAND, STANDING_S, Crossing
 from counter.site.layout import Trap
 from counter.tracking.kalman import smoothed_velocity
-from counter.tracking.matching import two_wheeled_share
+from counter.tracking.likeness import two_wheeled_share
 from counter.tracking.stitching import MAX_GAP_S
 from counter.tracking.track import Track
 
@@ -109,7 +109,7 @@ def spot_speed_kmh(
     A track is `vouched` for if its trap has already found it to be one vehicle.
     """
     elapsed_s = track.detections.times_s - crossing.time_s
-    near = np.flatnonzero((abs(elapsed_s) <= SPOT_REACH_S) & ~track.detections.cut[:, [0, 2, 3]].any(axis=1))
+    near = np.flatnonzero((abs(elapsed_s) <= SPOT_REACH_S) & ~track.detections.is_anchor_cut)
     near = np.sort(near[np.argsort(abs(elapsed_s[near]))[:SPOT_DETECTIONS]])
     road_m = ground.to_road(track.points[near])
     if len(near) < 4 or not np.isfinite(road_m).all():

@@ -16,7 +16,8 @@ from counter.measure.passages import table_of
 from counter.measure.passing_through import Way, way_through
 from counter.measure.rough_ground import RoughGround
 from counter.site.layout import Site
-from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, cheapest_chains
+from counter.tracking.likeness import colour_mismatch, wheels_cost
+from counter.tracking.matching import cheapest_chains
 from counter.tracking.track import starting_within
 from counter.video.timeline import Timeline
 
@@ -169,8 +170,8 @@ def _gap_cost(earlier: Way, later: Way) -> float:
     late_s = gap_s - distance_m / max((earlier.speed_mps + later.speed_mps) / 2, CRAWL_MPS)
     cost += np.log1p((min(late_s, HALT_S) / LATE_SLACK_S) ** 2)
     cost += BEND_COST * (2 * distance_m - step_m @ (last[2:] + first[2:])) / (distance_m + PLACE_SLACK_M)
-    cost += np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
-    return float(cost + CLASS_COST * (later.two_wheeled - earlier.two_wheeled) ** 2)
+    cost += colour_mismatch(later.colour, earlier.colour)
+    return float(cost + wheels_cost(later.two_wheeled, earlier.two_wheeled))
 
 
 def turn_warnings(turns: pd.DataFrame, site: Site) -> Iterator[Note]:

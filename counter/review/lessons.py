@@ -11,7 +11,6 @@ from analysis.base.wording import note
 from counter.detection.boxes import anchors, overlaps, sizes
 from counter.detection.detections import Detections
 from counter.detection.detector import Detector
-from counter.detection.packing import EDGES
 from counter.detection.plan import whole_picture
 from counter.measure.certainty import DOUBTFUL
 from counter.progress import Reporter
@@ -21,7 +20,7 @@ from counter.survey.corrections import CORRECTIONS
 from counter.survey.folder import SurveyFolder
 from counter.survey.measurements import Measurements
 from counter.survey.rematch import Rematcher
-from counter.survey.tracks import read_boxes
+from counter.survey.tracks import box_at, read_boxes
 from counter.training.frame_folder import FrameFolder
 from counter.training.labels import LABELS, label_of
 from counter.training.prelabel import LABEL_SCORE, LONG_SIDE_PX, labels_in
@@ -85,7 +84,7 @@ def _as_reviewed(
     for track, rows in tracked.groupby("track"):
         ours = crossings[crossings["track"] == track].sort_values("removed")
         if len(ours) and rows["time_s"].min() <= time_s + 1e-3 and time_s - 1e-3 <= rows["time_s"].max():
-            reviewed.append((np.array([np.interp(time_s, rows["time_s"], rows[edge]) for edge in EDGES]), ours.iloc[0]))
+            reviewed.append((box_at(rows, time_s), ours.iloc[0]))
 
     def are_new(boxes: list[np.ndarray]) -> np.ndarray:
         return overlaps(found.boxes, np.reshape(boxes, (-1, 4))).max(axis=1, initial=0) < SAME_VEHICLE_OVERLAP

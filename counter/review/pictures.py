@@ -11,8 +11,8 @@ import pandas as pd
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
-from counter.detection.packing import EDGES
 from counter.drawing.marks import BLACK, WHITE, fitted_size
+from counter.survey.tracks import box_at
 from counter.video.frame import Frame
 from counter.video.index import Index
 from counter.video.reader import MAX_PAUSE_S, read_frames
@@ -54,11 +54,11 @@ def clip(index: Index, start_s: float, end_s: float) -> bytes:
 def thumbnail(
     index: Index, video_s: float, point: tuple[float, float], boxes: pd.DataFrame, picture_size: tuple[int, int]
 ) -> bytes:
-    """A JPEG of the vehicle as it crosses at `point`. `boxes` are its own, with `video_s`; an added one has none."""
+    """A JPEG of the vehicle as it crosses at `point`. `boxes` are its own, in its times; an added one has none."""
     frame, picture = _frame_at(index, video_s), np.array(picture_size, float)
     shape = np.divide(THUMBNAIL_SIZE, THUMBNAIL_SIZE[0])
     if len(boxes):
-        box = np.array([np.interp(frame.time_s, boxes["video_s"], boxes[edge]) for edge in EDGES]).reshape(2, 2)
+        box = box_at(boxes, frame.time_s).reshape(2, 2)
         width = max(SURROUNDINGS * ((box[1] - box[0]) / shape).max(), LEAST_VIEW_SHARE * picture[0])
         middle = box.mean(axis=0)
     else:

@@ -10,7 +10,8 @@ from counter.detection.kinds import PEDESTRIAN, PERSON, UM, likeliest
 from counter.detection.perspective import Perspective
 from counter.measure.classify import kind_chances
 from counter.measure.rough_ground import RoughGround
-from counter.tracking.matching import two_wheeled_share
+from counter.tracking.likeness import two_wheeled_share
+from counter.tracking.series import median_speed, runs_of
 from counter.tracking.track import Track
 
 STANDING_OVER_S, STANDING_SIZES = 1.5, 0.2  # it moves less than this far, from that long before to that long after
@@ -28,17 +29,8 @@ class Mover:
     @classmethod
     def of(cls, track: Track, ground: RoughGround, perspective: Perspective) -> "Mover":
         """One who is too fast for a walker is a rider whose wheels were missed."""
-        road_m, times_s, chances = (
-            ground.to_road(track.points),
-            track.detections.times_s,
-            kind_chances(track, perspective),
-        )
-        later = np.searchsorted(times_s, times_s + SPEED_OVER_S)
-        early = np.flatnonzero(later < len(times_s))
-        speeds_mps = np.linalg.norm(road_m[later[early]] - road_m[early], axis=1) / (
-            times_s[later[early]] - times_s[early]
-        )
-        if len(early) and np.median(speeds_mps) > TOP_WALKING_MPS:
+        road_m, chances = ground.to_road(track.points), kind_chances(track, perspective)
+        if median_speed(track.detections.times_s, road_m, SPEED_OVER_S) > TOP_WALKING_MPS:
             chances[PEDESTRIAN] = 0
         return cls(track, chances / chances.sum(), road_m)
 
@@ -64,11 +56,8 @@ class Mover:
 
     def standing_rows(self, least_s: float, within_sizes: float) -> list[np.ndarray]:
         """The rows of each stretch of this length or more in which it stayed in one place."""
-        times_s, points = self.times_s, self.track.points
-        before, after = (
-            np.column_stack([np.interp(times_s + by_s, times_s, axis) for axis in points.T])
-            for by_s in (-STANDING_OVER_S, STANDING_OVER_S)
-        )
+        times_s = self.times_s
+        before, after = self.track.points_at(times_s - STANDING_OVER_S), self.track.points_at(times_s + STANDING_OVER_S)
         stands = np.linalg.norm(after - before, axis=1) < within_sizes * self.track.sizes_px
         return [rows for rows in runs_of(stands) if times_s[rows[-1]] - times_s[rows[0]] >= least_s]
 
@@ -83,8 +72,3 @@ class Finding:
     point: tuple[float, float] = (np.nan, np.nan)
     duration_s: float = np.nan
     certainty: float = np.nan
-
-
-def runs_of(marked: np.ndarray) -> list[np.ndarray]:
-    rows = np.flatnonzero(marked)
-    return np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []

@@ -35,7 +35,7 @@ def side_turns(vehicles: Sequence[Mover], halts: Sequence[Halt], lanes: Lanes, z
 def _from_each_end(vehicles: Sequence[Mover]) -> Iterator[tuple[Mover, np.ndarray]]:
     """Their rows, forward and backward. A box that is cut off seems to swerve, and is left out."""
     for mover in vehicles:
-        whole = np.flatnonzero(~mover.track.detections.cut[:, [0, 2, 3]].any(axis=1))
+        whole = np.flatnonzero(~mover.track.detections.is_anchor_cut)
         if len(whole) > 1 and len(mover.times_s) >= LEAST_BOXES:
             yield from ((mover, whole), (mover, whole[::-1]))
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from counter.detection.boxes import extents
 from counter.detection.kinds import IS_IN_CLASS, PERSON, UM
-from counter.roadside.movers import Finding, Mover, runs_of
+from counter.roadside.movers import Finding, Mover
 from counter.site.layout import Zone
-from counter.tracking.matching import COLOUR_NOISE, cheapest_chains
-from counter.tracking.stitching import COLOUR_COST
+from counter.tracking.likeness import COLOUR_COST, colour_mismatch
+from counter.tracking.matching import cheapest_chains
+from counter.tracking.series import fitted_motion, runs_of
 from counter.tracking.track import starting_within
 
 LINGERING_S, LINGERING_SIZES = 10.0, 0.7
@@ -59,11 +60,9 @@ def _walks(mover: Mover) -> Iterator[_Walk]:
 def _end(mover: Mover, rows: np.ndarray) -> np.ndarray:
     elapsed_s = mover.times_s[rows] - mover.times_s[rows[0]]
     count = max(np.count_nonzero(abs(elapsed_s) <= END_S), 2)
-    elapsed_s, points = elapsed_s[:count], mover.track.points[rows[:count]]
-    centred_s = elapsed_s - elapsed_s.mean()
-    velocity = centred_s @ points / (centred_s @ centred_s + 0.1)
+    point, velocity = fitted_motion(elapsed_s[:count], mover.track.points[rows[:count]], 0.1)
     height_px = extents(mover.track.detections.boxes[rows[:count]])[:, 1].mean()
-    return np.array([mover.times_s[rows[0]], *points.mean(axis=0) - velocity * elapsed_s.mean(), *velocity, height_px])
+    return np.array([mover.times_s[rows[0]], *point, *velocity, height_px])
 
 
 def _link_costs(walks: Sequence[_Walk]) -> dict[tuple[int, int], float]:
@@ -93,7 +92,7 @@ def _link_cost(earlier: _Walk, later: _Walk) -> float:
     slack = SLACK + SLACK_PER_S * abs(gap_s) + PACE_SLACK * np.linalg.norm(expected)
     cost = np.sum((step - expected) ** 2) / slack**2 / 2 + np.log(slack / SLACK)
     cost += 2 * np.log1p(np.sum((before - after) ** 2) / (0.02 + 0.25 * (before @ before + after @ after)))
-    cost += COLOUR_COST * np.log1p(((later.colour - earlier.colour) ** 2).mean() / COLOUR_NOISE**2)
+    cost += COLOUR_COST * colour_mismatch(later.colour, earlier.colour)
     is_opposed = before @ after < -(WALKING**2)
     if gap_s > END_S and (is_opposed or earlier.is_at_edge(-1) or later.is_at_edge(0)):  # one has left, another come
         return np.inf

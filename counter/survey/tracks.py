@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from analysis.base.files import replacing
 from counter.detection.detections import Detections
 from counter.detection.packing import EDGES
+from counter.tracking.series import interpolated
 
 TRACKS_PER_GROUP = 500
 SCHEMA = pa.schema([("track", pa.int32()), ("time_s", pa.float64()), *((edge, pa.int16()) for edge in EDGES)])
@@ -40,3 +41,8 @@ def writing_boxes(path: Path) -> Iterator[Callable[[int, Detections], None]]:
 def read_boxes(path: Path, start_s: float, end_s: float) -> pd.DataFrame:
     """Rows of track, time on the timeline, and box, between two times."""
     return pd.read_parquet(path, filters=[("time_s", ">=", start_s), ("time_s", "<=", end_s)])
+
+
+def box_at(boxes: pd.DataFrame, time_s: float) -> np.ndarray:
+    """From one track's rows of `read_boxes`."""
+    return interpolated(time_s, boxes["time_s"].to_numpy(), boxes[list(EDGES)].to_numpy())

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from counter.detection.boxes import anchors, areas, extents, sizes
-from counter.tracking.matching import two_wheeled_share
+from counter.tracking.likeness import two_wheeled_share
+from counter.tracking.series import interpolated
 from counter.tracking.track import Track, starting_within
 
 MOMENTS = 7
@@ -105,11 +106,10 @@ def _interpolator(tracks: list[Track]) -> Callable[[np.ndarray, np.ndarray], np.
     origin_s = tracks[0].start_s
     apart_s = max(track.end_s for track in tracks) - origin_s + 1
     keys = np.concatenate([t.detections.times_s - origin_s + number * apart_s for number, t in enumerate(tracks)])
-    edges = np.concatenate([track.detections.boxes for track in tracks]).T
+    boxes = np.concatenate([track.detections.boxes for track in tracks])
 
     def boxes_of(numbers: np.ndarray, moments_s: np.ndarray) -> np.ndarray:
-        wanted = moments_s - origin_s + numbers[:, None] * apart_s
-        return np.stack([np.interp(wanted, keys, edge) for edge in edges], axis=-1)
+        return interpolated(moments_s - origin_s + numbers[:, None] * apart_s, keys, boxes)
 
     return boxes_of
 

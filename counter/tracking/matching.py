@@ -7,9 +7,9 @@ from scipy.optimize import linear_sum_assignment
 
 from counter.detection.boxes import anchors, extents, sizes
 from counter.detection.detections import Detections
-from counter.detection.kinds import KINDS
 from counter.tracking import kalman
 from counter.tracking.kalman import POSITION, POSITION_VARIANCE, VELOCITY, VELOCITY_VARIANCE
+from counter.tracking.likeness import COLOUR_NOISE, two_wheeled_share, wheels_cost
 from counter.tracking.motion import MotionMap
 
 NEW_TRACK_SCORE = 0.2
@@ -25,15 +25,10 @@ MAX_COST = 16.0
 MAX_WEAK_COST = 11.0
 TAIL = 4.0  # degrees of freedom: an edge hidden by another vehicle must not veto a match
 SHAPE_NOISE = 0.16
-COLOUR_NOISE = 17.0
-CLASS_COST = 5.0
 UNSEEN_COST_PER_S = 3.0  # or a track that is lost would take the box of one that was seen a moment ago
 OPPOSITE_EDGE = np.array([2, 3, 0, 1])
 OUTWARD = np.array([-1, -1, 1, 1], np.float32)[:, None, None]
 NO_TRACK = -1
-# How like a motorcycle each kind is, against a car. The detector takes those in between for either.
-_LIKENESS = {"motorcycle": 1, "bicycle": 1, "pedestrian": 1, "rickshaw": 0.75, "three-wheeler": 0.5}
-TWO_WHEELED_BY_KIND = np.array([_LIKENESS.get(kind, 0) for kind in KINDS], np.float32)
 # Columns of what is remembered of each track and known of each detection.
 BOX, CUT, SHAPE, COLOUR, TWO_WHEELED, NOISE, SEEN_S, HITS, ID = (
     slice(0, 4), slice(4, 8), slice(8, 10), slice(10, 16), 16, slice(17, 18), 18, 19, 20,
@@ -123,7 +118,7 @@ class Matcher:
         stretch = (theirs[SHAPE] - np.log(np.maximum(edges[2:] - edges[:2], 1))) * whole
         tint = (theirs[COLOUR] - ours[COLOUR]) ** 2
         costs += 1.5 * np.log((1 + stretch * stretch).prod(axis=0) * (1 + tint.sum(axis=0) / (6 * COLOUR_NOISE**2)))
-        costs += CLASS_COST * (theirs[TWO_WHEELED] - ours[TWO_WHEELED]) ** 2
+        costs += wheels_cost(theirs[TWO_WHEELED], ours[TWO_WHEELED])
         return costs + UNSEEN_COST_PER_S * (self._time_s - self._tracks[:, SEEN_S, None]).astype(np.float32)
 
     def _update(self, rows: np.ndarray, facts: np.ndarray) -> None:
@@ -157,10 +152,6 @@ class Matcher:
         state[VELOCITY] = np.tile(velocity, 2) + growth_s * (boxes - np.tile(points, 2))
         state[VELOCITY_VARIANCE] = np.tile(variance, 2)
         return state
-
-
-def two_wheeled_share(scores: np.ndarray) -> np.ndarray:
-    return scores @ TWO_WHEELED_BY_KIND / (scores.sum(axis=-1) + 1e-9)
 
 
 def _facts(found: Detections) -> np.ndarray:

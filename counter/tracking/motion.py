@@ -45,7 +45,7 @@ class MotionMap:
     def learn(self, followed: Detections, track_ids: np.ndarray) -> None:
         """From detections sorted by track and then time. Only steady runs of whole boxes teach anything."""
         points, times_s = anchors(followed.boxes), followed.times_s
-        whole = ~followed.cut[:, [0, 2, 3]].max(axis=1)
+        whole = ~followed.is_anchor_cut
         is_unbroken = times_s[4:] - times_s[:-4] < self._run_s
         steady = (track_ids[4:] == track_ids[:-4]) & whole[1:-3] & whole[3:-1] & is_unbroken
         middle = np.flatnonzero(steady) + 2

@@ -5,7 +5,13 @@ import numpy as np
 from counter.detection.boxes import extents
 from counter.detection.perspective import Perspective
 from counter.tracking.duplicates import with_duplicates_merged, with_trailers_joined, without_weak_duplicates
-from counter.tracking.matching import CLASS_COST, COLOUR_NOISE, two_wheeled_share
+from counter.tracking.likeness import (
+    COLOUR_COST,
+    colour_mismatch,
+    two_wheeled_share,
+    wheels_cost,
+)
+from counter.tracking.series import fitted_motion
 from counter.tracking.track import Track, starting_within
 
 MAX_GAP_S = 3.0
@@ -19,7 +25,6 @@ GAP_COST_PER_S = 0.6
 REVERSAL_COST = 6.0
 AT_EDGE_COST = 3.0  # one that leaves the view is seldom the one that enters it next
 SHAPE_COST, SHAPE_NOISE = 1.5, 0.22
-COLOUR_COST = 1.5
 SLACK, SLACK_PER_S = 0.2, 0.1  # in box sizes, round the place where a piece points
 TURN_SLACK, PACE_SLACK = 0.1, 0.25  # shares of the way that it went unseen
 # Columns that describe one end of a track.
@@ -80,8 +85,8 @@ class Stitcher:
         costs += np.where((speeds[0] * speeds[1]).sum(axis=1) < -0.25, REVERSAL_COST, 0)
         stretch = firsts[:, SHAPE] - lasts[:, SHAPE] - np.log(growth)[:, None]
         costs += SHAPE_COST * np.log1p(stretch**2 / (2 * SHAPE_NOISE**2)).sum(axis=1)
-        costs += COLOUR_COST * np.log1p(((firsts[:, COLOUR] - lasts[:, COLOUR]) ** 2).mean(axis=1) / COLOUR_NOISE**2)
-        costs += CLASS_COST * (firsts[:, TWO_WHEELED] - lasts[:, TWO_WHEELED]) ** 2
+        costs += COLOUR_COST * colour_mismatch(firsts[:, COLOUR], lasts[:, COLOUR])
+        costs += wheels_cost(firsts[:, TWO_WHEELED], lasts[:, TWO_WHEELED])
         return costs + AT_EDGE_COST * (lasts[:, AT_EDGE] + firsts[:, AT_EDGE]) * ~standing
 
 
@@ -99,12 +104,10 @@ def _both_ends(track: Track) -> np.ndarray:
     for end, row, rows in zip(
         ends, (0, -1), (slice(max(first_rows, 2)), slice(min(last_rows, len(found) - 2), None)), strict=True
     ):
-        times_s, points = found.times_s[rows] - found.times_s[row], track.points[rows]
-        count = len(times_s)
-        mean_s = times_s.sum() / count
-        spread_s2 = float((times_s - mean_s) @ (times_s - mean_s))
-        end[VELOCITY] = (times_s - mean_s) @ points / (spread_s2 + 1e-4)
-        end[TIME], end[POINT] = found.times_s[row], points.sum(axis=0) / count - end[VELOCITY] * mean_s
+        elapsed_s, end[TIME] = found.times_s[rows] - found.times_s[row], found.times_s[row]
+        end[POINT], end[VELOCITY] = fitted_motion(elapsed_s, track.points[rows], 1e-4)
+        count = len(elapsed_s)
+        spread_s2 = count * float(elapsed_s.var())
         end[SHAPE] = np.log(np.maximum(extents(found.boxes[rows]).sum(axis=0) / count, 1))
         end[COLOUR] = found.colours[rows].sum(axis=0) / count
         end[DOUBT], end[AT_EDGE] = min(0.1 / (spread_s2 + 1e-4) ** 0.5, 2), found.cut[row].any()

@@ -7,6 +7,7 @@ import numpy as np
 
 from counter.detection.boxes import anchors, sizes
 from counter.detection.detections import Detections
+from counter.tracking.series import interpolated
 
 MAX_DETECTIONS = 2000
 HELD_SHARE, MOVING = 0.4, 0.03  # of the opposite edge's step, and of the box's size
@@ -79,6 +80,9 @@ class Track:
     def _clarity(self) -> np.ndarray:
         """Large, whole boxes tell most."""
         return self.sizes_px * np.where(self.detections.cut.any(axis=1), 0.25, 1)
+
+    def points_at(self, times_s: np.ndarray | float) -> np.ndarray:
+        return interpolated(times_s, self.detections.times_s, self.points)
 
     def extended_by(self, other: "Track") -> "Track":
         """This track, with the other's detections from before and after it."""

@@ -193,7 +193,7 @@ def _add_footage(app: Flask, opened: OpenSurvey, footage: VideoFinder) -> None:
         boxes = read_boxes(
             opened.folder.boxes_file, given.time_s - views.BOX_MARGIN_S, given.time_s + views.BOX_MARGIN_S
         )
-        boxes = boxes.assign(video_s=boxes["time_s"] - zero_s)[boxes["track"] == given.track]
+        boxes = boxes.assign(time_s=boxes["time_s"] - zero_s)[boxes["track"] == given.track]
         size = state.run.measured.site.picture_size
         return _kept(pictures.thumbnail(index, given.time_s - zero_s, (given.x, given.y), boxes, size), "image/jpeg")
 
