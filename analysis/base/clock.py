@@ -120,5 +120,10 @@ def midnight(day: dt.date) -> dt.datetime:
     return dt.datetime.combine(day, dt.time())
 
 
+def moment_after(day: dt.date, time_s: float) -> dt.datetime:
+    """Of the midnight that begins the day, as is `seconds_after`."""
+    return midnight(day) + dt.timedelta(seconds=time_s)
+
+
 def seconds_after(day: dt.date, moment: dt.datetime) -> float:
     return (moment - midnight(day)).total_seconds()

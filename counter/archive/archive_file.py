@@ -49,6 +49,12 @@ class ArchiveFile:
             return self.indexed.index.duration_s
         return self.header.duration_s if self.header else None
 
+    @property
+    def end(self) -> dt.datetime:
+        """Of a file that has a start. One of unknown length ends there."""
+        assert self.start
+        return self.start + dt.timedelta(seconds=self.duration_s or 0)
+
     def mark(self, status: Status, remark: Note) -> None:
         self.status = status
         if remark not in self.notes:

@@ -1,6 +1,5 @@
 """Which files belong to which camera. Two cameras are never put on one timeline."""
 
-import datetime as dt
 import fnmatch
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -109,14 +108,14 @@ def check_not_simultaneous(
     entries: Sequence[ArchiveFile], archive: Path, same_view: Callable[[ArchiveFile, ArchiveFile], bool]
 ) -> None:
     """Different views of the same moments, filed under different names, are from different cameras."""
-    running: dict[str, tuple[ArchiveFile, dt.datetime]] = {}
+    running: dict[str, ArchiveFile] = {}
     alike: set[frozenset[str]] = set()
     for entry in in_order(entries):
         assert entry.start
-        label, end = _label(entry), entry.start + dt.timedelta(seconds=entry.duration_s or 0)
-        running = {key: latest for key, latest in running.items() if latest[1] > entry.start}
-        for other_label, (other, other_end) in running.items():
-            shared_s = (min(end, other_end) - entry.start).total_seconds()
+        label = _label(entry)
+        running = {key: latest for key, latest in running.items() if latest.end > entry.start}
+        for other_label, other in running.items():
+            shared_s = (min(entry.end, other.end) - entry.start).total_seconds()
             shorter_s, labels = min(entry.duration_s or 0, other.duration_s or 0), frozenset((label, other_label))
             if len(labels) == 1 or labels in alike or shared_s <= SIMULTANEOUS_SHARE * shorter_s:
                 continue
@@ -125,7 +124,7 @@ def check_not_simultaneous(
                 views = note("several-cameras/views", first=other.name, second=entry.name, advice=advice)
                 raise InputError(views, at=archive)
             alike.add(labels)
-        running[label] = entry, end
+        running[label] = entry
 
 
 def likely_cameras(entries: Sequence[ArchiveFile]) -> dict[str, list[ArchiveFile]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from analysis.base.clock import HOUR_S
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.archive import schedule
@@ -29,7 +30,7 @@ from counter.workers.pool import Pool, do_one
 SMALLEST_RECORDING_BYTES = 1_000_000
 MAX_INTERVALS = 500_000
 FILES_NAMED = 5
-LONGEST_EMPTY_GAP_S = 3 * 3600  # in a longer one, the recorder was more likely off
+LONGEST_EMPTY_GAP_S = 3 * HOUR_S  # in a longer one, the recorder was more likely off
 
 
 class NothingToCount(InputError):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import PurePath
 
-from analysis.base.clock import DAY_S, parse_date
+from analysis.base.clock import DAY_S, HOUR_S, parse_date
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 
@@ -42,7 +42,7 @@ _ENDS = (
     re.compile(r"(?<=\d[-_ ])(?P<H>\d\d)(?P<M>\d\d)(?P<S>\d\d)[-_](?P<end>[0-2]\d[0-5]\d[0-5]\d)(?!\d)"),
 )
 _CHAPTER = re.compile(r"G(?:OPR|[HXLP](\d\d))(\d{4})", re.IGNORECASE)
-LONGEST_NAMED_S = 3 * 3600
+LONGEST_NAMED_S = 3 * HOUR_S
 _CHANNELS = {
     "address": r"(?<!\d)\d{1,3}(?:\.\d{1,3}){3}_\d{1,3}(?=_)",
     "numbered": r"(?<![a-z0-9])(?:ch|channel|cam|camera|kamera|cctv|d)[-_ ]?\d{1,3}(?![a-z0-9])",
@@ -106,7 +106,9 @@ def _is_an_end(fields: dict[str, str], text: str) -> bool:
     """Whether the -0800 of `070000-0800` is more likely the recording's end than a zone."""
     if not re.fullmatch(r"-\d\d[:_]?\d\d", zone := fields.get("z", "")) or "T" in text:
         return False
-    return 0 < (int(zone[1:3]) - int(fields["H"])) * 3600 + (int(zone[-2:]) - int(fields["M"])) * 60 <= LONGEST_NAMED_S
+    return (
+        0 < (int(zone[1:3]) - int(fields["H"])) * HOUR_S + (int(zone[-2:]) - int(fields["M"])) * 60 <= LONGEST_NAMED_S
+    )
 
 
 @cache

@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from analysis.base.clock import DAY_S, seconds_after
+from analysis.base.clock import DAY_S, HOUR_S, seconds_after
 from analysis.base.wording import note
 from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.names import Start, chapter_in, start_in
@@ -14,7 +14,7 @@ from counter.video.timeline import LEAD_S
 
 FIRST_SET_CLOCK_YEAR = 2001  # an unset clock writes 1904, 1970 or 2000
 FRAME_SLACK_S = 0.03
-LOST_SEGMENTS_S = (0.5, 3600)  # less is rounding, and more is another recording
+LOST_SEGMENTS_S = (0.5, HOUR_S)  # less is rounding, and more is another recording
 CHECKED_OVERLAP_S = 2.0
 TYPED = "--start-of"
 
@@ -82,12 +82,11 @@ def _lost_between_s(before: ArchiveFile | None, entry: ArchiveFile) -> float:
 
 def _after_its_chapter(before: ArchiveFile | None, entry: ArchiveFile) -> Start | None:
     """A GoPro may give every chapter of a recording the time at which the first began."""
-    if not (before and before.stated and before.duration_s and entry.stated and _is_dated_by_header(entry)):
+    if not (before and (end := _end_of(before)) and entry.stated and _is_dated_by_header(entry)):
         return None
     earlier, own = chapter_in(before.path), chapter_in(entry.path)
     if not (earlier and own == (earlier[0], earlier[1] + 1) and _is_dated_by_header(before)):
         return None
-    end = before.stated.moment + dt.timedelta(seconds=before.duration_s)
     return replace(entry.stated, moment=end) if entry.stated.moment.timestamp() < end.timestamp() else None
 
 
@@ -118,7 +117,7 @@ def skip_outside(entries: Sequence[ArchiveFile], window: Window) -> None:
     for entry in entries:
         if entry.start and entry.status in (Status.OK, Status.UNREADABLE):
             start_s = seconds_after(entry.start.date(), entry.start)
-            end_s = start_s + (entry.duration_s or (DAY_S if entry.status == Status.OK else 3600))
+            end_s = start_s + (entry.duration_s or (DAY_S if entry.status == Status.OK else HOUR_S))
             lead_s = LEAD_S if entry.status == Status.OK else 0
             if not window.within(entry.start.date(), (start_s - lead_s, end_s + lead_s)):
                 entry.mark(Status.SKIPPED, note("file-outside-hours"))
@@ -165,18 +164,15 @@ def close_seams(entries: Sequence[ArchiveFile]) -> None:
             entry.stated.precision_s - FRAME_SLACK_S, FRAME_SLACK_S
         ):
             entry.start = end
-        own_end = entry.start + dt.timedelta(seconds=entry.duration_s or 0)
-        end = max(end or own_end, own_end)
+        end = max(end or entry.end, entry.end)
 
 
 def overlaps(entries: Sequence[ArchiveFile]) -> Iterator[tuple[ArchiveFile, ArchiveFile, float]]:
     """Each file that begins well before an earlier one ends, after that one, and with the seconds that they share."""
-    running: tuple[ArchiveFile, dt.datetime] | None = None
+    running: ArchiveFile | None = None
     for entry in in_order(entries):
         assert entry.start
-        length_s = entry.duration_s or 0
-        end = entry.start + dt.timedelta(seconds=length_s)
-        shared_s = (min(end, running[1]) - entry.start).total_seconds() if running else 0
-        if running and shared_s > min(CHECKED_OVERLAP_S, length_s / 2):
-            yield running[0], entry, shared_s
-        running = running if running and running[1] >= end else (entry, end)
+        shared_s = (min(entry.end, running.end) - entry.start).total_seconds() if running else 0
+        if running and shared_s > min(CHECKED_OVERLAP_S, (entry.duration_s or 0) / 2):
+            yield running, entry, shared_s
+        running = running if running and running.end >= entry.end else entry

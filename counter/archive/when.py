@@ -6,7 +6,15 @@ import zoneinfo
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from analysis.base.clock import DAY_S, midnight, parse_moment, parse_time_s, seconds_after, unclear_moment
+from analysis.base.clock import (
+    DAY_S,
+    HOUR_S,
+    moment_after,
+    parse_moment,
+    parse_time_s,
+    seconds_after,
+    unclear_moment,
+)
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.archive.names import YEARS
@@ -16,7 +24,7 @@ from counter.video.spans import Span
 ZONES = {"WIB": "Asia/Jakarta", "WITA": "Asia/Makassar", "WIT": "Asia/Jayapura", "UTC": "UTC"}
 LONGEST_LISTED_GAP_S = 7 * DAY_S  # a recorder whose clock was reset would otherwise give years of empty rows
 MAX_OFFSET_S = 60 * 365 * DAY_S
-_UNITS_S = {"d": DAY_S, "h": 3600, "min": 60, "m": 60, "s": 1}
+_UNITS_S = {"d": DAY_S, "h": HOUR_S, "min": 60, "m": 60, "s": 1}
 
 
 def parse_zone(text: str) -> dt.tzinfo:
@@ -47,7 +55,7 @@ def parse_dated(text: str, option: str, whole_day_s: float = 0) -> dt.datetime:
     day, time_s = parse_moment(text, option)
     if day is None or day.year not in YEARS:
         raise unclear_moment(text, option, note("not-a-clear-date"))
-    return midnight(day) + dt.timedelta(seconds=whole_day_s if time_s is None else time_s)
+    return moment_after(day, whole_day_s if time_s is None else time_s)
 
 
 def _time_of_day_s(text: str, option: str) -> float:

@@ -66,7 +66,7 @@ def judge(
             road_freezes.see(moment._replace(moved=moment.road_moved, lively=moment.road_lively))
         jolt_cells = max(JOLT_CELLS, JOLT_FACTOR * float(np.median([moment.moved for moment in moments])))
         jolts += [(moment.time_s, moment.moved) for moment in moments if moment.moved > jolt_cells]
-        watched[-1:] = spans.union([*watched[-1:], (excerpt.start_s, excerpt.end_s)], GAP_S)
+        spans.add_latest(watched, (excerpt.start_s, excerpt.end_s), GAP_S)
         for number, span, frames in _stills_with_a_view(excerpt, moments):
             is_night = nights.see(span, frames[len(frames) // 2].level, int(excerpt.evidence.stills["colour"][number]))
             sway = np.array([(f.time_s, f.shift_x - frames[0].shift_x, f.shift_y - frames[0].shift_y) for f in frames])
@@ -77,7 +77,7 @@ def judge(
             )
             washed_out = excerpt.evidence.washed_out(number)
             if any(washed_out[cells].mean() >= GLARE_SHARE for cells in line_cells):
-                glare[-1:] = spans.union([*glare[-1:], span], GAP_S)
+                spans.add_latest(glare, span, GAP_S)
             sways[span[0]] = sway[np.append(True, np.diff(sway[:, 1:], axis=0).any(axis=1))]
     moved, blurred = ([_sharpened(span, jolts, watched) for span in away] for away in views.away(drawn_on))
     path = _path(sways, views.poses(drawn_on))

@@ -25,7 +25,7 @@ class Nights:
         self._has_colour |= colour >= COLOURED
         for found, holds in ((self._dark, self._level < DARK_LEVEL), (self._grey, colour <= GREY), (self._seen, True)):
             if holds:
-                found[-1:] = spans.union([*found[-1:], span], PAUSE_S)
+                spans.add_latest(found, span, PAUSE_S)
         return level < DARK_LEVEL or colour <= GREY
 
     def found(self) -> list[Span]:

@@ -95,14 +95,14 @@ class Views:
         detail = sharpness(still)
         self._was_sharp |= detail >= SHARP
         if detail < BLURRED and not is_night:
-            self._blurred[-1:] = spans.union([*self._blurred[-1:], span], JOIN_S)
+            spans.add_latest(self._blurred, span, JOIN_S)
             self._swayed = self._swayed + swayed
             return
         view, edges = self._view_of(Edges.of(still), span, swayed, motion)
         self._sightings.append(Sighting(span, view, view.pose, motion.is_tied))
         view.stills += 1
         view.present = view.present.blended(edges, max(FADE_SHARE, 1 / view.stills))
-        view.seen[-1:] = spans.union([*view.seen[-1:], span], JOIN_S)
+        spans.add_latest(view.seen, span, JOIN_S)
         view.seen_s += span[1] - span[0]
         view.nights.add(is_night)
         if view.stills <= SETTLED_STILLS:

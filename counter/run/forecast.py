@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from analysis.base.clock import midnight
+from analysis.base.clock import moment_after
 from analysis.base.record import SurveyWarning
 from analysis.base.wording import note
 from counter.archive import inventory, listing, schedule
@@ -86,7 +86,7 @@ def _forecast(camera: Camera, request: Request, pool: Pool, reporter: Reporter) 
     assert day
     footage = spans.intersection([schedule.span_of(entry, day) for entry in usable], placed.periods)
     gaps = [
-        (midnight(day) + dt.timedelta(seconds=round(start_s)), midnight(day) + dt.timedelta(seconds=round(end_s)))
+        (moment_after(day, round(start_s)), moment_after(day, round(end_s)))
         for start_s, end_s in spans.subtract(placed.periods, footage)
         if end_s - start_s >= LISTED_GAP_S
     ]

@@ -1,6 +1,5 @@
 """All that is settled for a camera before detection: its footage in time, its folder and its site."""
 
-import datetime as dt
 import hashlib
 import math
 from collections.abc import Sequence
@@ -8,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from analysis.base.clock import midnight, seconds_after
+from analysis.base.clock import moment_after, seconds_after
 from analysis.base.errors import InputError
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import note
@@ -92,7 +91,7 @@ def _one_video(entry: ArchiveFile, request: Request, reporter: Reporter) -> Foot
         reporter.tell(note("fps-unused", file=entry.name))
     day, start_s = request.video_start or (None, 0.0)
     if day:
-        entry.start = midnight(day) + dt.timedelta(seconds=start_s)
+        entry.start = moment_after(day, start_s)
         entry.stated = Start(entry.start, 1, "--start")
     elif not request.start and (stated := start_in(entry.path, request.pattern)):
         entry.stated, entry.start = stated, request.dating.local(stated.moment)

@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Sequence
 
-from analysis.base.clock import HOUR_S, midnight
+from analysis.base.clock import HOUR_S, moment_after
 from counter.archive.archive_file import ArchiveFile
 from counter.detection.store import Store
 from counter.measure.passages import passages_of
@@ -43,7 +43,5 @@ class RunningFlow:
             return
         vehicles = follow_vehicles(map(self._store.searched, parts), site, perspective)
         lines = [row.line for vehicle in vehicles for row in passages_of(vehicle, 0, site, perspective)]
-        start = midnight(self._run.footage.first_day or UNKNOWN_DAY) + dt.timedelta(
-            seconds=file_start_s + footage[0][0]
-        )
+        start = moment_after(self._run.footage.first_day or UNKNOWN_DAY, file_start_s + footage[0][0])
         self._run.reporter.flow(start, footage_s, lines.count(site.lines[0].name) * HOUR_S / footage_s)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from analysis.base.classes import CLASSES
-from analysis.base.clock import DAY_S, clock_text, midnight, parse_date, parse_time_s
+from analysis.base.clock import DAY_S, HOUR_S, clock_text, moment_after, parse_date, parse_time_s
 from analysis.base.files import write_atomically
 from analysis.base.wording import Wording, note
 from analysis.flow.rates import hourly_rates
@@ -115,7 +115,7 @@ def _flow_plots(counts: pd.DataFrame, interval_s: int, wording: Wording) -> list
 
 def _moment(timeline: Timeline, time_s: float) -> str:
     assert timeline.first_day
-    return str(midnight(timeline.first_day) + dt.timedelta(seconds=round(time_s)))
+    return str(moment_after(timeline.first_day, round(time_s)))
 
 
 def coverage_by_hour(timeline: Timeline) -> dict[dt.date, list[Hour]]:
@@ -132,7 +132,7 @@ def coverage_by_hour(timeline: Timeline) -> dict[dt.date, list[Hour]]:
     )
     return {
         timeline.first_day + dt.timedelta(days=day): [
-            hour((s, s + 3600)) for s in range(day * DAY_S, (day + 1) * DAY_S, 3600)
+            hour((s, s + HOUR_S)) for s in range(day * DAY_S, (day + 1) * DAY_S, HOUR_S)
         ]
         for day in days
     }

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.base.clock import HOUR_S
+
 CONFIDENCE = 0.95
 MIN_SAMPLES = 3
 UNSEEN_ERRORS = 2
@@ -29,7 +31,7 @@ def geh(hand: float, counted: float, duration_s: float) -> float:
     """On hourly rates, for which the usual limit of 5 is meant. Two zeros agree on nothing, and have no GEH."""
     if not hand + counted:
         return math.nan
-    return math.sqrt(2 * (counted - hand) ** 2 / (counted + hand) * 3600 / duration_s)
+    return math.sqrt(2 * (counted - hand) ** 2 / (counted + hand) * HOUR_S / duration_s)
 
 
 def error_interval_pct(hand: Sequence[float], counted: Sequence[float]) -> tuple[float, float]:

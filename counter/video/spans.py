@@ -17,6 +17,11 @@ def union(spans: Iterable[Span], bridge_s: float = 0) -> list[Span]:
     return joined
 
 
+def add_latest(ordered: list[Span], span: Span, bridge_s: float) -> None:
+    """In place, and joined to the last if it lies no more than `bridge_s` after that."""
+    ordered[-1:] = union([*ordered[-1:], span], bridge_s)
+
+
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     left, cuts = [], union(holes)
     for start, end in union(spans):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from analysis.base.clock import midnight
+from analysis.base.clock import midnight, moment_after
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
 from counter.archive import inventory, schedule
@@ -76,7 +76,7 @@ class Overview:
         camera = camera if camera in self.cameras else next(iter(self.cameras))
         dating = request.dating
         if request.is_one_video and request.video_start and (day := request.video_start[0]):
-            dating = Dating(starts={self.entries[0].name: midnight(day) + dt.timedelta(seconds=request.video_start[1])})
+            dating = Dating(starts={self.entries[0].name: moment_after(day, request.video_start[1])})
         if self._dated.get(camera, (None,))[0] != dating:
             files = {number: _copy(self.entries[number]) for number in self.cameras[camera]}
             for entry in files.values() if request.is_one_video else ():  # the count of one video takes no such time
