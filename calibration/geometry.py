@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 Point = tuple[float, float]
+Region = tuple[int, int, int, int]  # left, top, right, bottom
 
 
 @dataclass(frozen=True)

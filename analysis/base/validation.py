@@ -3,9 +3,9 @@
 import difflib
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError
 
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note, sentences_of
@@ -28,6 +28,8 @@ def _typed_number(value: Any) -> Any:
 
 
 Number = Annotated[float, BeforeValidator(_typed_number), Field(allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+Checked = TypeVar("Checked", bound=BaseModel)
 
 
 def refuse_a_typo(key: str, known: Iterable[str], source: object) -> None:
@@ -65,3 +67,12 @@ def _rule(fault: Mapping[str, Any]) -> Note:
     if "expected" in limits:
         limits["expected"] = re.findall(r"'(.*?)'", limits["expected"])
     return note(f"rule:{rule}", **limits) if sentences_of(f"rule:{rule}") else note("rule:other")
+
+
+def checked(table: type[Checked], values: object, name: str = "") -> Checked:
+    """The table, or a message that names the first key at fault."""
+    try:
+        return table.model_validate(values)
+    except ValidationError as error:
+        fault = first_fault(error)
+    raise InputError(invalid(key_of([name, *fault["loc"]]) or "JSON", fault, table.model_fields))

@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 
 from analysis.base.classes import CLASSES, EVENTS
 from analysis.base.errors import InputError
-from analysis.base.files import unwritable, write_atomically
+from analysis.base.files import write_atomically
 from analysis.base.wording import Wording, note
 
 _WHEN = ["date", "time", "direction"]
@@ -39,9 +39,5 @@ def write_blank_form(path: Path, wording: Wording) -> Path:
             column.width = max(14, len(cell.value) + 3)
             column.number_format = {"time": "@", "date": "yyyy-mm-dd"}.get(name, "General")
     book.save(content := io.BytesIO())
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, content.getvalue())
-    except OSError as error:
-        raise unwritable(path, error) from error
+    write_atomically(path, content.getvalue())
     return path

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from analysis.base.errors import InputError
-from analysis.base.validation import refuse_a_typo
+from analysis.base.validation import checked, refuse_a_typo
 from analysis.base.wording import note
 from analysis.site.clockwise import clockwise
 from analysis.site.junction import Junction
-from analysis.site.keys import MeetingOfArms, Options, Road, Roundabout, checked, validate_road
+from analysis.site.keys import MeetingOfArms, Options, Road, Roundabout, validate_road
 from analysis.site.opening import SITE_KEYS, check_site_format, open_site, tables_in
 
 Stream = tuple[str, str]  # a line and a direction
@@ -47,7 +47,7 @@ def read_site(site: Path | Mapping[str, Any] | None, overrides: Mapping[str, Any
     given = checked(Options, overrides, "option").model_dump(exclude_unset=True)
     try:
         written = checked(Options, content.get("analysis", {}), "analysis").model_dump(exclude_unset=True)
-        limit = checked(Options, {"speed_limit_kmh": content.get("speed_limit_kmh")}, "").speed_limit_kmh
+        limit = checked(Options, {"speed_limit_kmh": content.get("speed_limit_kmh")}).speed_limit_kmh
         return SiteFacts(
             source,
             str(content.get("name", "")),

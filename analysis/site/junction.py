@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from analysis.base.errors import InputError
-from analysis.base.validation import Number
+from analysis.base.validation import Number, Positive
 from analysis.base.wording import note
 from analysis.manuals import signalised, unsignalised
 from analysis.site.keys import Keys, MeetingOfArms, Metres, Surroundings, choice
@@ -13,7 +13,6 @@ from analysis.site.keys import Keys, MeetingOfArms, Metres, Surroundings, choice
 LEFT, STRAIGHT, RIGHT, U_TURN = "LT", "ST", "RT", "UT"
 TURNS = (LEFT, STRAIGHT, RIGHT)
 OTHER_TURN_NAMES = {"BKi": LEFT, "LRS": STRAIGHT, "BKa": RIGHT}
-_Positive = Annotated[Number, Field(gt=0)]
 
 
 def _factors_of(symbols: dict[str, str]) -> object:
@@ -41,8 +40,8 @@ class Approach(Layout):
     right_turn_lane: bool = False
     gradient_pct: Annotated[Number, Field(ge=-20, le=20)] = 0
     effective_width_m: Metres | None = None
-    phase_shares: list[_Positive] = Field(default=[])
-    factors: dict[Annotated[str, _factors_of(signalised.PKJI_SYMBOLS)], _Positive] = Field(default={})
+    phase_shares: list[Positive] = Field(default=[])
+    factors: dict[Annotated[str, _factors_of(signalised.PKJI_SYMBOLS)], Positive] = Field(default={})
 
 
 class Phase(Keys):
@@ -57,7 +56,7 @@ class Junction(MeetingOfArms, Layout):
     major: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
     approaches: dict[str, Approach] = Field(default={})
     phases: list[Phase] = Field(default=[], max_length=8)
-    factors: dict[Annotated[str, _factors_of(unsignalised.PKJI_SYMBOLS)], _Positive] = Field(default={})
+    factors: dict[Annotated[str, _factors_of(unsignalised.PKJI_SYMBOLS)], Positive] = Field(default={})
 
     def approach(self, name: str) -> Approach:
         """With the junction's layout filled in, and the movements that the arm's other approaches leave to it."""

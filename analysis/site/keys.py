@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from analysis.base.errors import InputError
-from analysis.base.validation import Number, first_fault, invalid, key_of
+from analysis.base.validation import Number, Positive, checked
 from analysis.base.wording import note
 from analysis.manuals.editions import FACTORS, FRICTION_CLASSES, MANUALS, ONLY_IN_2023, ROAD_TYPES, RoadType
 from analysis.manuals.service import LOS_SCALES
@@ -164,7 +164,7 @@ class Roundabout(MeetingOfArms, Geometry):
     """Its own geometry holds for every section that `sections` does not describe otherwise."""
 
     sections: dict[str, Geometry] = {}
-    factors: dict[Annotated[str, choice(("Fcs", "Frsu"))], Annotated[Number, Field(gt=0)]] = {}
+    factors: dict[Annotated[str, choice(("Fcs", "Frsu"))], Positive] = {}
 
     @property
     def section_names(self) -> list[str]:
@@ -198,8 +198,8 @@ class Options(Keys):
     speed_column: str | None = None
     headings: dict[str, str] = {}
     speed_average: Literal["space-mean", "plain", "by-sample"] = "space-mean"
-    trap_length_m: Annotated[Number, Field(gt=0)] | None = None
-    speed_limit_kmh: Annotated[Number, Field(gt=0)] | None = None
+    trap_length_m: Positive | None = None
+    speed_limit_kmh: Positive | None = None
     peak: Literal["rolling", "clock"] = "rolling"
     los_scale: Scale = "vc"
     los_rounded: bool = False
@@ -216,18 +216,6 @@ class Options(Keys):
         if minutes and 1440 % minutes:
             raise InputError(note("uneven-group"))
         return minutes
-
-
-TableT = TypeVar("TableT", bound=Keys)
-
-
-def checked(table: type[TableT], values: object, name: str) -> TableT:
-    """The table, or a message that names the first key at fault."""
-    try:
-        return table.model_validate(values)
-    except ValidationError as error:
-        fault = first_fault(error)
-    raise InputError(invalid(key_of([name, *fault["loc"]] if name else fault["loc"]), fault, table.model_fields))
 
 
 def validate_road(road: Mapping[str, Any]) -> Road:

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from collections.abc import Callable
 from dataclasses import asdict, astuple, dataclass
 from pathlib import Path
@@ -28,7 +27,7 @@ from counter.video.probe import (
     picture_stream,
     probe,
 )
-from counter.video.reader import PartReader, read_frames
+from counter.video.reader import first_frame, read_frames
 from counter.video.segments import is_segment
 from counter.workers.jobs import beat
 
@@ -85,14 +84,8 @@ def _first_stamp_s(path: Path, time_scale: TimeScale) -> float | None:
         return float(packet.pts * packet.time_base) * time_scale.speed_up
 
 
-def opening(video: Video, length_s: float) -> Part:
-    """The first seconds of a video, which can be read without an index."""
-    return Part(0, length_s, 0, math.ceil(length_s * video.fps), 0, 0, "opening")
-
-
 def show_one_view(first: Path, second: Path, time_scale: TimeScale) -> bool:
-    videos = probe(first, *time_scale), probe(second, *time_scale)
-    stills = [next(iter(PartReader(video, opening(video, 4)))).luma(STILL_SIZE) for video in videos]
+    stills = [first_frame(probe(path, *time_scale)).luma(STILL_SIZE) for path in (first, second)]
     return np.array_equal(stills[0], stills[1]) or relation(*map(Edges.of, stills)) == Relation.SAME
 
 

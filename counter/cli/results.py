@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from analysis.base.classes import CLASSES, EVENTS
+from analysis.base.classes import EVENTS
 from analysis.base.clock import HOUR_S, clock_text
 from analysis.base.wording import Note, Wording, note
 from counter.archive.listing import statuses
@@ -15,6 +15,7 @@ from counter.run.forecast import Forecast
 from counter.site.layout import Site
 from counter.survey.publish import Survey
 from counter.survey.speed_table import overall_speed_kmh
+from counter.survey.tables import stream_totals
 
 
 def show_survey(survey: Survey, wording: Wording) -> None:
@@ -74,9 +75,7 @@ def _forecast_lines(forecast: Forecast, wording: Wording) -> Iterator[str]:
 
 
 def _totals(survey: Survey) -> pd.DataFrame:
-    """A stream without any footage has no totals, rather than zeros."""
-    totals = survey.counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1).astype(float)
-    totals["all"] = totals.sum(axis=1, min_count=1)
+    totals = stream_totals(survey.counts).astype(float)
     if "pedestrians" in survey.counts:
         totals["PED"] = survey.counts.groupby(["line", "direction"])["pedestrians"].sum(min_count=1).astype(float)
     for line, direction in survey.site.timed_streams:

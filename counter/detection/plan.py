@@ -10,11 +10,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibration.geometry import Segment
+from calibration.geometry import Region, Segment
 from counter.detection.network import STRIDE_PX
 from counter.detection.perspective import Perspective
-
-Region = tuple[int, int, int, int]
 
 MAX_ZOOM = 3.0  # beyond this there is no more detail to show the detector
 MAX_VIEW_PIXELS = 1280 * 736

@@ -4,15 +4,15 @@ import itertools
 
 import numpy as np
 
+from calibration.geometry import Region
+
 MOST_TILES = 4  # across or down
 STEP_FACTOR, LEAST_STEP = 2.0, 3  # across a seam, against the steps of brightness beside it
 SEAM_SHARE = 0.6  # of its length
 SEAM_PX, BESIDE_PX = 2, 6
 
-Box = tuple[int, int, int, int]
 
-
-def tiles_of(luma: np.ndarray) -> list[Box]:
+def tiles_of(luma: np.ndarray) -> list[Region]:
     """Just the whole picture, unless equal tiles meet along straight seams both across and down."""
     edges = [_edges(picture.astype(np.int16)) for picture in (luma, luma.T)]
     if min(map(len, edges)) == 2:

@@ -6,9 +6,9 @@ import numpy as np
 
 from analysis.base.clock import clock_text, moment_text
 from analysis.base.wording import Note, note
+from calibration.geometry import Region
 from counter.health.camera_path import CameraPath
 from counter.health.judge import FAULTS
-from counter.health.mosaic import Box
 from counter.site.layout import Site
 from counter.video import spans
 from counter.video.timeline import ASSUMED_EMPTY, Recording, Timeline
@@ -42,7 +42,7 @@ def sway_warnings(path: CameraPath, timeline: Timeline, picture_size: tuple[int,
         yield note("camera-swayed", length=clock_text(round(shifted_s)), pixels=round(most_px))
 
 
-def mosaic_warnings(tiles: Sequence[Box], site: Site, is_line_placed: bool) -> Iterator[Note]:
+def mosaic_warnings(tiles: Sequence[Region], site: Site, is_line_placed: bool) -> Iterator[Note]:
     def tile_at(end: np.ndarray, towards: np.ndarray) -> int:
         x, y = end + SEAM_SHARE * (towards - end)  # a line may end on a seam, or a little past it
         return next((number for number, tile in enumerate(tiles) if x <= tile[2] and y <= tile[3]), 0)

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from calibration.geometry import Segment
+from calibration.geometry import Region, Segment
 from counter.detection.perspective import Perspective
-from counter.health.mosaic import Box
 from counter.tracking.track import Track
 
 POSITIONS = 60
@@ -30,10 +29,10 @@ def place_line(tracks: Sequence[Track], perspective: Perspective, picture_size: 
     return Segment((low, position), (high, position)) if axis else Segment((position, low), (position, high))
 
 
-def place_line_in_a_tile(tracks: Sequence[Track], perspective: Perspective, tiles: Sequence[Box]) -> Segment | None:
+def place_line_in_a_tile(tracks: Sequence[Track], perspective: Perspective, tiles: Sequence[Region]) -> Segment | None:
     """In the busiest tile, since those of a split screen are different cameras."""
 
-    def within(tile: Box) -> list[Track]:
+    def within(tile: Region) -> list[Track]:
         middles = (np.median(track.points, axis=0) for track in tracks)
         return [track for track, at in zip(tracks, middles, strict=True) if ((at >= tile[:2]) & (at <= tile[2:])).all()]
 

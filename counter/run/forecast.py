@@ -1,6 +1,7 @@
 """The dry run: what a batch would count and how long it would take, from headers alone. It writes nothing."""
 
 import datetime as dt
+import math
 import tempfile
 import time
 from collections.abc import Sequence
@@ -17,7 +18,7 @@ from analysis.base.wording import note
 from counter.archive import inventory, listing, schedule
 from counter.archive.archive_file import ArchiveFile
 from counter.archive.cameras import Camera
-from counter.archive.catalogue import INDEXES, kept_index, opening
+from counter.archive.catalogue import INDEXES, kept_index
 from counter.archive.file_warnings import file_warnings
 from counter.archive.inventory import NothingToCount
 from counter.detection.model import Model
@@ -31,6 +32,7 @@ from counter.run.request import Request
 from counter.site.layout import Site
 from counter.survey.folder import SurveyFolder
 from counter.video import spans
+from counter.video.index import Part
 from counter.video.probe import Video, probe
 from counter.video.timeline import LISTED_GAP_S
 from counter.workers.jobs import Failure, beat
@@ -121,7 +123,8 @@ def _trial(camera: Camera, usable: Sequence[ArchiveFile], request: Request, pool
 
 
 def _time_openings(videos: Sequence[Video], site: Site | None, model: Model, effort: Effort) -> float | None:
-    sources = [(video, opening(video, TRIAL_S)) for video in videos]
+    """The first seconds of a video can be read without an index."""
+    sources = [(video, Part(0, TRIAL_S, 0, math.ceil(TRIAL_S * video.fps), 0, 0, "opening")) for video in videos]
     size, detector = videos[0].size, model.detector
     with tempfile.TemporaryDirectory() as scratch:
         store = Store(Path(scratch), model.sha256, Plan(size, effort, Perspective(0, 0), (whole_picture(size),)))

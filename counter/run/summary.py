@@ -24,6 +24,7 @@ from counter.health.judge import FAULTS
 from counter.run.context import Run
 from counter.survey.measurements import Measurements
 from counter.survey.publish import Survey
+from counter.survey.tables import stream_totals
 from counter.video import spans
 from counter.video.index import Index
 from counter.video.reader import read_frames
@@ -64,7 +65,6 @@ def write_summary(run: Run, survey: Survey, measured: Measurements, files: pd.Da
     longest = sorted(timeline.footage, key=lambda span: span[0] - span[1])[:1]
     flagged = [span for word, times in timeline.flags.items() if word not in ("night", "glare") for span in times]
     gaps = spans.subtract(timeline.periods, [*timeline.footage, *flagged])
-    totals = survey.counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1)
     pages = templates(Path(__file__).parent, wording)
     pages.filters |= {"moment": partial(_moment, timeline), "duration": lambda seconds: clock_text(round(seconds))}
     page = pages.get_template(PAGE).render(
@@ -73,7 +73,7 @@ def write_summary(run: Run, survey: Survey, measured: Measurements, files: pd.Da
         timeline=timeline,
         asked_s=spans.total_s(timeline.periods),
         counted_s=spans.total_s(timeline.footage),
-        totals=totals.assign(all=totals.sum(axis=1, min_count=1)).astype(object).where(lambda t: t.notna(), None),
+        totals=stream_totals(survey.counts).astype(object).where(lambda t: t.notna(), None),
         days=coverage_by_hour(timeline),
         plots=_flow_plots(survey.counts, measured.record.settings.interval_s, wording),
         events=events,

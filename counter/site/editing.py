@@ -1,12 +1,16 @@
 """Writing the page's changes into a site file, leaving its comments and all other keys as they were."""
 
+import tomllib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import tomlkit
 from tomlkit.container import Container
+from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Comment, Null, Table, Whitespace
 
+from analysis.base.errors import InputError
+from analysis.base.wording import note
 from counter.site.schema import SELF_CALIBRATED
 
 ORIGIN = "origin"
@@ -138,4 +142,14 @@ def _lift_trailing(container: Container) -> str:
             container.body[position] = (None, Null())
         elif not isinstance(item, Table | AoT | Null) or (key is not None and key.is_dotted()):
             break
+    return text
+
+
+def edited_or_refused(text: str, changes: Mapping[str, Any], source: object) -> str:
+    """`edited`, for changes that come from a page, and so may be anything."""
+    try:
+        text = edited(text, changes)
+        tomllib.loads(text.encode().decode())
+    except (LookupError, TypeError, ValueError, AttributeError, TOMLKitError) as error:
+        raise InputError(note("drawing-unwritable", english=error), at=source) from error
     return text

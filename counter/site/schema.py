@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstr
 
 from analysis.base.classes import class_named
 from analysis.base.errors import InputError
-from analysis.base.validation import Number, first_fault, invalid, key_of, refuse_a_typo
+from analysis.base.validation import Number, Positive, first_fault, invalid, key_of, refuse_a_typo
 from analysis.base.wording import Note
 from analysis.site.opening import SITE_FORMAT
 from counter.site.layout import MAX_LINES, MAX_ZONES, ZONE_LENGTHS_M
@@ -16,7 +16,6 @@ MAX_POINTS, MAX_HINTS = 200, 30
 SELF_CALIBRATED = "self_calibrated_error"
 
 
-Positive = Annotated[Number, Field(gt=0)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80, pattern=r"^[^\x00-\x1f]*$")]
 Points = Annotated[list[tuple[Number, Number]], Field(max_length=MAX_POINTS)]
 

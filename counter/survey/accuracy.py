@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.base.classes import CLASSES, EVENTS
+from analysis.base.classes import ALL_CLASSES, CLASSES, EVENTS
 from analysis.base.clock import DAY_S, clock_text, interval_texts
 from analysis.base.wording import Note, note
 from counter.survey.measurements import Measurements
@@ -21,7 +21,7 @@ from counter.survey.statistics import GOOD_GEH, error_interval_pct, error_pct, g
 from counter.survey.tallies import LocatedTally, Tally, TallyLocator
 from counter.video.timeline import Timeline
 
-ALL, BOTH = "all", "both"
+BOTH = "both"
 GROUP = ["source", "line", "direction", "vehicle_class"]
 INTERVAL_COLUMNS = [
     "source", "date", "start", "end", "line", "direction", "vehicle_class", "minutes", "hand", "counted", "corrected",
@@ -90,7 +90,7 @@ def _compared(stretch: LocatedTally, program: Counter[str], corrected: Counter[s
     counts = {name: (hand[name], program[name], corrected[name]) for name in stretch.line.classes if name in hand}
     totals = [sum(column) for column in zip(*counts.values(), strict=True)]
     footage_s = stretch.tally.footage_s
-    for name, (by_hand, counted, after) in (*counts.items(), *([(ALL, totals)] if counts else [])):
+    for name, (by_hand, counted, after) in (*counts.items(), *([(ALL_CLASSES, totals)] if counts else [])):
         yield (
             name,
             footage_s / 60,
@@ -103,7 +103,7 @@ def _compared(stretch: LocatedTally, program: Counter[str], corrected: Counter[s
 
 
 def _summary(intervals: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
-    order = (*CLASSES, *EVENTS, ALL)
+    order = (*CLASSES, *EVENTS, ALL_CLASSES)
     for key, rows in sorted(intervals.groupby(GROUP), key=lambda group: (*group[0][:3], order.index(group[0][3]))):
         hand, counted = rows["hand"].tolist(), rows["counted"].tolist()
         interval_pct = error_interval_pct(hand, counted) if key[0] == "audit" else (math.nan, math.nan)

@@ -93,6 +93,12 @@ def counts_table(passages: pd.DataFrame, site: Site, intervals: Intervals) -> pd
     return _counts_by(passages["vehicle_class"], CLASSES, passages, site, intervals)
 
 
+def stream_totals(counts: pd.DataFrame) -> pd.DataFrame:
+    """By class, and of `all`. A stream without any footage has no totals, rather than zeros."""
+    totals = counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1)
+    return totals.assign(all=totals.sum(axis=1, min_count=1))
+
+
 def with_pedestrians(counts: pd.DataFrame, pedestrians: pd.DataFrame, site: Site, intervals: Intervals) -> pd.DataFrame:
     """In a last column, which is empty at the lines that do not count them."""
     if not (counting := [line.name for line in site.lines if line.counts_pedestrians]):

@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 from collections.abc import Iterator
 from contextlib import ExitStack
 
@@ -13,7 +14,7 @@ from counter.video.choosing import FrameChooser, least_step_s
 from counter.video.frame import Frame
 from counter.video.index import Index, Part
 from counter.video.packets import BYTE_STREAMS, Timed, fingerprint, is_unstamped, read_packets, timed
-from counter.video.probe import Video, open_container, picture_stream
+from counter.video.probe import PACKETS_TO_FIRST_FRAME, Video, open_container, picture_stream
 from counter.video.spans import Span, subtract, union
 
 MICROSECONDS = 1_000_000
@@ -203,3 +204,11 @@ def read_frames(
                     return
                 if frame.time_s >= start_s:
                     yield frame
+
+
+def first_frame(video: Video) -> Frame:
+    """It takes no index, which would take minutes to make of a night's recording."""
+    opening = Part(0, math.inf, 0, PACKETS_TO_FIRST_FRAME, 0, 0, "")
+    if (frame := next(iter(PartReader(video, opening)), None)) is None:
+        raise InputError(note("damaged-then", seconds=0), at=video.path)
+    return frame

@@ -10,20 +10,18 @@ import threading
 import webbrowser
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from flask import Flask, Response, abort, after_this_request, current_app, jsonify, request, send_from_directory
-from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException
 from werkzeug.serving import make_server
 
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
-from analysis.base.validation import first_fault, invalid, key_of
+from analysis.base.validation import checked
 from analysis.base.wording import LANGUAGES, Note, WindowWording, catalogue, note
 from counter.system.error_log import report_error
 
-Asked = TypeVar("Asked", bound=BaseModel)
 Json = dict[str, Any]
 LOOPBACK = "127.0.0.1"
 COMMON_FOLDER = Path(__file__).parent / "common"
@@ -78,17 +76,9 @@ def page_language() -> str:
     return asked if asked in LANGUAGES else current_app.config["LANGUAGE"]
 
 
-def asked(kind: type[Asked]) -> Asked:
+def asked(kind: type[Checked]) -> Checked:
     """The request's JSON, or else its query."""
-    return checked_model(kind, request.get_json() if request.method == "POST" else request.args.to_dict())
-
-
-def checked_model(kind: type[Asked], values: object) -> Asked:
-    try:
-        return kind.model_validate(values)
-    except ValidationError as error:
-        fault = first_fault(error)
-        raise InputError(invalid(key_of(fault["loc"]) or "JSON", fault)) from error
+    return checked(kind, request.get_json() if request.method == "POST" else request.args.to_dict())
 
 
 def share_access(app: Flask, other: Flask) -> None:

@@ -70,10 +70,11 @@ def _count_view(opened: OpenStudy) -> Json:
 @lru_cache(maxsize=2)
 def _results(path: Path, changed_ns: int, interval_s: int) -> Json:
     """Each stream's totals, and the first line's flow as rows of start, length, vehicles an hour and coverage."""
-    from analysis.reading.tables import read_counts  # it loads pandas
+    from analysis.reading.tables import read_counts  # these load pandas
+    from counter.survey.tables import stream_totals
 
     counts = read_counts(path)
-    totals = counts.groupby(["line", "direction"], sort=False)[CLASSES].sum(min_count=1).astype(object)
+    totals = stream_totals(counts)[CLASSES].astype(object)
     first = counts[counts["line"] == counts["line"].iloc[0]]
     rows = first.assign(vehicles=first[CLASSES].sum(axis=1)).groupby(["date", "start"], sort=False)
     flow = [

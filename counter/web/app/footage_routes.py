@@ -6,10 +6,10 @@ from collections import defaultdict
 from typing import Any
 
 from flask import Flask, Response, request
-from pydantic import NaiveDatetime
 
 from analysis.base.clock import DAY_S
 from analysis.base.errors import InputError
+from analysis.base.validation import checked
 from analysis.base.wording import note
 from counter.archive import schedule
 from counter.archive.archive_file import ArchiveFile, Status
@@ -24,13 +24,10 @@ from counter.web.app.overview import DatedCamera
 from counter.web.app.step_pages import SITE, StepPages
 from counter.web.app.studies import Studies
 from counter.web.app.study import CountChoices
-from counter.web.server import Json, asked, checked_model, in_plain_words
+from counter.web.requests import AskedChanges, AskedMoment
+from counter.web.server import Json, asked, in_plain_words
 
 MOST_CAMERAS, MOST_DAYS = 32, 400
-
-
-class _Instant(Strict):
-    moment: NaiveDatetime
 
 
 class _Clock(Strict):
@@ -38,16 +35,12 @@ class _Clock(Strict):
     shifts_all: bool = False
 
 
-class _Changes(Strict):
-    changes: dict[str, Any]
-
-
 def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
     def choose(opened: OpenStudy, changes: dict[str, Any]) -> None:
         with studies.lock:
             studies.check_idle(opened)
             study, earlier = opened.study, opened.study.saved.choices
-            choices = checked_model(CountChoices, earlier.model_dump() | changes)
+            choices = checked(CountChoices, earlier.model_dump() | changes)
             if choices.camera != earlier.camera:
                 if study.site.exists() or choices.camera not in opened.overview().cameras:
                     raise InputError(note("camera-is-settled"))
@@ -57,7 +50,7 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
 
     @app.post("/api/studies/<study_id>/choices")
     def change_choices(study_id: str) -> Json:
-        choose(studies.find(study_id), asked(_Changes).changes)
+        choose(studies.find(study_id), asked(AskedChanges).changes)
         return {}
 
     @app.route("/api/studies/<study_id>/footage", methods=["GET", "POST"])
@@ -86,7 +79,7 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
 
     @app.post("/api/studies/<study_id>/nearest")
     def nearest(study_id: str) -> Json:
-        return {"number": studies.find(study_id).camera().nearest(asked(_Instant).moment)}
+        return {"number": studies.find(study_id).camera().nearest(asked(AskedMoment).moment)}
 
     @app.get("/api/studies/<study_id>/recordings/<int:number>/picture")
     def picture(study_id: str, number: int) -> Response:

@@ -13,7 +13,6 @@ from analysis.base.wording import Note, note
 from counter.archive import inventory, schedule
 from counter.archive.archive_file import ArchiveFile, Status
 from counter.archive.cameras import likely_cameras
-from counter.archive.catalogue import opening
 from counter.archive.schedule import Dating
 from counter.archive.walk import find_files
 from counter.drawing.marks import fitted_size
@@ -22,13 +21,13 @@ from counter.run.request import Request
 from counter.system.cores import usable_cores
 from counter.system.error_log import report_error
 from counter.video.probe import TimeScale, Video, probe
-from counter.video.reader import PartReader
+from counter.video.reader import first_frame
 from counter.video.writer import jpeg_bytes
 from counter.workers.jobs import Failure
 from counter.workers.pool import LocalPool, Pool, do_one
 
 PATIENCE_S = 60.0
-OPENING_S, LONGEST_SIDE_PX = 120.0, 1920
+LONGEST_SIDE_PX = 1920
 NOON = dt.timedelta(hours=12)
 
 
@@ -147,6 +146,4 @@ def _copy(entry: ArchiveFile) -> ArchiveFile:
 
 def _first_picture(path: Path, time_scale: TimeScale) -> bytes:
     video = probe(path, *time_scale)
-    if (frame := next(iter(PartReader(video, opening(video, OPENING_S))), None)) is None:
-        raise InputError(note("damaged-then", seconds=0), at=path)
-    return jpeg_bytes(frame.bgr(fitted_size(video.size, 2, LONGEST_SIDE_PX)))
+    return jpeg_bytes(first_frame(video).bgr(fitted_size(video.size, 2, LONGEST_SIDE_PX)))

@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from flask import Flask, Response, abort, send_file
-from tomlkit.exceptions import TOMLKitError
 
 from analysis.base.errors import InputError
 from analysis.base.files import patiently, unreadable, write_atomically
 from analysis.base.manifest import read_manifest
-from analysis.base.wording import note
+from analysis.base.validation import checked
 from analysis.manuals.service import LOS_SCALES
-from analysis.site.keys import MODELS, Options, checked
+from analysis.site.keys import MODELS, Options
 from analysis.site.opening import ANALYSIS_KEYS, SITE_FORMAT, open_site, tables_in
-from counter.site.editing import edited
+from counter.site.editing import edited_or_refused
 from counter.survey.folder import TABLES
 from counter.survey.saved import Strict
 from counter.system.programs import count_command
@@ -24,6 +23,7 @@ from counter.web.app.open_study import OpenStudy
 from counter.web.app.step_pages import REVIEW, StepPages
 from counter.web.app.studies import Studies
 from counter.web.app.study import Study
+from counter.web.requests import AskedChanges
 from counter.web.server import Json, as_json, asked, page_language
 
 DOCUMENTS = {
@@ -36,10 +36,6 @@ DOCUMENTS = {
 REPORT_POLICY = (
     "default-src 'none'; img-src data:; style-src 'unsafe-inline'; frame-ancestors 'self'; sandbox allow-same-origin"
 )
-
-
-class _Facts(Strict):
-    changes: dict[str, Any]
 
 
 class _Order(Strict):
@@ -55,7 +51,7 @@ def add_report_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
     def change_facts(study_id: str) -> Json:
         """Nothing is saved while a table lacks a fact, and the answer then names it."""
         with studies.lock:
-            return {"missing": _save_facts(studies.find(study_id).study, asked(_Facts).changes)}
+            return {"missing": _save_facts(studies.find(study_id).study, asked(AskedChanges).changes)}
 
     @app.post("/api/studies/<study_id>/report")
     def analyse(study_id: str) -> Json:
@@ -108,17 +104,15 @@ def _save_facts(study: Study, changes: dict[str, Any]) -> str | None:
     from counter.web.setup.checking import analysis_faults, missing_facts
 
     earlier = open_site(study.site)[0] if study.site.exists() else f"format = {SITE_FORMAT}\n"
-    try:
-        text = edited(earlier, {key: changes[key] for key in ("name", *ANALYSIS_KEYS) if key in changes})
-        tables = tomllib.loads(text.encode().decode())
-    except (LookupError, TypeError, ValueError, AttributeError, TOMLKitError) as error:
-        raise InputError(note("drawing-unwritable", english=error), at=study.site) from error
+    text = edited_or_refused(
+        earlier, {key: changes[key] for key in ("name", *ANALYSIS_KEYS) if key in changes}, study.site
+    )
     faults = {key: fault for key, fault in analysis_faults(text).items() if key in changes}
     if missing := missing_facts(faults):
         return next(iter(missing.values()))
     for fault in faults.values():
         raise InputError(fault)
-    checked(Options, tables.get("analysis", {}), "analysis")
+    checked(Options, tomllib.loads(text).get("analysis", {}), "analysis")
     if text != earlier:
         study.save()
         write_atomically(study.site, text)

@@ -87,10 +87,11 @@ def _set_aside(path: Path) -> None:
 
 def _table_view(study: Study, path: Path) -> Json:
     """If it cannot be read, each word in its first rows is offered as a heading."""
+    from analysis.base.validation import checked
     from analysis.reading.cells import is_number, is_time
     from analysis.reading.grid import read_grids, text_of
     from analysis.reading.tables import read_tables
-    from analysis.site.keys import Options, checked
+    from analysis.site.keys import Options
 
     view: Json = {"name": path.name, "rows": [], "columns": [], "remarks": [], "warnings": [], "error": ""}
     try:

@@ -1,22 +1,21 @@
 """The routes of the setup page. The page holds the drawing, and sends it whole with each request."""
 
 import math
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from flask import Flask, Response, request
-from pydantic import NaiveDatetime
-from tomlkit.exceptions import TOMLKitError
+from pydantic import BaseModel
 
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from analysis.site.opening import SITE_FORMAT
-from counter.site.editing import edited
+from counter.site.editing import edited_or_refused
 from counter.site.file import SiteFile
 from counter.site.layout import Site
-from counter.survey.saved import Strict
+from counter.web.requests import AskedMoment
 from counter.web.server import Json, as_json, asked, create_app, in_words
 from counter.web.setup.checking import CHOICES, analysis_faults, missing_facts, usable_site
 from counter.web.setup.ground import describe_ground
@@ -28,8 +27,9 @@ from counter.web.setup.trial import try_site
 PAGE_FOLDER = Path(__file__).parent / "page"
 
 
-class _Moment(Strict):
-    moment: NaiveDatetime
+class _Drawing(BaseModel):
+    opened_text: str
+    changes: dict[str, Any]
 
 
 def create_setup_app(
@@ -40,13 +40,8 @@ def create_setup_app(
     app, source = create_app(PAGE_FOLDER, "setup-page"), str(saved.path)
 
     def drawn_text() -> str:
-        try:
-            body = request.get_json()
-            text = edited(body["opened_text"], {"format": SITE_FORMAT, **body["changes"]})
-            tomllib.loads(text.encode().decode())
-        except (LookupError, TypeError, ValueError, AttributeError, TOMLKitError) as error:
-            raise InputError(note("drawing-unwritable", english=error), at=source) from error
-        return text
+        drawing = asked(_Drawing)
+        return edited_or_refused(drawing.opened_text, {"format": SITE_FORMAT, **drawing.changes}, source)
 
     def drawn_site() -> Site:
         return usable_site(drawn_text(), source, shown.backdrop.video.size)[0]
@@ -106,7 +101,7 @@ def create_setup_app(
 
     @app.post("/api/recording")
     def go_to() -> Json:
-        return {"time_s": shown.go_to(asked(_Moment).moment), "video": _video_view(shown)}
+        return {"time_s": shown.go_to(asked(AskedMoment).moment), "video": _video_view(shown)}
 
     @app.get("/api/frame")
     def frame() -> Response:

@@ -1,7 +1,6 @@
 """Frames of the video to draw on."""
 
 import itertools
-import math
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -9,14 +8,13 @@ from analysis.base.errors import InputError
 from analysis.base.wording import note
 from counter.drawing.marks import fitted_size
 from counter.video.frame import Frame
-from counter.video.index import Index, Part, index_video
-from counter.video.probe import PACKETS_TO_FIRST_FRAME, Video
-from counter.video.reader import PartReader, read_frames
+from counter.video.index import Index, index_video
+from counter.video.probe import Video
+from counter.video.reader import first_frame, read_frames
 from counter.video.writer import jpeg_bytes
 
 PART_S = 1.0  # as short as keyframes allow, so that any moment is quick to reach
 LONGEST_SIDE_PX = 4096
-OPENING = Part(0, math.inf, 0, PACKETS_TO_FIRST_FRAME, 0, 0, "")
 
 
 @dataclass
@@ -45,10 +43,9 @@ class Backdrop:
     def _frame_at(self, time_s: float) -> Frame:
         """The next frame that can be decoded, or else the last."""
         if self.index is None:
-            frames = list(itertools.islice(PartReader(self.video, OPENING), 1))
-        else:
-            frames = list(itertools.islice(read_frames(self.index, time_s - 0.5 / self.video.fps), 1))
-            frames = frames or list(read_frames(self.index, self.index.duration_s - PART_S))
+            return first_frame(self.video)
+        frames = list(itertools.islice(read_frames(self.index, time_s - 0.5 / self.video.fps), 1))
+        frames = frames or list(read_frames(self.index, self.index.duration_s - PART_S))
         if not frames:
             raise InputError(note("damaged-then", seconds=time_s), at=self.video.path)
         return frames[-1]

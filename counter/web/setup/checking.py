@@ -7,9 +7,10 @@ from typing import Any
 import tomlkit
 
 from analysis.base.errors import InputError
+from analysis.base.validation import checked
 from analysis.base.wording import Note
 from analysis.site.junction import Junction
-from analysis.site.keys import ROAD_CHOICES, ROUNDABOUT_CHOICES, Roundabout, checked, validate_road
+from analysis.site.keys import ROAD_CHOICES, ROUNDABOUT_CHOICES, Roundabout, validate_road
 from counter.site.file import SiteFile
 from counter.site.layout import Site
 

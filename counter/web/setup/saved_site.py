@@ -1,12 +1,12 @@
 """The site file on disk, which someone may be editing by hand while the page is open."""
 
-import hashlib
 import os
 import threading
 from pathlib import Path
 
 from analysis.base.errors import InputError
 from analysis.base.files import unreadable, write_atomically
+from analysis.base.manifest import digest_of
 from analysis.base.wording import note
 from counter.health.site_picture import keep_site_picture, picture_file
 from counter.site.file import SiteFile
@@ -37,7 +37,7 @@ class SavedSite:
             if drawn_on and (is_redrawn or not picture_file(self.path)):
                 keep_site_picture(self.path, drawn_on, is_ours=self._has_saved_picture)
                 self._has_saved_picture = True
-            return _revision(text)
+            return digest_of(text.encode())
 
     def _read(self) -> tuple[SiteFile, str]:
         try:
@@ -47,14 +47,10 @@ class SavedSite:
         except OSError as error:
             raise unreadable(self.path, error) from error
         site_file = SiteFile.read(self.path)
-        return site_file, _revision(site_file.text)
+        return site_file, digest_of(site_file.text.encode())
 
 
 def _drawing(site_file: SiteFile) -> object:
     content = site_file.content
     lines, zones = [line.points for line in content.lines], [zone.points for zone in content.roadside]
     return lines, zones, content.calibration and content.calibration.image
-
-
-def _revision(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()

@@ -54,7 +54,7 @@ def test_a_thumbnail_shows_the_vehicle_at_its_moment(tmp_path):
         return picture
 
     index = index_keyframes(probe(write_video(tmp_path / "a.mp4", map(road, range(50)))))
-    boxes = pd.DataFrame({"video_s": [0, 5], "left": 150, "top": [0, 100], "right": 170, "bottom": [16, 116]})
+    boxes = pd.DataFrame({"time_s": [0, 5], "left": 150, "top": [0, 100], "right": 170, "bottom": [16, 116]})
     jpeg = pictures.thumbnail(index, 3.0, (160, 76), boxes, SIZE)
     rows, columns = np.nonzero(cv2.imdecode(np.frombuffer(jpeg, np.uint8), cv2.IMREAD_COLOR) @ [-1, -1, 1] > 150)
     assert (columns.mean(), rows.mean()) == pytest.approx(np.divide(pictures.THUMBNAIL_SIZE, 2), abs=4)
