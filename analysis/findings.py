@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from analysis.base.classes import MOTOR_CLASSES
+import pandas as pd
+
+from analysis.base.classes import ALL_CLASSES, MOTOR_CLASSES
 from analysis.base.wording import Note, note
 from analysis.capacity.friction import events_during, friction_class
 from analysis.capacity.growth import growth_findings, verdict
 from analysis.capacity.segment import friction_name
 from analysis.flow.equivalents import WITHOUT_A_ROAD
+from analysis.flow.lines import without_the_total
 from analysis.manuals import service, urban
 from analysis.models.recommendation import MOST_REASONS, leading_models, reasons, remedies, rule
 from analysis.reading.time_labels import on_day
@@ -39,6 +42,15 @@ def when(row: Row) -> Note | str:
 
 def segment_rows(result: Analysis) -> list[dict[str, Any]]:
     return [row for row in result.capacity.to_dict("records") if isinstance(row.get("road_type"), str)]
+
+
+def manual_capacities(result: Analysis) -> dict[str, float]:
+    """In pcu/h, by direction."""
+    return {row["direction"]: row["capacity_pcu_h"] for row in segment_rows(result)}
+
+
+def overall_speeds(result: Analysis) -> pd.DataFrame:
+    return result.class_speeds[result.class_speeds["vehicle_class"] == ALL_CLASSES]
 
 
 def method(result: Analysis) -> Iterator[Note]:
@@ -111,8 +123,7 @@ def _traffic(result: Analysis) -> Iterator[Note]:
             yield note("found-peak", **row, when=when(row), factor=factor)
     if len(totals):
         days = totals[totals["date"] != "all"]
-        each = days[days["direction"] != BOTH]
-        seen = (each if len(each) else days)[MOTOR_CLASSES].sum()
+        seen = without_the_total(days)[MOTOR_CLASSES].sum()
         if seen.sum():
             shares = {f"{name}_pct": 100 * seen[name] / seen.sum() for name in MOTOR_CLASSES}
             yield note("found-composition", motor_vehicles=seen.sum(), **shares)
@@ -149,7 +160,7 @@ def _friction(result: Analysis) -> Iterator[Note]:
     events, road = result._background.events, result._background.site.road
     filmed = events[events["by_video"]] if len(events) else events
     if len(filmed) and (weighted := events_during(filmed)) is not None:
-        name = friction_name(road, friction_class(weighted)) if road else friction_class(weighted)
+        name = friction_name(road, friction_class(weighted))
         yield note("found-friction", length=filmed["length_m"].min(), weighted=weighted, friction=name)
 
 

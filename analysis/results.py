@@ -9,14 +9,13 @@ import pandas as pd
 
 from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note
-from analysis.capacity.assessment import Assessment
+from analysis.capacity.assessment import RATE_COLUMNS, WHEN_COLUMNS, Assessment
 from analysis.models.diagnostics import fit_groups
 from analysis.reading.account import Account
 from analysis.reading.time_labels import TimeLabels
 from analysis.site.facts import SiteFacts
 
-_WHEN = "date start end period"
-_RATES = "LV_veh_h HV_veh_h MC_veh_h UM_veh_h vehicles_h emp_HV emp_MC"
+_RATES = f"{RATE_COLUMNS} vehicles_h emp_HV emp_MC"
 _GROWTH = "advised_ds growth_pct years_to_limit limit_year"
 _DELAYS = "traffic_delay_s delay_s queue_low_pct queue_high_pct"
 _FLOW = (
@@ -32,12 +31,12 @@ COLUMNS = {
     "count_form": "date start end direction | period minutes coverage LV HV MC UM motor_vehicles emp_HV emp_MC "
     "LV_pcu HV_pcu MC_pcu UM_pcu pcu flow_pcu_h",
     "class_speeds": "direction vehicle_class | timed speed_kmh p15_kmh p50_kmh p85_kmh over_limit_pct",
-    "peaks": f"direction peak | {_WHEN} flow_pcu_h vehicles_h peak_hour_factor split_pct speed_kmh coverage",
+    "peaks": f"direction peak | {WHEN_COLUMNS} flow_pcu_h vehicles_h peak_hour_factor split_pct speed_kmh coverage",
     "models": "direction model free_speed_kmh jam_density_pcu_km capacity_pcu_h r2 | date fit rank rmse_kmh "
     "capacity_low_pcu_h capacity_high_pcu_h speed_at_capacity_kmh density_at_capacity_pcu_km extrapolation "
     "capacity_over_manual n a b r t t_critical t_intercept f f_critical p min_density_pcu_km max_density_pcu_km "
     "speed_density flow_density flow_speed warnings recommended objections",
-    "capacity": f"direction manual capacity_pcu_h peak_flow_pcu_h ds los | los_scale road_type {_WHEN} "
+    "capacity": f"direction manual capacity_pcu_h peak_flow_pcu_h ds los | los_scale road_type {WHEN_COLUMNS} "
     f"Co FCw FCsp FCsf FCcs free_speed_kmh FVo FVw FFVsf FFVcs split_pct side_friction weighted_events {_RATES} "
     f"speed_kmh coverage {_GROWTH} Fcs Frsu entry_flow_pcu_h weaving_flow_pcu_h weaving_ratio entry_width_m "
     "circulating_width_m mean_entry_width_m weaving_width_m weaving_length_m factor_ww factor_we_ww factor_pw "
@@ -45,16 +44,16 @@ COLUMNS = {
     "factors": "direction factor symbol value table_value table inputs | approach_type",
     "hours": f"date start end direction flow_pcu_h capacity_pcu_h ds los | period los_scale {_RATES} split_pct FCsp "
     "side_friction weighted_events FCsf speed_kmh coverage travel_speed_kmh",
-    "friction": f"| {_WHEN} PED PSV EEV SMV weighted_events side_friction coverage method",
-    "movements": f"| {_WHEN} direction movement from_arm to_arm {_RATES} flow_pcu_h",
-    "roundabout": f"| {_WHEN} is_peak manual entry_flow_pcu_h um_ratio "
+    "friction": f"| {WHEN_COLUMNS} PED PSV EEV SMV weighted_events side_friction coverage method",
+    "movements": f"| {WHEN_COLUMNS} direction movement from_arm to_arm {_RATES} flow_pcu_h",
+    "roundabout": f"| {WHEN_COLUMNS} is_peak manual entry_flow_pcu_h um_ratio "
     f"critical_section ds los los_scale {_DELAYS} {_GROWTH}",
-    "junction": f"| {_WHEN} is_peak manual timing entry_flow_pcu_h um_ratio junction_type mean_width_m left_share "
-    "right_share minor_share capacity_pcu_h on_red_pcu_h cycle_s lost_s flow_ratio critical_approach ds los los_scale "
-    f"major_delay_s minor_delay_s geometric_delay_s {_DELAYS} stop_rate queue_m {_GROWTH}",
-    "approaches": f"| {_WHEN} timing approach approach_type effective_width_m saturation_pcu_h flow_pcu_h flow_ratio "
-    "green_s capacity_pcu_h ds leftover_queue_pcu red_queue_pcu queue_m stop_rate traffic_delay_s geometric_delay_s "
-    "delay_s los los_scale",
+    "junction": f"| {WHEN_COLUMNS} is_peak manual timing entry_flow_pcu_h um_ratio junction_type mean_width_m "
+    "left_share right_share minor_share capacity_pcu_h on_red_pcu_h cycle_s lost_s flow_ratio critical_approach ds los "
+    f"los_scale major_delay_s minor_delay_s geometric_delay_s {_DELAYS} stop_rate queue_m {_GROWTH}",
+    "approaches": f"| {WHEN_COLUMNS} timing approach approach_type effective_width_m saturation_pcu_h flow_pcu_h "
+    "flow_ratio green_s capacity_pcu_h ds leftover_queue_pcu red_queue_pcu queue_m stop_rate traffic_delay_s "
+    "geometric_delay_s delay_s los los_scale",
     "phases": "| timing phase green flow_ratio green_s intergreen_s",
 }
 

@@ -1,6 +1,6 @@
 """The four vehicle classes of the Indonesian capacity manuals, the finer kinds in each, and their other names."""
 
-from analysis.base.text import squeezed
+from analysis.base.text import by_spelling, squeezed
 
 MOTOR_CLASSES = ["LV", "HV", "MC"]
 CLASSES = [*MOTOR_CLASSES, "UM"]
@@ -48,10 +48,7 @@ _MEMBERS = {
     "three-wheeler": "autorickshaw bajaj bentor becakmotor becakmesin",
     "rickshaw": "becak becakkayuh cart gerobak delman andong dokar",
 }
-_WHOLE, _PARTS = (
-    {spelling: name for name, spellings in table.items() for spelling in spellings.split()}
-    for table in (_SYNONYMS, _MEMBERS)
-)
+_WHOLE, _PARTS = by_spelling(_SYNONYMS), by_spelling(_MEMBERS)
 _SINGULAR = _WHOLE | _PARTS
 _MEANINGS = {
     spelling + ("es" if spelling.endswith(("s", "ch")) else "s"): name

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from analysis.base.errors import InputError
@@ -47,6 +48,11 @@ def squeezed(text: object) -> str:
     return re.sub(r"[\W_]+", "", str(text).lower())
 
 
+def by_spelling(table: Mapping[str, str]) -> dict[str, str]:
+    """Each name by its spellings, which the table gives with spaces between them."""
+    return {spelling: name for name, spellings in table.items() for spelling in spellings.split()}
+
+
 def printable(text: str) -> str:
     """Without the characters that Word and Excel files cannot hold."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text)
@@ -55,3 +61,7 @@ def printable(text: str) -> str:
 def csv_marks(indonesian_excel: bool) -> tuple[str, str, str]:
     """The separator, decimal mark and encoding. Excel knows UTF-8 only by its byte-order mark."""
     return (";", ",", "utf-8-sig") if indonesian_excel else (",", ".", "utf-8")
+
+
+def shortened(text: object, most: int = 24) -> str:
+    return str(text) if len(str(text)) <= most else f"{str(text)[: most - 1]}…"

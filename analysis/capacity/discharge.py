@@ -56,7 +56,7 @@ class Approaches:
     """The traffic of one hour, by approach. A U-turn counts as a right turn."""
 
     def __init__(self, site: Junction, movements: pd.DataFrame, options: Options) -> None:
-        self._site, self._recent, self._emp = site, site.edition == "pkji-2023", options.emp
+        self._site, self._emp = site, options.emp
         self._layouts = {name: site.approach(name) for name in site.approach_names}
         movements = movements.assign(movement=movements["movement"].replace(U_TURN, RIGHT))
         self._rows = {
@@ -66,7 +66,7 @@ class Approaches:
         self._flows = {(name, kind): self._by_turn(name, kind) for name in self._rows for kind in (PROTECTED, OPPOSED)}
 
     def _by_turn(self, name: str, approach_type: str) -> dict[str, float]:
-        emp = self._emp.model_dump() if self._emp else signalised.emp(approach_type, self._recent)
+        emp = self._emp.model_dump() if self._emp else signalised.emp(approach_type, self._site.is_2023)
         pcu_h = in_pcu(self._rows[name], emp)
         return {turn: float(pcu_h[self._rows[name]["movement"] == turn].sum()) for turn in TURNS}
 
@@ -103,7 +103,7 @@ class Approaches:
             "FCS": by_city(self._site, signalised.CITY_FACTOR),
             "FSF": by_environment(layout, signalised.FRICTION_FACTOR[kind], traffic_mix(self._rows[name])["P_UM"]),
             "FG": (math.nan if layout.gradient_pct else 1.0, note("by-gradient", percent=layout.gradient_pct)),
-            "FP": _parking(layout, green_s or signalised.usual_green_s(self._recent), is_exit_limited),
+            "FP": _parking(layout, green_s or signalised.usual_green_s(self._site.is_2023), is_exit_limited),
             "FRT": _turning(0.26, "P_RT", shares[RIGHT], is_helped),
             "FLT": _turning(-0.16, "P_LT", shares[LEFT], is_slowed),
         }
@@ -128,7 +128,7 @@ class Approaches:
         if self.turns_on_red(name) and on_red_m < signalised.OWN_LTOR_LANE_M:
             on_red_share = shares[LEFT]
             width_m = min(upstream_m, entry_m + on_red_m, upstream_m * (1 + on_red_share) - on_red_m)
-        needed_m = (entry_m if self._recent else width_m) * (1 - shares[RIGHT] - on_red_share)
+        needed_m = (entry_m if self._site.is_2023 else width_m) * (1 - shares[RIGHT] - on_red_share)
         if kind == PROTECTED and shares[STRAIGHT] and layout.exit_width_m and layout.exit_width_m < round(needed_m, 6):
             return layout.exit_width_m, True
         return width_m, False
@@ -136,7 +136,7 @@ class Approaches:
     def _factor(self, layout: Approach, name: str, kind: str, value: float, inputs: Note) -> Factor:
         source = cited(self._site, (2, 5), _TABLES.get(name))
         source = note("fitted-to", source=source) if (name, kind) == ("So", OPPOSED) else source
-        symbol = signalised.PKJI_SYMBOLS[name] if self._recent else name
+        symbol = signalised.PKJI_SYMBOLS[name] if self._site.is_2023 else name
         is_for_this_type = name != "So" or kind == OPPOSED  # a protected approach's needs no graph
         return Factor(symbol, layout.factors.get(name, value) if is_for_this_type else value, value, source, inputs)
 

@@ -33,11 +33,7 @@ def assess_junction(turning: pd.DataFrame, site: Junction, options: Options, clo
     def emp_of(vehicles: pd.DataFrame) -> Emp:
         if options.emp:
             return options.emp.model_dump()
-        return (
-            signalised.emp(signalised.PROTECTED, site.edition == "pkji-2023")
-            if site.phases
-            else priority_emp(site, vehicles)
-        )
+        return signalised.emp(signalised.PROTECTED, site.is_2023) if site.phases else priority_emp(site, vehicles)
 
     result, obstacle = Assessment(JUNCTION, {JUNCTION: []}), _obstacle(site)
     for hour in assessed_hours(turning, options, emp_of):

@@ -64,10 +64,9 @@ def traffic_mix(movements: pd.DataFrame) -> dict[str, float]:
 
 def cited(site: MeetingOfArms, chapters: tuple[int, int], tables: tuple[str, str] | None) -> Note:
     """A factor's table, or its chapter if the table's number is unknown. Each pair is of 1997 and of 2023."""
-    recent = site.edition == "pkji-2023"
     if tables:
-        return note("table-or-figure", manual=site.edition, table=tables[recent])
-    return note("chapter", manual=site.edition, table=chapters[recent])
+        return note("table-or-figure", manual=site.edition, table=tables[site.is_2023])
+    return note("chapter", manual=site.edition, table=chapters[site.is_2023])
 
 
 def by_city(site: MeetingOfArms, cells: Sequence[float]) -> tuple[float, Note]:

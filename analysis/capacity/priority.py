@@ -27,9 +27,7 @@ class PriorityWorksheet:
 
 
 def priority_emp(site: Junction, vehicles: pd.DataFrame) -> Emp:
-    is_busy = (
-        site.edition == "pkji-2023" and round(vehicles[MOTOR_CLASSES].to_numpy().sum(), 6) >= unsignalised.BUSY_VEH_H
-    )
+    is_busy = site.is_2023 and round(vehicles[MOTOR_CLASSES].to_numpy().sum(), 6) >= unsignalised.BUSY_VEH_H
     return unsignalised.BUSY_EMP_2023 if is_busy else unsignalised.EMP
 
 
@@ -53,7 +51,7 @@ def priority_worksheet(site: Junction, movements: pd.DataFrame, options: Options
     factors = _factors(site, junction_type, width_m, shares, mix["P_UM"])
     capacity_pcu_h = math.prod(factor.value for factor in factors.values())
     ds = flow_pcu_h / capacity_pcu_h
-    traffic_s, major_s = unsignalised.traffic_delays_s(ds, site.edition == "pkji-2023")
+    traffic_s, major_s = unsignalised.traffic_delays_s(ds, site.is_2023)
     geometric_s = unsignalised.geometric_delay_s(ds, shares["P_LT"] + shares["P_RT"])
     low_pct, high_pct = unsignalised.queue_probability_pct(ds)
     whole = graded(site, ds, traffic_s + geometric_s, options) | {
@@ -123,23 +121,23 @@ def _factors(
             by_share("P_MI"),
         ),
     }
-    recent, factors = site.edition == "pkji-2023", {}
+    factors = {}
     for name, (value, inputs) in looked_up.items():
         source = cited(site, (3, 6), _TABLES.get(name))
         source = note("one-source", source=source) if (name, junction_type) == ("Fw", "342") else source
-        symbol = unsignalised.PKJI_SYMBOLS[name] if recent else name
+        symbol = unsignalised.PKJI_SYMBOLS[name] if site.is_2023 else name
         factors[name] = Factor(symbol, site.factors.get(name, value), value, source, inputs)
     return factors
 
 
 def _doubts(site: Junction, whole: Row, movements: pd.DataFrame, mix: dict[str, float]) -> Iterator[Note]:
-    junction_type, recent = whole["junction_type"], site.edition == "pkji-2023"
+    junction_type = whole["junction_type"]
     if math.isnan(whole["capacity_pcu_h"]):
         yield note("junction-type-unknown", type=junction_type)
         return
-    if recent and junction_type == "342":
+    if site.is_2023 and junction_type == "342":
         yield note("junction-type-1997")
-    rests_on_one = {"one-source:emp": recent, "one-source:Fw": junction_type == "342"}
+    rests_on_one = {"one-source:emp": site.is_2023, "one-source:Fw": junction_type == "342"}
     rests_on_one["one-source:exit-only"] = len(site.approach_names) < len(site.arms)
     if lone := tuple(note(key) for key, holds in rests_on_one.items() if holds):
         yield note("single-source", values=lone)

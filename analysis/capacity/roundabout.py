@@ -92,15 +92,14 @@ def _lay_out(ring: Assessment) -> None:
 
 
 def _factors(site: Roundabout, um_ratio: float) -> dict[str, Factor]:
-    recent = site.edition == "pkji-2023"
-    table = weaving.ENVIRONMENT_FACTOR_2023 if recent else weaving.ENVIRONMENT_FACTOR_1997
+    table = weaving.ENVIRONMENT_FACTOR_2023 if site.is_2023 else weaving.ENVIRONMENT_FACTOR_1997
     looked_up = {
         "Fcs": (*by_city(site, weaving.CITY_FACTOR), "B-3:1"),
         "Frsu": (*by_environment(site, table, um_ratio), "B-4:1"),
     }
     factors = {}
     for name, (value, inputs, number) in looked_up.items():
-        source = note("chapter", manual="pkji-2023", table=7) if recent else note("weaving-table", table=number)
+        source = note("chapter", manual="pkji-2023", table=7) if site.is_2023 else note("weaving-table", table=number)
         factors[name] = Factor(name, site.factors.get(name, value), value, source, inputs)
     return factors
 
@@ -116,7 +115,7 @@ def _sections(site: Roundabout, flows: pd.Series, factors: dict[str, Factor], op
             geometry["weaving_width_m"],
             [geometry["entry_width_m"], geometry["circulating_width_m"]],
         )
-        entry_m = float(np.mean(np.minimum(approaches_m, width_m) if site.edition == "pkji-2023" else approaches_m))
+        entry_m = float(np.mean(np.minimum(approaches_m, width_m) if site.is_2023 else approaches_m))
         ratio = woven / total if total else 0.0
         terms = weaving.base_capacity_terms(entry_m, width_m, geometry["weaving_length_m"], ratio)
         capacity = math.prod(terms.values()) * math.prod(adjustments.values())
@@ -177,7 +176,7 @@ def _doubts_about_method(site: Roundabout, sections: list[Row], mix: dict[str, f
         if max(row["entry_width_m"], row["circulating_width_m"]) > row["weaving_width_m"]
     ]
     if wide:
-        yield note("entry-limited" if site.edition == "pkji-2023" else "entry-wider", sections=tuple(wide))
+        yield note("entry-limited" if site.is_2023 else "entry-wider", sections=tuple(wide))
     for section in sections:
         if section["ds"] > RELIABLE_UP_TO_DS:
             code = "past-pole" if section["ds"] >= weaving.DELAY_POLE_DS else "delay-unreliable"

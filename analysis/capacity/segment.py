@@ -43,8 +43,8 @@ def type_name(road: Road) -> str:
     return road.type if road.manual == "mkji-1997" else road.kind.pkji_name
 
 
-def friction_name(road: Road, friction: str) -> str:
-    return friction if road.manual == "mkji-1997" else FRICTION_CLASSES[friction]
+def friction_name(road: Road | None, friction: str) -> str:
+    return FRICTION_CLASSES[friction] if road and road.manual != "mkji-1997" else friction
 
 
 def _look_up(road: Road, friction: str, split_pct: float) -> dict[str, tuple[float, Note]]:

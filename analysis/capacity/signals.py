@@ -48,7 +48,7 @@ def signals_worksheet(site: Junction, movements: pd.DataFrame, options: Options)
 
 class _Signals:
     def __init__(self, site: Junction, approaches: Approaches, options: Options) -> None:
-        self._site, self._options, self._recent = site, options, site.edition == "pkji-2023"
+        self._site, self._options = site, options
         self._on_red_pcu_h = sum(map(approaches.on_red_pcu_h, site.approach_names))
         self._discharges: dict[str, dict[int, Discharge]] = {}
         for name in site.approach_names:
@@ -139,7 +139,7 @@ class _Signals:
         capacity = saturation * green_share
         ds = flow / capacity
         free_share = 1 - flow / saturation if flow < saturation else math.nan  # the formulas have a pole at 0
-        leftover = signalised.leftover_queue_pcu(ds, cycle_s if self._recent else capacity)
+        leftover = signalised.leftover_queue_pcu(ds, cycle_s if self._site.is_2023 else capacity)
         on_red = cycle_s * (1 - green_share) / free_share * queueing / HOUR_S
         stop_rate = 0.9 * (leftover + on_red) * HOUR_S / ((queueing or 1) * cycle_s)
         uniform_s = cycle_s * 0.5 * (1 - green_share) ** 2 / free_share
@@ -206,5 +206,5 @@ class _Signals:
         for row in timed.approaches:
             if row["flow_ratio"] >= 1 and row["ds"] > 0:
                 yield note("past-pole/approach", **row)
-            elif self._recent and row["ds"] > UNDERSTATED_ABOVE_DS:
+            elif self._site.is_2023 and row["ds"] > UNDERSTATED_ABOVE_DS:
                 yield note("queue-understated", **row)

@@ -24,6 +24,11 @@ def windows(from_s: np.ndarray, to_s: np.ndarray, length_s: int) -> Iterator[sli
             yield slice(first, last + 1)
 
 
+def hours_or_intervals(from_s: np.ndarray, to_s: np.ndarray) -> list[slice]:
+    """Every run that lasts an hour; failing that, each interval by itself."""
+    return list(windows(from_s, to_s, HOUR_S)) or [slice(index, index + 1) for index in range(len(from_s))]
+
+
 def rolling_hours(flow: pd.DataFrame, road: Road | None, emp: Equivalents | None) -> pd.DataFrame:
     """Every hour made of usable intervals. Its equivalents follow from its own flow, as in the manuals.
 
@@ -96,9 +101,10 @@ def _hours_of(stream: pd.DataFrame, columns: list[str]) -> Iterator[tuple]:
     quarters = list(windows(from_s, to_s, QUARTER_S))
     starts, stops = (np.array([getattr(run, end) for run in quarters], int) for end in ("start", "stop"))
     quarter_rates = (running[stops] - running[starts])[:, 3:] / QUARTER_S
-    direction, whole = stream["direction"].iloc[0], list(windows(from_s, to_s, HOUR_S))
-    for run in whole or [slice(index, index + 1) for index in range(len(stream))]:
+    direction = stream["direction"].iloc[0]
+    for run in hours_or_intervals(from_s, to_s):
         length_s = to_s[run] - from_s[run]
+        whole = length_s.sum() == HOUR_S
         coverage, flow, density, *rates = length_s @ values[run] / length_s.sum()
         within = quarter_rates[np.searchsorted(starts, run.start) : np.searchsorted(stops, run.stop, "right")]
         speed = flow / density if density > 0 else np.nan

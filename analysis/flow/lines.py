@@ -71,6 +71,12 @@ def with_both_directions(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame
     return pd.concat([rows, added_up(rows, [], columns, 2).assign(direction=BOTH)], ignore_index=True)
 
 
+def without_the_total(rows: pd.DataFrame) -> pd.DataFrame:
+    """Those of each direction, or else those of both together, so that no vehicle stands twice."""
+    each = rows[rows["direction"] != BOTH]
+    return each if len(each) else rows
+
+
 def merged_flags(flags: pd.Series) -> str:
     return " ".join(sorted(set(" ".join(flags).split())))
 

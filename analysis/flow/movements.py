@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from analysis.base.classes import CLASSES, MOTOR_CLASSES
-from analysis.base.clock import HOUR_S
 from analysis.base.errors import InputError
 from analysis.base.wording import note
 from analysis.flow.equivalents import in_pcu
-from analysis.flow.hours import windows
+from analysis.flow.hours import hours_or_intervals
 from analysis.flow.rates import hourly_rates
 from analysis.reading.vocabulary import SPAN
 from analysis.site.junction import OTHER_TURN_NAMES, Junction
@@ -70,7 +69,7 @@ def movement_hours(turning: pd.DataFrame, min_coverage: float) -> Iterator[tuple
     table = np.zeros((len(spans), len(movements), len(CLASSES)))
     which = movements.get_indexer(pd.MultiIndex.from_frame(rates[MOVEMENT]))
     table[np.searchsorted(from_s, rates["from_s"]), which] = rates[CLASSES]
-    for run in list(windows(from_s, to_s, HOUR_S)) or [slice(index, index + 1) for index in range(len(spans))]:
+    for run in hours_or_intervals(from_s, to_s):
         mean = np.average(table[run], axis=0, weights=to_s[run] - from_s[run])
         yield from_s[run][0], to_s[run][-1], pd.DataFrame(mean, movements, CLASSES)
 

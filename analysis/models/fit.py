@@ -81,8 +81,7 @@ def two_sided_p(t: float, degrees: int) -> float:
 def _fitted(law: Law, density: np.ndarray, speed: np.ndarray, fit: str) -> dict[str, Any]:
     x, degrees = law.regressor(density), len(density) - 2
     y = law.response(speed)
-    b = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if np.ptp(speed) > 1e-9 * speed.max() else np.float64(0)
-    a = y.mean() - b * x.mean()
+    a, b = law.least_squares(density, speed)
     gradient = np.column_stack([np.ones_like(x), x])
     residuals = y - a - b * x
     if fit == "nonlinear" and law.logarithmic and b:  # the other two laws are linear in speed already

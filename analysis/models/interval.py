@@ -65,7 +65,5 @@ def _bias(law: Law, a: float, b: float, density: np.ndarray, speed: np.ndarray) 
     for _ in range(3):  # until the simulated points lie as far from the line as the real ones
         noisy_kmh = np.maximum(true_kmh + spread_kmh * noise, true_kmh / 4)
         spread_kmh *= scatter_kmh / max(np.mean(abs(noisy_kmh - law.speed_kmh(a, b, flow / noisy_kmh))), 1e-9)
-    x, y = law.regressor(flow / noisy_kmh), law.response(noisy_kmh)
-    slope = np.cov(x, y)[0, 1] / np.var(x, ddof=1)
-    factor = float(law.capacity_pcu_h(y.mean() - slope * x.mean(), slope) / law.capacity_pcu_h(a, b))
+    factor = float(law.capacity_pcu_h(*law.least_squares(flow / noisy_kmh, noisy_kmh)) / law.capacity_pcu_h(a, b))
     return factor if np.isfinite(factor) else 1

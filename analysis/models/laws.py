@@ -25,6 +25,13 @@ class Law:
     def response(self, speed_kmh: Any) -> Any:
         return np.log(speed_kmh) if self.logarithmic else speed_kmh
 
+    def least_squares(self, density_pcu_km: np.ndarray, speed_kmh: np.ndarray) -> tuple[Any, Any]:
+        """a and b."""
+        x, y = self.regressor(density_pcu_km), self.response(speed_kmh)
+        varies = np.ptp(speed_kmh) > 1e-9 * speed_kmh.max()
+        b = np.cov(x, y)[0, 1] / np.var(x, ddof=1) if varies else np.float64(0)
+        return y.mean() - b * x.mean(), b
+
     def speed_kmh(self, a: Any, b: Any, density_pcu_km: Any) -> Any:
         y = a + b * self.regressor(density_pcu_km)
         return np.exp(y) if self.logarithmic else y

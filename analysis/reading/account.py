@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from analysis.base.classes import CLASSES
+from analysis.base.text import shortened
 from analysis.base.wording import Note, Wording, listed, note
 from analysis.reading import cells
 from analysis.reading.blocks import Row
@@ -122,5 +123,4 @@ def _numbers(rows: list[Row], quoted: int = 0) -> Note | str:
 
 
 def _quoted(row: Row) -> str:
-    text = " ".join(text_of(cell) for cell in row.cells if cell != "")
-    return text if len(text) <= MOST_QUOTED_LETTERS else f"{text[:MOST_QUOTED_LETTERS]}…"
+    return shortened(" ".join(text_of(cell) for cell in row.cells if cell != ""), MOST_QUOTED_LETTERS + 1)

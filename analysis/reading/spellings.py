@@ -2,14 +2,10 @@
 
 import re
 
+from analysis.base.text import by_spelling
 from analysis.reading.vocabulary import SPARE
 
-
-def _by_spelling(table: dict[str, str]) -> dict[str, str]:
-    return {spelling: name for name, spellings in table.items() for spelling in spellings.split()}
-
-
-NAMES = _by_spelling(
+NAMES = by_spelling(
     {
         "date": "date tanggal tgl haritanggal haritgl",
         "weekday": "hari day weekday",
@@ -54,7 +50,7 @@ NAMES = _by_spelling(
         "kumulatif cumulative keterangan ket catatan note notes remarks cuaca weather ignore abaikan seen",
     }
 )
-MOVEMENTS = _by_spelling(
+MOVEMENTS = by_spelling(
     {
         "LT": "lt ltor bki bkijt kiri belokkiri left leftturn",
         "ST": "st lrs lurus straight through",
@@ -63,8 +59,8 @@ MOVEMENTS = _by_spelling(
     }
 )
 # Bina Marga's groups of vehicles.
-GROUPS = _by_spelling({"MC": "1", "LV": "2 3 4", "HV": "5 5a 5b 6 6a 6b 7 7a 7b 7c", "UM": "8"})
-WORD_KINDS = _by_spelling(
+GROUPS = by_spelling({"MC": "1", "LV": "2 3 4", "HV": "5 5a 5b 6 6a 6b 7 7a 7b 7c", "UM": "8"})
+WORD_KINDS = by_spelling(
     {
         "total": "total totals jumlah jml sum subtotal kendaraanbermotor",
         "mean": "ratarata rata2 rerata mean average avg",

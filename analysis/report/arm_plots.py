@@ -10,9 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from analysis.base.text import shortened
 from analysis.base.wording import Wording, note
 from analysis.findings import when
-from analysis.report.canvas import COLOURS, INK, Plot, finished, short
+from analysis.report.canvas import COLOURS, INK, Plot, finished
 from analysis.results import Analysis
 from analysis.site.clockwise import compass_bearing
 from analysis.site.junction import Junction
@@ -45,7 +46,7 @@ def ring_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         side = _at(bearing + np.pi / 2, 0.1)
         _arrow(figure, _at(bearing, 1.95) + side, _at(bearing, 1.38) + side, COLOURS[2])
         _arrow(figure, _at(bearing, 1.38) - side, _at(bearing, 1.95) - side, COLOURS[1])
-        _label_arm(figure, bearing, short(arm), _flows_of(arm, movements, wording))
+        _label_arm(figure, bearing, shortened(arm), _flows_of(arm, movements, wording))
     yield finished(figure, "roundabout", note("roundabout-figure", when=when(sections[0])))
 
 
@@ -60,7 +61,7 @@ def junction_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         axes.fill(
             *np.transpose([side, side + _at(bearing, 1.95), _at(bearing, 1.95) - side, -side]), color=_ROAD, linewidth=0
         )
-        _label_arm(figure, bearing, short(arm), _flows_of(arm, movements, wording), clear=_HALF_ROAD)
+        _label_arm(figure, bearing, shortened(arm), _flows_of(arm, movements, wording), clear=_HALF_ROAD)
     axes.fill(*_at(np.linspace(0, 2 * np.pi, 40), _HALF_ROAD), color=_ROAD, linewidth=0)
     for row in movements[movements["flow_pcu_h"] > 0].to_dict("records"):
         path = _movement_path(bearings[row["from_arm"]], bearings[row["to_arm"]])
@@ -115,7 +116,7 @@ def _flows_of(arm: str, movements: pd.DataFrame, wording: Wording) -> list[str]:
         movements.loc[movements["to_arm"] == arm, "flow_pcu_h"].sum(),
     )
     totals = f"{wording.say('entering')} {own['flow_pcu_h'].sum():.0f}, {wording.say('leaving')} {leaving:.0f}"
-    return [totals, *(f"→ {short(row.to_arm)}: {row.flow_pcu_h:.0f}" for row in own.itertuples())]
+    return [totals, *(f"→ {shortened(row.to_arm)}: {row.flow_pcu_h:.0f}" for row in own.itertuples())]
 
 
 def _at(bearing: float | np.ndarray, radius: float) -> np.ndarray:

@@ -80,7 +80,3 @@ def finished(figure: Figure, name: str, caption: Note) -> Plot:
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     figure.savefig(png, format="png", dpi=200, pil_kwargs={"compress_level": 3})
     return Plot(name, caption, svg.getvalue(), png.getvalue())
-
-
-def short(text: object, most: int = 24) -> str:
-    return str(text) if len(str(text)) <= most else f"{str(text)[: most - 1]}…"

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from analysis.base.text import shortened
 from analysis.base.wording import Wording, note
-from analysis.findings import fit_subject, segment_rows
+from analysis.findings import fit_subject, manual_capacities
 from analysis.models.fit import equations
 from analysis.models.laws import LAWS
 from analysis.models.worksheet import regression_worksheet
-from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels, short
+from analysis.report.canvas import COLOURS, INK, Plot, finished, number_axes, panels
 from analysis.results import Analysis, fits_of
 
 MAX_DIAGRAMS = 16
@@ -73,7 +74,7 @@ def capacity_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     fits = [fit for fit in islice(fits_of(result), MAX_DIAGRAMS) if fit.models["capacity_pcu_h"].notna().any()]
     if not fits:
         return
-    manual = {row["direction"]: row["capacity_pcu_h"] for row in segment_rows(result)}
+    manual = manual_capacities(result)
     marks = np.array([(fit.points["flow_pcu_h"].max(), manual.get(fit.direction, np.nan)) for fit in fits])
     widest = 1.2 * min(max(result.models["capacity_pcu_h"].max(), np.nanmax(marks)), 2.5 * np.nanmax(marks))
     count, places = len(fits[0].models), np.arange(len(fits))
@@ -98,7 +99,7 @@ def capacity_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     for values, name, style in zip(marks.T, ("highest-flow", "manual-capacity"), ("dotted", "solid"), strict=True):
         if np.isfinite(values).any():
             axes.vlines(values, places - 0.47, places + 0.47, "black", linestyle=style, label=wording.say(name))
-    names = [f"{short(wording.term('direction', fit.direction), 18)}\n{fit.date}".strip() for fit in fits]
+    names = [f"{shortened(wording.term('direction', fit.direction), 18)}\n{fit.date}".strip() for fit in fits]
     axes.set_yticks(places, names)
     axes.set(xlim=(0, widest), ylim=(len(fits) - 0.5, -0.5))
     number_axes(axes, wording, x=wording.heading("capacity_pcu_h"))

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 from PIL import Image
 
+from analysis.base.text import shortened
 from analysis.base.wording import Wording, note
-from analysis.report.canvas import INK, WIDTH_IN, Plot, finished, short
+from analysis.report.canvas import INK, WIDTH_IN, Plot, finished
 from analysis.results import Analysis
 from analysis.site.drawn import Drawn
 from analysis.site.keys import Road
@@ -40,7 +41,7 @@ def camera_plots(cameras: Sequence[Drawn], wording: Wording) -> Iterator[Plot]:
                 x, y = (shares[shares[:, 1].argmin()] if shapes is drawn.zones else shares.mean(axis=0)).clip(
                     0.06, 0.94
                 ) * picture.size
-                text = wording.say(key, line=short(name), zone=short(name))
+                text = wording.say(key, line=shortened(name), zone=shortened(name))
                 axes.annotate(
                     text, (x, y), xytext=(0, 5), textcoords="offset points", ha="center", color=colour, bbox=_PLATE
                 )

@@ -6,20 +6,12 @@ from typing import Any
 import numpy as np
 
 from analysis.base.classes import ALL_CLASSES, MOTOR_CLASSES
+from analysis.base.text import shortened
 from analysis.base.wording import Wording, note
+from analysis.findings import overall_speeds
 from analysis.flow.class_speeds import PERCENTILES, of_direction
-from analysis.reading.vocabulary import BOTH
-from analysis.report.canvas import (
-    COLOURS,
-    INK,
-    MAX_DIRECTIONS,
-    Plot,
-    finished,
-    number_axes,
-    panels,
-    short,
-    stacked_panels,
-)
+from analysis.flow.lines import without_the_total
+from analysis.report.canvas import COLOURS, INK, MAX_DIRECTIONS, Plot, finished, number_axes, panels, stacked_panels
 from analysis.report.traffic_plots import time_axis
 from analysis.results import Analysis
 
@@ -51,12 +43,8 @@ def speed_time_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
 
 def cumulative_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     background = result._background
-    limit_kmh, overall = background.site.options.speed_limit_kmh, result.class_speeds
-    overall = (
-        overall[overall["vehicle_class"] == ALL_CLASSES].dropna(subset="p85_kmh")
-        if "p85_kmh" in overall
-        else overall[:0]
-    )
+    limit_kmh, overall = background.site.options.speed_limit_kmh, overall_speeds(result)
+    overall = overall.dropna(subset="p85_kmh") if "p85_kmh" in overall else overall[:0]
     for number, row in enumerate(overall.head(MAX_DIRECTIONS).to_dict("records"), 1):
         figure, (axes,) = panels(2.7)
         samples = of_direction(background.speed_samples, row["direction"])
@@ -83,8 +71,7 @@ def speed_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     samples = result._background.speed_samples
     singles = len(samples) > 0
     if not singles and len(result.flow):
-        samples = result._background.intervals.dropna(subset="speed_kmh")
-        samples = samples if (samples["direction"] == BOTH).all() else samples[samples["direction"] != BOTH]
+        samples = without_the_total(result._background.intervals.dropna(subset="speed_kmh"))
     if samples.empty:
         return
     groups = list(samples.groupby("direction", sort=False)["speed_kmh"])[:MAX_DIRECTIONS]
@@ -93,7 +80,7 @@ def speed_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     width = np.ceil((high - low) / 25)
     for axes, (direction, speeds) in zip(row, groups, strict=True):
         axes.stairs(*np.histogram(speeds, np.arange(low, high + width, width)), fill=True, color=COLOURS[0])
-        title = f"{short(wording.term('direction', direction))}, n = {len(speeds)}"
+        title = f"{shortened(wording.term('direction', direction))}, n = {len(speeds)}"
         if singles:
             percentiles = np.percentile(speeds, PERCENTILES)
             axes.vlines(percentiles, 0, 1, INK, "dashed", transform=axes.get_xaxis_transform(), linewidth=0.8)

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from analysis.base.classes import MOTOR_CLASSES
 from analysis.base.clock import HOUR_S, time_text
+from analysis.base.text import shortened
 from analysis.base.wording import Note, Wording, note
 from analysis.capacity.friction import of_one_method
 from analysis.flow.count_form import pcu_by_class
 from analysis.manuals import urban
 from analysis.reading.time_labels import TimeLabels, date_of, midnight_s
-from analysis.report.canvas import COLOURS, INK, MAX_DIRECTIONS, Plot, finished, number_axes, panels, short
+from analysis.report.canvas import COLOURS, INK, MAX_DIRECTIONS, Plot, finished, number_axes, panels
 from analysis.report.terms import ManualWording
 from analysis.results import Analysis
 
@@ -30,7 +31,9 @@ def flow_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         if "LV" in rows:
             parts = pcu_by_class(intervals).loc[rows.index].where(rows["flow_pcu_h"].notna(), axis=0)
             layers = {name.removesuffix("_pcu"): part for name, part in parts.items()}
-        figure = flow_figure(rows, "flow_pcu_h", layers, short(wording.term("direction", direction)), labels, wording)
+        figure = flow_figure(
+            rows, "flow_pcu_h", layers, shortened(wording.term("direction", direction)), labels, wording
+        )
         caption = _with_key(note("flow-figure", direction=direction), rows, "flow_pcu_h")
         yield finished(figure, f"flow-{number}", caption)
 
@@ -68,7 +71,7 @@ def composition_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
         texts = [wording.format_field(share, ".1f") if share > 5 else "" for share in shares]
         axes.bar_label(bars, texts, label_type="center", color="white")
         left = left + shares
-    axes.set_yticks(places, [short(wording.term("direction", name)) for name in totals["direction"]])
+    axes.set_yticks(places, [shortened(wording.term("direction", name)) for name in totals["direction"]])
     axes.set(xlim=(0, 100), ylim=(len(totals) - 0.5, -0.5))
     number_axes(axes, wording, x=wording.say("share-axis"))
     yield finished(figure, "composition", note("composition-figure"))

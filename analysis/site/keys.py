@@ -153,6 +153,10 @@ class MeetingOfArms(Surroundings):
     def edition(self) -> str:
         return self.manual or "mkji-1997"
 
+    @property
+    def is_2023(self) -> bool:
+        return self.manual == "pkji-2023"
+
     @model_validator(mode="after")
     def _arms_differ(self) -> Self:
         if len(set(self.arms)) < len(self.arms):

@@ -13,10 +13,11 @@ import pandas as pd
 from analysis.base.classes import CLASSES
 from analysis.base.clock import DAY_S, HOUR_S, clock_text, moment_after, parse_date, parse_time_s
 from analysis.base.files import write_atomically
+from analysis.base.text import shortened
 from analysis.base.wording import Wording, note
 from analysis.flow.rates import hourly_rates
 from analysis.reading.time_labels import TimeLabels
-from analysis.report.canvas import Plot, finished, report_style, short
+from analysis.report.canvas import Plot, finished, report_style
 from analysis.report.templating import templates
 from analysis.report.traffic_plots import flow_figure
 from counter.archive import listing
@@ -106,7 +107,7 @@ def _flow_plots(counts: pd.DataFrame, interval_s: int, wording: Wording) -> list
     plots = []
     with report_style():
         for (line, direction), rows in flows(counts, interval_s).groupby(["line", "direction"], sort=False):
-            title = note("label-stream", line=short(line), direction=short(direction))
+            title = note("label-stream", line=shortened(line), direction=shortened(direction))
             layers = {name: rows[name] for name in CLASSES}
             figure = flow_figure(rows, "all_veh_h", layers, title.text(wording.lang), TimeLabels(), wording)
             plots.append(finished(figure, "flow", title))

@@ -18,7 +18,7 @@ from werkzeug.serving import make_server
 
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
-from analysis.base.validation import checked
+from analysis.base.validation import Checked, checked
 from analysis.base.wording import LANGUAGES, Note, WindowWording, catalogue, note
 from counter.system.error_log import report_error
 

@@ -32,9 +32,7 @@ def write_friction(draft: Draft) -> None:
     draft.heading("friction", 2)
     if len(counted):
         rates: Any = mean_rates(of_one_method(draft.background.events))
-        counted = counted.assign(
-            side_friction=[friction_name(road, name) if road else name for name in counted["side_friction"]]
-        )
+        counted = counted.assign(side_friction=[friction_name(road, name) for name in counted["side_friction"]])
     else:
         rates = road and road.events and road.events.model_dump()
     weights = urban.EVENT_WEIGHTS
@@ -48,7 +46,7 @@ def write_friction(draft: Draft) -> None:
         for name in EVENTS
     )
     weighted = kinds["weighted_events"].sum()
-    name = friction_name(road, friction_class(weighted)) if road else friction_class(weighted)
+    name = friction_name(road, friction_class(weighted))
     is_filmed = len(counted) and draft.background.events["by_video"].all()
     title = "friction-kinds/mean" if len(counted) > 1 else "friction-kinds"
     columns = "date start end period PED PSV EEV SMV weighted_events side_friction=friction_class coverage method"

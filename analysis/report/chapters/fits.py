@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from analysis.base.wording import note
-from analysis.findings import fit_subject, model_finding, segment_rows
+from analysis.findings import fit_subject, manual_capacities, model_finding
 from analysis.models.recommendation import leading_models, verdict_of
 from analysis.models.worksheet import SUMS, regression_worksheet
 from analysis.report.chapters.summary import MOST_FITS_TOLD
@@ -49,7 +49,7 @@ def write_models(draft: Draft) -> None:
         ),
         ("interval_95", "capacity_low_pcu_h=from capacity_high_pcu_h=to"),
     ]
-    manual = {row["direction"]: row["capacity_pcu_h"] for row in segment_rows(result)}
+    manual = manual_capacities(result)
     verdicts = [verdict_of(row) for row in models.to_dict("records")]
     judged = models.assign(manual_pcu_h=models["direction"].map(manual).astype(float), verdict=verdicts)
     judged["capacity_high_pcu_h"] = models["capacity_high_pcu_h"].where(lambda limit: limit < LIMITLESS_PCU_H)

@@ -11,9 +11,10 @@ from analysis.base.record import SurveyRecord
 from analysis.base.wording import Note, note
 from analysis.capacity.segment import type_name
 from analysis.findings import method, segment_rows
+from analysis.flow.lines import without_the_total
 from analysis.models.laws import LAWS
 from analysis.reading.time_labels import date_of, midnight_s
-from analysis.reading.vocabulary import BOTH, SPAN
+from analysis.reading.vocabulary import SPAN
 from analysis.report.document import ReportTable
 from analysis.report.draft import Draft, cite
 from analysis.report.site_plots import camera_plots, cross_section_plots
@@ -60,8 +61,7 @@ def _days(form: pd.DataFrame, result: Analysis) -> pd.DataFrame:
     clock, rows = result._background.clock, []
     known = form["motor_vehicles" if "LV" in form else "flow_pcu_h"].notna()
     form = form.assign(observed_h=form["observed_h"].where(known, 0))
-    each = form[form["direction"] != BOTH]
-    spans = (each if len(each) else form).groupby(SPAN)["observed_h"].mean().reset_index()
+    spans = without_the_total(form).groupby(SPAN)["observed_h"].mean().reset_index()
     for _, day in spans.groupby(spans["from_s"].map(midnight_s)):
         from_s, to_s = day["from_s"].to_numpy(), np.maximum.accumulate(day["to_s"].to_numpy())
         starts = np.flatnonzero(np.append(True, from_s[1:] > to_s[:-1]))

@@ -3,15 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
-from analysis.base.classes import ALL_CLASSES
 from analysis.base.wording import UNKNOWN, Note, note
+from analysis.capacity.assessment import Row
 from analysis.capacity.growth import growth_findings
 from analysis.capacity.meeting import queue_chance
-from analysis.findings import fit_subject, model_finding, segment_rows, when
+from analysis.findings import fit_subject, model_finding, overall_speeds, segment_rows, when
 from analysis.models.recommendation import MOST_REASONS, leading_models, reasons, remedies
 from analysis.report.canvas import MAX_DIRECTIONS
 from analysis.report.chapters.limits import topics_of
@@ -22,7 +21,6 @@ from analysis.results import Analysis
 
 MOST_FITS_TOLD = 3
 WEIGHTY_TOPICS = ("gaps", "too-few", "too-many", "doubtful", "outside")  # they can overturn a saturation
-Row = dict[str, Any]
 
 
 def write_summary(draft: Draft) -> None:
@@ -117,7 +115,7 @@ def _conclusions(result: Analysis) -> Iterator[list[Note]]:
             else [note("conclusion-peak", **row, when=when(row)) for row in busiest]
         )
         yield [*flows, note("conclusion-unassessed")]
-    if speeds := [row for row in _overall_speeds(result).to_dict("records") if row.get("p85_kmh", 0) > 0]:
+    if speeds := [row for row in overall_speeds(result).to_dict("records") if row.get("p85_kmh", 0) > 0]:
         limit_kmh = result._background.site.options.speed_limit_kmh
         key = "conclusion-speed/limit" if limit_kmh else "conclusion-speed"
         yield [note(key, **speeds[-1], limit=limit_kmh), *findings_of(result, "found-estimated")[:1]]
@@ -150,10 +148,6 @@ def _peaks(result: Analysis) -> pd.DataFrame:
     return peaks.loc[peaks.groupby("direction", sort=False)["flow_pcu_h"].idxmax()]
 
 
-def _overall_speeds(result: Analysis) -> pd.DataFrame:
-    return result.class_speeds[result.class_speeds["vehicle_class"] == ALL_CLASSES]
-
-
 def _key_figures(draft: Draft) -> ReportTable | None:
     """A row for each quantity, and a column for each direction or timing."""
     wording, wholes = draft.wording, _wholes(draft.result)
@@ -183,7 +177,7 @@ def _by_direction(result: Analysis) -> dict[str, Row]:
         rows[row["direction"]]["motor_vehicles"] = row["motor_vehicles"]
     for row in _peaks(result).to_dict("records"):
         rows[row["direction"]] |= {"peak_hour": when(row), "peak_flow": row["flow_pcu_h"]}
-    for row in _overall_speeds(result).to_dict("records"):
+    for row in overall_speeds(result).to_dict("records"):
         rows[row["direction"]] |= {"mean_speed_kmh": row["speed_kmh"], "p85_speed_kmh": row.get("p85_kmh")}
     for row in segment_rows(result):
         rows[row["direction"]] |= {"manual_pcu_h": row["capacity_pcu_h"], "ds": row["ds"], "los": row["los"]}

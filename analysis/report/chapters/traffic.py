@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from analysis.base.classes import ALL_CLASSES, CLASSES
+from analysis.base.classes import CLASSES
 from analysis.base.wording import note
-from analysis.findings import fit_subject
+from analysis.capacity.assessment import RATE_COLUMNS
+from analysis.findings import fit_subject, overall_speeds
 from analysis.flow.count_form import PCU_COLUMNS, count_form
 from analysis.report.canvas import MAX_DIRECTIONS
 from analysis.report.chapters.summary import findings_of
@@ -50,7 +51,7 @@ def write_volume(draft: Draft) -> None:
     forms = list(_interval_forms(draft))
     with draft.appendix("counts"):
         draft.paragraph(cite("see-forms/appendix" if len(result.count_form) else "see-forms/flows", forms))
-    movements = "date start end period direction movement LV_veh_h HV_veh_h MC_veh_h UM_veh_h flow_pcu_h"
+    movements = f"date start end period direction movement {RATE_COLUMNS} flow_pcu_h"
     by_movement = draft.table("movements", result.movements, movements) if "direction" in result.movements else None
     draft.paragraph(
         cite("see-hours", draft.details(*_hour_forms(draft))),
@@ -101,7 +102,7 @@ def write_speeds(draft: Draft) -> None:
     if result.class_speeds.empty:
         return
     draft.heading("section-speeds", 2)
-    overall = result.class_speeds[result.class_speeds["vehicle_class"] == ALL_CLASSES].dropna(subset="speed_kmh")
+    overall = overall_speeds(result).dropna(subset="speed_kmh")
     means = [note("speed-for", **row) for row in overall.to_dict("records")]
     draft.paragraph(
         note("mean-speeds", each=means) if means else None,
