@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from analysis.site.opening import named_tables
+
 _COMPASS = {
     (0, -1): "north n utara u",
     (1, 0): "east e timur t",
@@ -24,9 +26,9 @@ def clockwise(arms: Sequence[str], content: Mapping[str, Any]) -> list[str]:
     """By their lines in the picture if three are drawn, or else by their names if all are compass points."""
     drawn: dict[str, tuple[float, float]] = {}
     with suppress(TypeError, ValueError, KeyError, AttributeError):  # lines are the counter's to check
-        for number, line in enumerate(content["lines"], start=1):
+        for name, line in named_tables(content, "lines").items():
             (x0, y0), (x1, y1) = line["points"]
-            drawn[str(line.get("name", number))] = float(x0) + float(x1), float(y0) + float(y1)
+            drawn[name] = float(x0) + float(x1), float(y0) + float(y1)
     places = [drawn[arm] for arm in arms if arm in drawn]
     if len(places) < 3:
         places = [_PLACES[arm.casefold()] for arm in arms] if all(arm.casefold() in _PLACES for arm in arms) else []

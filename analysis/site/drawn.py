@@ -8,7 +8,7 @@ import numpy as np
 
 from analysis.base.errors import InputError
 from analysis.base.record import MEASURED
-from analysis.site.opening import open_site, tables_in
+from analysis.site.opening import named_tables, open_site, tables_in, trap_lines
 
 
 @dataclass
@@ -27,10 +27,7 @@ def drawn_in(folder: Path) -> Drawn:
     with suppress(InputError, TypeError, ValueError, KeyError, AttributeError):
         content = open_site(folder / MEASURED / "site.toml")[1]
         for key, shapes in (("lines", drawn.lines), ("roadside", drawn.zones)):
-            for number, shape in enumerate(tables_in(content, key), 1):
-                points = np.array(shape["points"], float) / np.array(content["picture_size"], float)
-                shapes[str(shape.get("name", number))] = points
-        drawn.traps = [
-            (str(trap["lines"][0]), str(trap["lines"][1]), trap.get("length_m")) for trap in tables_in(content, "trap")
-        ]
+            for name, shape in named_tables(content, key).items():
+                shapes[name] = np.array(shape["points"], float) / np.array(content["picture_size"], float)
+        drawn.traps = [(*trap_lines(trap), trap.get("length_m")) for trap in tables_in(content, "trap")]
     return drawn

@@ -14,7 +14,7 @@ from analysis.base.wording import note
 from analysis.site.clockwise import clockwise
 from analysis.site.junction import Junction
 from analysis.site.keys import MeetingOfArms, Options, Road, Roundabout, validate_road
-from analysis.site.opening import SITE_KEYS, check_site_format, open_site, tables_in
+from analysis.site.opening import SITE_KEYS, check_site_format, named_tables, open_site, tables_in, trap_lines
 
 Stream = tuple[str, str]  # a line and a direction
 _WAYS = ("up", "down", "left", "right")
@@ -75,10 +75,13 @@ def _twins(content: Mapping[str, Any]) -> dict[Stream, Stream]:
     """Lines and traps are the counter's to check, so any that make no sense are passed over."""
     twins = {}
     with suppress(TypeError, ValueError, KeyError, AttributeError):
-        names = {str(line.get("name", n)): line.get("directions", {}) for n, line in enumerate(content["lines"], 1)}
+        names = {
+            name: {way.lower(): str(text).strip() for way, text in line.get("directions", {}).items()}
+            for name, line in named_tables(content, "lines").items()
+        }
         for trap in tables_in(content, "trap"):
-            for way, ends in itertools.product(_WAYS, itertools.permutations(map(str, trap["lines"]))):
-                here, there = ((end, str(names[end].get(way, way))) for end in ends)
+            for way, ends in itertools.product(_WAYS, itertools.permutations(trap_lines(trap))):
+                here, there = ((end, names[end].get(way, way)) for end in ends)
                 twins[here] = there
     return twins
 

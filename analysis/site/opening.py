@@ -59,3 +59,19 @@ def tables_in(content: Mapping[str, Any], key: str) -> list[Any]:
     """One table may stand for a list of one."""
     found = content.get(key, [])
     return found if isinstance(found, list) else [found]
+
+
+def drawn_name(key: str, number: int, given: object) -> str:
+    """Of the line or zone that is the number-th under its key, counting from 1."""
+    return str(given).strip() if given is not None else f"zone-{number}" if key == "roadside" else str(number)
+
+
+def named_tables(content: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """The lines or the zones, by the names that they have in a survey's tables."""
+    numbered = enumerate(tables_in(content, key), 1)
+    return {drawn_name(key, number, table.get("name")): table for number, table in numbered if isinstance(table, dict)}
+
+
+def trap_lines(trap: Mapping[str, Any]) -> tuple[str, str]:
+    first, second = (str(name).strip() for name in trap["lines"])
+    return first, second

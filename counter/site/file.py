@@ -14,7 +14,7 @@ import tomlkit
 from analysis.base.classes import CLASSES, USUAL_CLASSES, class_named, is_whole_kind, kind_named
 from analysis.base.errors import InputError
 from analysis.base.wording import Note, note
-from analysis.site.opening import SITE_FORMAT, open_site, parse_site
+from analysis.site.opening import SITE_FORMAT, drawn_name, open_site, parse_site
 from calibration import GroundPlane, Segment
 from counter.site.arms import unseen_arm
 from counter.site.layout import MIN_LINE_PX, Line, Site, Trap, Zone, check_line, check_trap, check_zone
@@ -71,7 +71,7 @@ class SiteFile:
                 for number, line in enumerate(lines, start=1)
             ]
         if trap_m is not None:
-            names = [line.get("name", str(number)) for number, line in enumerate(document.get("lines", []), start=1)]
+            names = [drawn_name("lines", n, line.get("name")) for n, line in enumerate(document.get("lines", []), 1)]
             if self.content.trap:
                 raise InputError(note("trap-twice"), at=self.source)
             if len(names) != 2:
@@ -113,12 +113,10 @@ class SiteFile:
 
     def zones(self, picture_size: tuple[int, int]) -> tuple[Zone, ...]:
         drawn_size, zones = self.content.picture_size or picture_size, dict[str, Zone]()
-        line_names = [line.name or str(number) for number, line in enumerate(self.content.lines, start=1)] or ["1"]
+        line_names = [drawn_name("lines", n, line.name) for n, line in enumerate(self.content.lines, 1)] or ["1"]
         for number, entry in enumerate(self.content.roadside, start=1):
-            key, drawn = (
-                f"roadside[{number}]",
-                Zone(entry.name or f"zone-{number}", np.array(entry.points), entry.length_m),
-            )
+            key = f"roadside[{number}]"
+            drawn = Zone(drawn_name("roadside", number, entry.name), np.array(entry.points), entry.length_m)
             with self._about(f"{key}.points"):
                 check_zone(drawn, drawn_size)
             if drawn.name in (*zones, *line_names):
@@ -153,7 +151,7 @@ class SiteFile:
     def _lines(self, drawn_size: tuple[int, int], scale: np.ndarray) -> dict[str, Line]:
         lines: dict[str, Line] = {}
         for number, entry in enumerate(self.content.lines, start=1):
-            label, name = f"lines[{number}]", entry.name or str(number)
+            label, name = f"lines[{number}]", drawn_name("lines", number, entry.name)
             drawn = Line(name, Segment(*entry.points))
             with self._about(f"{label}.points"):
                 check_line(drawn.segment, drawn_size)

@@ -3,7 +3,10 @@
 import pytest
 
 from analysis import AnalysisError, analyze, write_report
+from analysis.site.drawn import drawn_in
+from analysis.site.facts import read_site
 from analysis.site.opening import SITE_KEYS
+from counter.site.file import SiteFile
 from counter.site.schema import Content
 from tests.analysis.tables import ROAD, cars, codes
 
@@ -49,3 +52,27 @@ def test_each_of_several_surveys_brings_its_roadside_events_and_its_doubts(tmp_p
     (tmp_path / "north" / "side_friction.csv").write_text(events)
     with pytest.raises(AnalysisError, match=r"side_friction\.csv"):
         analyze(tmp_path / "north", tmp_path / "south")
+
+
+LOOSELY_TYPED = """
+picture_size = [640, 360]
+lines = [
+  {name = "pasar ", points = [[200, 50], [400, 50]], directions = {Down = " masuk"}},
+  {name = " kota", points = [[100, 100], [100, 250]]},
+  {points = [[200, 300], [400, 300]], directions = {DOWN = "keluar"}},
+]
+trap = {lines = ["pasar ", 3], length_m = 50}
+roadside = {points = [[0, 0], [90, 0], [90, 90]], length_m = 20}
+junction = {arms = ["pasar", "kota", "3"]}
+"""
+
+
+def test_the_analysis_names_what_is_drawn_as_the_count_does(tmp_path):
+    (path := tmp_path / "measured" / "site.toml").parent.mkdir()
+    path.write_text(LOOSELY_TYPED)
+    counted, facts, drawn = SiteFile.read(path).fitted((640, 360)), read_site(path, {}), drawn_in(tmp_path)
+    assert list(drawn.lines) == [line.name for line in counted.lines] == ["pasar", "kota", "3"]
+    assert list(drawn.zones) == [zone.name for zone in counted.zones] == ["zone-1"]
+    assert drawn.traps == [("pasar", "3", 50)]
+    assert facts.twins["pasar", "masuk"] == ("3", "keluar")
+    assert facts.junction.arms == ["pasar", "3", "kota"]  # else left and right turns would change places

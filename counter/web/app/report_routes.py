@@ -14,7 +14,7 @@ from analysis.base.manifest import read_manifest
 from analysis.base.validation import checked
 from analysis.manuals.service import LOS_SCALES
 from analysis.site.keys import MODELS, Options
-from analysis.site.opening import ANALYSIS_KEYS, SITE_FORMAT, open_site, tables_in
+from analysis.site.opening import ANALYSIS_KEYS, SITE_FORMAT, named_tables, open_site
 from counter.site.editing import edited_or_refused
 from counter.survey.folder import TABLES
 from counter.survey.saved import Strict
@@ -92,9 +92,7 @@ def _report_view(opened: OpenStudy) -> Json:
         "has_word_file": (study.folder / "report.docx").is_file(),
         "indonesian_excel": study.saved.indonesian_excel,
         "site": as_json({key: tables[key] for key in ("name", "speed_limit_kmh", *ANALYSIS_KEYS) if key in tables}),
-        "lines": [
-            str(line.get("name", n)) for n, line in enumerate(tables_in(tables, "lines"), 1) if isinstance(line, dict)
-        ],
+        "lines": list(named_tables(tables, "lines")),
         "choices": CHOICES | {"analysis": {"models": MODELS, "los_scale": LOS_SCALES}},
         "command": count_command([*study.analysis_words(), "--lang", page_language()]),
     }
