@@ -184,10 +184,8 @@ def rendered_traps(shared: Path, work: Path) -> None:
 def self_calibration(shared: Path, work: Path) -> None:
     print_heading("Self-calibrated", "Space-mean error", "Stated")
     truth = json.loads((shared / "traps" / "autobahn.json").read_text())
-    video, true_kmh = (
-        shared / "clips" / truth["video"],
-        harmonic_mean([KMH_PER_MPS * truth["length_m"] / each["travel_s"] for each in truth["passages"]]),
-    )
+    video = shared / "clips" / truth["video"]
+    true_kmh = harmonic_mean([KMH_PER_MPS * truth["length_m"] / each["travel_s"] for each in truth["passages"]])
     survey = count_afresh(video, lines=truth["lines"][:1], self_calibrate=True)
     error = harmonic_mean(survey.vehicles["speed_kmh"].dropna()) / true_kmh - 1
     print_row("autobahn", f"{error:+.1%}", f"{survey.site.scale_error:.0%}")

@@ -136,10 +136,8 @@ def _later(stored: StoredPart, by_s: float) -> StoredPart:
 def _run_of(index: Index, folder: SurveyFolder, site_file: SiteFile) -> context.Run:
     """As if the index were that of a real file."""
     entry = ArchiveFile(index.video.path.name, index.video.path, indexed=Indexed(index, ""))
-    request, site = (
-        Request(entry.path, folder.path, is_one_video=True, annotate=False),
-        site_file.fitted(index.video.size),
-    )
+    request = Request(entry.path, folder.path, is_one_video=True, annotate=False)
+    site = site_file.fitted(index.video.size)
     camera, timed = Camera("", None, [entry]), Footage(FIRST.date(), [(0, index.duration_s)], {entry: 0})
     return context.Run(request, LocalPool(1, 0), Reporter(), camera, folder, [], timed, "day", site_file, site, False)
 

@@ -56,10 +56,8 @@ def score_trap(scene: Scene, survey: Survey) -> TrapScore:
     )
     timed = pairs.dropna(subset="found_speed_kmh")
     true = inside_trap(scene).replace(NAMES).groupby("direction")[["distance_m", "time_s"]].sum()
-    true_kmh, true_density = (
-        KMH_PER_MPS * true["distance_m"] / true["time_s"],
-        1000 * true["time_s"] / scene.duration_s / scene.trap_length_m,
-    )
+    true_kmh = KMH_PER_MPS * true["distance_m"] / true["time_s"]
+    true_density = 1000 * true["time_s"] / scene.duration_s / scene.trap_length_m
     found = survey.speeds.query("vehicle_class == 'all'").set_index("direction")
     found_kmh, density = found["space_mean_kmh"], found["density_veh_km"]
     return TrapScore(

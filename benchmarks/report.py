@@ -18,10 +18,8 @@ CASES = (("15", ""), ("15", "--per-day"), ("5", ""), ("5", "--per-day"), ("1", "
 
 
 def week(minutes: int) -> pd.DataFrame:
-    random, starts = (
-        np.random.default_rng(0),
-        pd.date_range("2026-03-02", periods=7 * 1440 // minutes, freq=f"{minutes}min"),
-    )
+    random = np.random.default_rng(0)
+    starts = pd.date_range("2026-03-02", periods=7 * 1440 // minutes, freq=f"{minutes}min")
     tables = []
     for direction in ("inbound", "outbound"):
         density = 8 + 60 * np.sin(np.pi * starts.hour.to_numpy() / 24) ** 4 * random.uniform(0.7, 1, len(starts))

@@ -69,10 +69,8 @@ def rendered_streets(shared: Path, work: Path) -> None:
     for seed, busyness in STREETS:
         scene = street(seed, busyness)
         line = line_ends(scene, 1.15 * scene.trap_m[0]).ravel().tolist()
-        truth, found = (
-            roadside_events(scene),
-            events_in(video_of(scene, "street", work), zone_corners(scene).tolist(), line),
-        )
+        truth = roadside_events(scene)
+        found = events_in(video_of(scene, "street", work), zone_corners(scene).tolist(), line)
         print_row(f"seed {seed}", *_cells(tally(truth, found)), _class_of(truth, scene), _class_of(found, scene))
 
 

@@ -42,11 +42,9 @@ def missing_for_priority(site: Junction) -> Iterator[str]:
 
 def priority_worksheet(site: Junction, movements: pd.DataFrame, options: Options) -> PriorityWorksheet:
     """Of one hour's movements, each with its `movement`. The site must lack none of the facts."""
-    flow_pcu_h, shares, mix = (
-        movements["flow_pcu_h"].sum(),
-        _shares(site, movements, "flow_pcu_h"),
-        traffic_mix(movements),
-    )
+    flow_pcu_h = movements["flow_pcu_h"].sum()
+    shares = _shares(site, movements, "flow_pcu_h")
+    mix = traffic_mix(movements)
     junction_type, width_m = _type_and_width_m(site)
     factors = _factors(site, junction_type, width_m, shares, mix["P_UM"])
     capacity_pcu_h = math.prod(factor.value for factor in factors.values())

@@ -111,10 +111,8 @@ def _sections(site: Roundabout, flows: pd.Series, factors: dict[str, Factor], op
         site.arms, site.section_names, *section_flows(site.arms, by_movement), strict=True
     ):
         geometry = {key: math.nan if value is None else value for key, value in site.geometry(name).items()}
-        width_m, approaches_m = (
-            geometry["weaving_width_m"],
-            [geometry["entry_width_m"], geometry["circulating_width_m"]],
-        )
+        width_m = geometry["weaving_width_m"]
+        approaches_m = [geometry["entry_width_m"], geometry["circulating_width_m"]]
         entry_m = float(np.mean(np.minimum(approaches_m, width_m) if site.is_2023 else approaches_m))
         ratio = woven / total if total else 0.0
         terms = weaving.base_capacity_terms(entry_m, width_m, geometry["weaving_length_m"], ratio)

@@ -111,10 +111,8 @@ def _sheet() -> tuple[Figure, Axes]:
 
 
 def _flows_of(arm: str, movements: pd.DataFrame, wording: Wording) -> list[str]:
-    own, leaving = (
-        movements[movements["from_arm"] == arm],
-        movements.loc[movements["to_arm"] == arm, "flow_pcu_h"].sum(),
-    )
+    own = movements[movements["from_arm"] == arm]
+    leaving = movements.loc[movements["to_arm"] == arm, "flow_pcu_h"].sum()
     totals = f"{wording.say('entering')} {own['flow_pcu_h'].sum():.0f}, {wording.say('leaving')} {leaving:.0f}"
     return [totals, *(f"→ {shortened(row.to_arm)}: {row.flow_pcu_h:.0f}" for row in own.itertuples())]
 

@@ -81,10 +81,8 @@ def capacity_plots(result: Analysis, wording: Wording) -> Iterator[Plot]:
     figure, (axes,) = panels(min(0.95 + 0.16 * (count + 1) * len(fits), 8), left_in=1.2)
     for at, name in enumerate(fits[0].models["model"]):
         capacities = np.array([fit.models["capacity_pcu_h"].iloc[at] for fit in fits])
-        offset, look = (
-            (at - (count - 1) / 2) / (count + 1),
-            {"color": COLOUR_OF[name], "label": wording.term("model", name)},
-        )
+        offset = (at - (count - 1) / 2) / (count + 1)
+        look = {"color": COLOUR_OF[name], "label": wording.term("model", name)}
         bars = axes.barh(places + offset, np.nan_to_num(capacities).clip(max=widest), 1 / (count + 1), **look)
         texts = [wording.cell("capacity_pcu_h", value) + " →" * bool(value > widest) for value in capacities]
         for bar, text in zip(bars, texts, strict=True):

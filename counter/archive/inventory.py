@@ -132,10 +132,8 @@ def placed_in_time(entries: Sequence[ArchiveFile], window: Window, interval_s: i
     usable = schedule.in_order(entries)
     if not usable or not usable[0].start:
         raise nothing_to_count(entries, archive)
-    day, dated = (
-        usable[0].start.date(),
-        [*usable, *(entry for entry in entries if entry.status in LOST and entry.start)],
-    )
+    day = usable[0].start.date()
+    dated = [*usable, *(entry for entry in entries if entry.status in LOST and entry.start)]
     if not any(window.within(day, schedule.span_of(entry, day)) for entry in usable):
         raise nothing_to_count(entries, archive)
     day += dt.timedelta(seconds=window.periods(day, [schedule.span_of(entry, day) for entry in dated])[0][0])

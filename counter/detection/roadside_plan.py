@@ -43,10 +43,8 @@ def _affordable_needs(
         share, most_zoom = max(0.93**step, LEAST_SHARE), MOST_ZOOM * 0.93**step
         return [replace(need, zoom=min(share * need.zoom, most_zoom)) for need in needs]
 
-    roomy, most_pixels = (
-        _needs(zones, perspective, effort, picture_size, 1),
-        MOST_PIXELS * (effort.car_px / ROADSIDE.car_px) ** 2,
-    )
+    roomy = _needs(zones, perspective, effort, picture_size, 1)
+    most_pixels = MOST_PIXELS * (effort.car_px / ROADSIDE.car_px) ** 2
     for step in range(MOST_STEPS):
         if sum(math.prod(view.size) for view in views_for(reduced(roomy, step), picture_size)) <= most_pixels:
             break

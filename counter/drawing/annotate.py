@@ -95,10 +95,8 @@ def draw_vehicles(
         colour, last_s = CLASS_COLOURS[CLASSES.index(name)], since_s[since_s >= 0].min(initial=np.inf)
         cv2.rectangle(picture, box[:2], box[2:], colour, 3 if last_s < FLASH_S else 1)
         if last_s < LABEL_S:
-            text, speed_kmh = (
-                f"{name} {passages['vehicle_id'].iat[0]}",
-                passages["speed_kmh"].iat[int(np.argmin(abs(since_s)))],
-            )
+            text = f"{name} {passages['vehicle_id'].iat[0]}"
+            speed_kmh = passages["speed_kmh"].iat[int(np.argmin(abs(since_s)))]
             crossing.append(
                 (
                     last_s,
@@ -107,11 +105,9 @@ def draw_vehicles(
                     wording.say("label-speed", vehicle=text, speed=speed_kmh) if speed_kmh >= 0 else text,
                 )
             )
-    boxes, plates, room_px = (
-        np.reshape([box for box, _ in vehicles], (-1, 4)),
-        np.zeros((0, 4)),
-        LABELS_SHARE * picture[..., 0].size,
-    )
+    boxes = np.reshape([box for box, _ in vehicles], (-1, 4))
+    plates = np.zeros((0, 4))
+    room_px = LABELS_SHARE * picture[..., 0].size
     for _, box, colour, text in sorted(crossing):
         for foot in ((box[0], box[1]), (box[0], box[3] + LABEL_HEIGHT_PX)):  # above it, or else below
             plate = np.array(plate_of(picture, text, foot, LABEL_SCALE))

@@ -40,10 +40,8 @@ def _corner_paths(track: Track, lens: Lens) -> Iterator[tuple[np.ndarray, np.nda
     for corner in CORNERS:
         rows = np.flatnonzero(is_plain[:, corner].all(axis=1) & ~track.detections.cut.any(axis=1))
         if len(rows) >= MIN_BOXES:
-            points, size_px = (
-                lens.straightened(track.detections.boxes[rows][:, corner].astype(float)),
-                track.sizes_px[rows].mean(),
-            )
+            points = lens.straightened(track.detections.boxes[rows][:, corner].astype(float))
+            size_px = track.sizes_px[rows].mean()
             middle = points.mean(axis=0)
             heading = np.linalg.svd(points - middle, full_matrices=False).Vh[0]
             along_px = (points - middle) @ heading

@@ -76,10 +76,8 @@ class Lanes:
         if len(rows) < MIN_VEHICLES:
             return None
         passed_m, half_widths_m = apart_m[rows] @ (axis[::-1] * (1, -1)), self._half_widths_m[paths[rows].astype(int)]
-        low_m, high_m = (
-            np.quantile(passed_m - half_widths_m, STRAY_SHARE),
-            np.quantile(passed_m + half_widths_m, 1 - STRAY_SHARE),
-        )
+        low_m = np.quantile(passed_m - half_widths_m, STRAY_SHARE)
+        high_m = np.quantile(passed_m + half_widths_m, 1 - STRAY_SHARE)
         return Section(origin_m, axis, passed_m, (float(low_m), float(high_m)), np.sign(cosines[rows]))
 
 

@@ -139,10 +139,8 @@ def turning_table(turns: pd.DataFrame, site: Site, intervals: Intervals) -> pd.D
             shares = intervals.coverage(n), round(seen / (seen + estimated), 3) if seen + estimated else np.nan
             for to in arms:
                 if to != entry or to not in unseen:  # no U-turn can be seen there
-                    counts, split = (
-                        intervals.tallies(n, by_class, entry, to),
-                        intervals.tallies(n, by_basis, entry, to, names=BASES),
-                    )
+                    counts = intervals.tallies(n, by_class, entry, to)
+                    split = intervals.tallies(n, by_basis, entry, to, names=BASES)
                     rows.append((*when, entry, to, *counts, *shares, *split))
     columns = [*WHEN, "from_arm", "to_arm", *CLASSES, "coverage", "followed_share", *BASES]
     return with_counts(rows, columns, [*CLASSES, *BASES])

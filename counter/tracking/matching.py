@@ -102,10 +102,8 @@ class Matcher:
     def _costs(self, facts: np.ndarray) -> np.ndarray:
         """Roughly the negative log-likelihood that each detection is each track's."""
         # Quantity by track by detection, in single precision: this is where a day's tracking spends its time.
-        ours, theirs = (
-            self._tracks.T.astype(np.float32, order="C")[:, :, None],
-            facts.T.astype(np.float32, order="C")[:, None],
-        )
+        ours = self._tracks.T.astype(np.float32, order="C")[:, :, None]
+        theirs = facts.T.astype(np.float32, order="C")[:, None]
         edges, variances = (
             self._state[[POSITION, POSITION_VARIANCE]].transpose(0, 2, 1).astype(np.float32, order="C")[..., None]
         )

@@ -125,10 +125,8 @@ def _describe(path: Path, container: InputContainer, fps: float | None) -> Video
     else:
         rate = _rate_without_gaps(container, stream, float(stream.average_rate or stream.guessed_rate or 25))
     pixel_shape = float(stream.sample_aspect_ratio or 1)
-    width, height = (
-        frame.width if abs(pixel_shape - 1) < NEARLY_SQUARE else round(frame.width * pixel_shape),
-        frame.height,
-    )
+    width = frame.width if abs(pixel_shape - 1) < NEARLY_SQUARE else round(frame.width * pixel_shape)
+    height = frame.height
     turns = round(frame.rotation / 90) % 4
     if turns % 2:
         width, height = height, width

@@ -154,11 +154,9 @@ def test_suprapto_totals_peaks_and_capacity():
     result = run("suprapto", "flow_speed_density", site=site)
     assert_models(result, expected["models"], "direction")
     assert_ranges(result, expected, "direction")
-    friction, manual, critical = (
-        expected["side_friction"],
-        expected["manual_capacity"]["both"],
-        expected["critical_values"],
-    )
+    friction = expected["side_friction"]
+    manual = expected["manual_capacity"]["both"]
+    critical = expected["critical_values"]
     assert_row(result.capacity, manual, ("manual", "C0_pcu_h"), side_friction=friction["class"])
     assert result.capacity["weighted_events"][0] == close(friction["weighted_total"])
     for model, ratio in expected["model_over_manual_capacity"].items():

@@ -163,10 +163,8 @@ def test_the_printed_sums_give_the_printed_line():
     document = document_of("undivided")
     for number, model in enumerate(["Greenshields", "Bell"]):
         rows = table(document, f"Regression of {model}")
-        n, (x, y, x2, xy) = (
-            len(rows) - 1,
-            (float(rows[f"Regression {name}"].iloc[-1]) for name in ("X", "Y", "X²", "XY")),
-        )
+        n = len(rows) - 1
+        x, y, x2, xy = (float(rows[f"Regression {name}"].iloc[-1]) for name in ("X", "Y", "X²", "XY"))
         printed = float(table(document, "Regressions and their tests")["b"][number].replace("−", "-"))
         assert (n * xy - x * y) / (n * x2 - x**2) == pytest.approx(printed, rel=2e-4)
 

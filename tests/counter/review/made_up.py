@@ -39,10 +39,8 @@ def survey(path, crossings, site=SITE, footage=((0, 1800),), start_s=SIX, day=DA
     """Write and publish a survey of one video, as a run would. Options: `video` (its input), `interval_s`, `size`,
     and `events`, as rows of seconds, kind, x and y in the zone "market".
     """
-    folder, video = (
-        SurveyFolder(path),
-        {"file": "road.mp4", "path": "road.mp4", "digest": "a"} | options.get("video", {}),
-    )
+    folder = SurveyFolder(path)
+    video = {"file": "road.mp4", "path": "road.mp4", "digest": "a"} | options.get("video", {})
     usual = {"line": "north", "direction": "in", "y": 300.0, "certainty": 0.9}
     rows = [usual | {"track": number} | row for number, row in enumerate(crossings)]
     rows = [Passage(time_s=start_s + row.pop("video_s"), **row) for row in rows]

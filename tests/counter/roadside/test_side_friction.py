@@ -125,10 +125,8 @@ def test_a_zone_changes_no_count_and_its_detections_are_stored(tmp_path):
         "[roadside]\npoints = [[230, 100], [410, 100], [600, 340], [40, 340]]\nlength_m = 30\n"
     )
     line = {"lines": [(115, 267, 525, 267)]}
-    plain, zoned = (
-        count_video(video, tmp_path / "plain", **line),
-        count_video(video, tmp_path / "zoned", site=site, **line),
-    )
+    plain = count_video(video, tmp_path / "plain", **line)
+    zoned = count_video(video, tmp_path / "zoned", site=site, **line)
     assert zoned.vehicles.equals(plain.vehicles) and plain.events is None
     assert set(zoned.events["kind"]) == {"SMV"} and len(zoned.events) >= zoned.counts["UM"].sum()
     damaged, *whole = sorted(zoned.folder.glob("detections/*/*.roadside.parquet"))

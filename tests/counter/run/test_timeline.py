@@ -82,11 +82,9 @@ def test_a_changed_file_is_detected_again_and_the_old_tables_are_kept(whole, cou
 def test_another_model_or_effort_is_never_served_from_the_store(tmp_path):
     from counter import bundled
 
-    disk, out, model = (
-        record(tmp_path / "disk" / "20260302_060000.mp4", traffic(9, 9.5)).parent,
-        tmp_path / "out",
-        tmp_path / "m.onnx",
-    )
+    disk = record(tmp_path / "disk" / "20260302_060000.mp4", traffic(9, 9.5)).parent
+    out = tmp_path / "out"
+    model = tmp_path / "m.onnx"
     model.write_bytes(bundled.MODEL.read_bytes() + b"\x32\x01x")  # the same network with another doc string
     for options in ({}, {"model": model}, {"accurate": True}):
         count(disk, out, **options)
