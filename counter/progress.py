@@ -1,8 +1,9 @@
 """How a long run tells of its progress."""
 
 import datetime as dt
+from typing import ClassVar
 
-from analysis.base.wording import Note
+from analysis.base.wording import Note, Wording
 
 
 class Progress:
@@ -17,6 +18,8 @@ class Progress:
     >>> Reporter(Printed(), "id").begin(note("stage-detecting"))
     Mendeteksi
     """
+
+    _wording_type: ClassVar[type[Wording]] = Wording
 
     def begin(self, stage: str, total_s: float) -> None:
         """A stage that will go through this many seconds of footage, or steps of training; 0 if that is not known."""
@@ -41,10 +44,11 @@ class Reporter:
     """Puts a run's stages and news into words for a Progress."""
 
     def __init__(self, progress: Progress | None = None, lang: str = "en") -> None:
-        self._progress, self._lang = progress or Progress(), lang
+        self._progress = progress or Progress()
+        self._wording = getattr(progress, "_wording_type", Wording)(lang)
 
     def begin(self, stage: Note, total_s: float = 0) -> None:
-        self._progress.begin(stage.text(self._lang), total_s)
+        self._progress.begin(self._wording.format_field(stage), total_s)
 
     def advance(self, footage_s: float) -> None:
         self._progress.advance(footage_s)
@@ -60,4 +64,4 @@ class Reporter:
         self._progress.flow(start, length_s, vehicles_h)
 
     def tell(self, news: Note) -> None:
-        self._progress.tell(news.text(self._lang))
+        self._progress.tell(self._wording.format_field(news))

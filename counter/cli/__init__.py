@@ -13,9 +13,10 @@ import click
 
 from analysis.base.errors import InputError
 from analysis.base.language import system_language
-from analysis.base.wording import LANGUAGES, Note, WindowWording, note
+from analysis.base.wording import LANGUAGES, Note, note
 from counter.cli.command import EXIT_BAD_INPUT, EXIT_INTERRUPTED, EXIT_UNFORESEEN, Language, usage_fault, write_help
 from counter.system import events
+from counter.system.window_wording import WindowWording
 
 COMMANDS = ("app", "video", "sample", "setup", "batch", "review", "check", "analyze", "frames", "train")
 

@@ -42,7 +42,7 @@ class Detections:
     @property
     def is_anchor_cut(self) -> np.ndarray:
         """Whether a side or the bottom is cut off, so that the box does not show where its vehicle stands."""
-        return self.cut[:, [0, 2, 3]].any(axis=1)
+        return self.cut[:, 0] | self.cut[:, 2] | self.cut[:, 3]
 
     def shifted(self, by_s: float) -> "Detections":
         return replace(self, times_s=self.times_s + by_s)

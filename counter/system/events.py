@@ -8,6 +8,7 @@ import time
 from typing import Any
 
 from counter.progress import Progress
+from counter.system.window_wording import WindowWording
 
 VARIABLE = "COUNT_EVENTS"  # set in the command's environment
 PREFIX = "@event "
@@ -20,6 +21,8 @@ def is_listened_to() -> bool:
 
 class EventProgress(Progress):
     """Ends the process when nobody listens any more, so that a crashed app leaves no count running unseen."""
+
+    _wording_type = WindowWording
 
     def __init__(self) -> None:
         self._lock, self._done_s = threading.RLock(), 0.0

@@ -19,8 +19,9 @@ from werkzeug.serving import make_server
 from analysis.base.classes import CLASSES
 from analysis.base.errors import InputError
 from analysis.base.validation import Checked, checked
-from analysis.base.wording import LANGUAGES, Note, WindowWording, catalogue, note
+from analysis.base.wording import LANGUAGES, Note, catalogue, note
 from counter.system.error_log import report_error
+from counter.system.window_wording import WindowWording
 
 Json = dict[str, Any]
 LOOPBACK = "127.0.0.1"

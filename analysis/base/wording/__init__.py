@@ -142,10 +142,3 @@ class Wording(string.Formatter):
 
 def without_advice(sentence: str) -> str:
     return re.sub("«.*?»", "", sentence)
-
-
-class WindowWording(Wording):
-    """For those who have no command line to follow advice on."""
-
-    def template(self, sentence: str) -> str:
-        return without_advice(sentence)

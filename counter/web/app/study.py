@@ -22,6 +22,7 @@ from analysis.site.opening import open_site
 from counter.run.request import Request
 from counter.survey.folder import SurveyFolder
 from counter.survey.saved import Strict
+from counter.system.window_wording import flag_of
 
 STUDY_FILE, FORMAT = "study.json", 1
 TABLE_SUFFIXES = (".csv", ".xlsx", ".txt", ".tsv")
@@ -36,7 +37,6 @@ _OF_AN_ARCHIVE = (
     "use_mtime",
     "gaps_are_empty",
 )
-_FLAGS = {"since": "--from", "until": "--to"}
 
 
 class CountChoices(Strict):
@@ -140,7 +140,7 @@ class Study:
         words = ["batch"] * (self.saved.kind == "archive")
         words += [self.saved.source, "--site", str(self.site), "--out", str(self.folder), *self.own_options]
         for name, value in self._given(self.saved.choices).items():
-            flag = _FLAGS.get(name, f"--{name.replace('_', '-')}")
+            flag = flag_of(name)
             if isinstance(value, dict):
                 words += [word for file, start in value.items() for word in (flag, f"{file}={start}")]
             else:

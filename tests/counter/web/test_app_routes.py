@@ -32,7 +32,7 @@ class Browser:
 
     def ask(self, path, body=None, **options):
         method = "GET" if body is None and "data" not in options else "POST"
-        return self.client.open(f"{HOME}/{path}", method=method, **({"json": body} if body is not None else options))
+        return self.client.open(f"{HOME}/{path}", method=method, **({} if body is None else {"json": body}), **options)
 
     def begin(self, kind, path=""):
         answer = self.ask("api/studies", {"kind": kind, "path": str(path)}).json
@@ -177,6 +177,34 @@ def test_a_choice_that_the_count_would_refuse_is_not_kept(user, tmp_path, change
     assert not (tmp_path / "studies").exists()
 
 
+@pytest.mark.parametrize(("changes", "lang", "opening"), [
+    ({"hours": "25-26"}, "en", "“Hours of each day”: "),
+    ({"hours": "pagi"}, "id", "“Jam tiap hari” 'pagi'"),
+    ({"since": "2026-03-05", "until": "2026-03-01"}, "en", "“First day” 2026-03-05 is not before “Last day”"),
+    ({"timezone": "--hours"}, "en", "“Time zone, for times in UTC” '--hours'"),
+])  # fmt: skip
+def test_a_refusal_names_the_field_and_not_its_flag(user, tmp_path, changes, lang, opening):
+    study = user.begin("footage", blank(tmp_path / "disk" / "20260302060000.mp4").parent)
+    answer = user.ask(f"{study}/choices", {"changes": changes}, headers={"X-Language": lang})
+    assert answer.json["error"].startswith(opening)
+
+
+def test_a_warning_keeps_the_advice_that_a_field_can_follow(user, tmp_path):
+    study = user.begin("footage", blank(tmp_path / "disk" / "motion_20260302060000.mp4").parent)
+    (warning,) = user.footage(study)["warnings"]
+    assert "count again with “It recorded only on motion" in warning
+
+
+def test_a_counts_news_has_no_advice_for_the_terminal(user, tmp_path):
+    study = user.begin("footage", blank(tmp_path / "20260302060000.mp4"))
+    user.footage(study)
+    user.ask(f"{study}/count/prepare", {})
+    (user.folder_of(study) / "site.toml").write_text("lines = [{points = [[1, 20], [30, 20]]}]")
+    user.ask(f"{study}/count/start", {})
+    news = wait_until(lambda: user.ask(f"{study}/count").json["news"])
+    assert news[0] == "The video's name says that it begins at 2026-03-02 06:00:00."
+
+
 def test_typed_times_date_the_files_that_follow_and_are_in_the_command(user, tmp_path):
     for number in range(3):
         blank(tmp_path / "disk" / f"clip {number}.mp4", 4, number)
@@ -196,7 +224,7 @@ def test_typed_times_date_the_files_that_follow_and_are_in_the_command(user, tmp
 def test_a_raw_stream_can_be_given_its_frame_rate(user, tmp_path):
     stream = blank(tmp_path / "a.h265", 2.5, codec="libx265", container="hevc", params="vui-timing-info=0")
     study = user.begin("footage", stream)
-    assert "does not say its frame rate. Give it." in user.footage(study)["error"]
+    assert "does not say its frame rate. Give it, as in “Frames a second" in user.footage(study)["error"]
     user.ask(f"{study}/choices", {"changes": {"fps": 5, "start": "2026-03-02 06:00"}})
     assert user.footage(study)["footage_s"] == 4
 
