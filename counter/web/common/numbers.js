@@ -1,5 +1,7 @@
 // Numbers as people type and read them, with a decimal point or comma.
 
+export const DAY_S = 86400;
+
 /** null for an empty field. What is no number stays text, for the program to refuse. */
 export function toNumber(text) {
   const plain = String(text ?? "").trim().replace("−", "-");

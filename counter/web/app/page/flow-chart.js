@@ -1,11 +1,11 @@
 // Vehicles an hour through time: dots while they are rough, and bars for the finished count.
 
+import { DAY_S } from "../common/numbers.js";
 import { el, t } from "../common/page.js";
 
 const [WIDTH, HEIGHT, LEFT, BOTTOM, TOP] = [940, 220, 50, 22, 10];
 const STEPS_S = [5, 10, 30, 60, 300, 900, 1800, 3600, 10800, 21600, 43200, 86400, 604800, 2592000, 31536000];
 const MOST_TICKS = 8;
-const DAY_S = 86400;
 
 function tickText(timeS, stepS) {
   const iso = new Date(timeS * 1000).toISOString();

@@ -1,15 +1,12 @@
 // What the screens are made of.
 
 import { copyable, el, t } from "../common/page.js";
+import { showError } from "../common/parts.js";
 
-export { field, row, warning } from "../common/parts.js";
+export { field, row, showError, warning } from "../common/parts.js";
 
 export const POLL_MS = 700;
 export const pause = () => new Promise((resolve) => setTimeout(resolve, POLL_MS));
-
-export function showError(error) {
-  Object.assign(document.getElementById("error"), { textContent: error?.message ?? "", hidden: !error });
-}
 
 /** A handler whose failure is shown, and whose control cannot be used twice meanwhile. */
 export const attempt = (action) => async (event) => {

@@ -1,8 +1,8 @@
 // A camera's days, each as a bar from midnight to midnight.
 
+import { DAY_S } from "../common/numbers.js";
 import { el, t } from "../common/page.js";
 
-const DAY_S = 86400;
 const KINDS = ["counted", "unasked", "gap"];
 const stretch = (kind, startS, endS) =>
   el("svg:rect", { class: kind, x: startS, width: endS - startS, y: 0, height: 1 });

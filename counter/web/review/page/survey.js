@@ -1,14 +1,10 @@
 // The survey that the page shows, the way to ask about it, and how its times and figures are written.
+import { DAY_S } from "../common/numbers.js";
 import { api, el, request, t } from "../common/page.js";
+import { showError } from "../common/parts.js";
 
-export { t };
-export const DAY_S = 86400;
+export { DAY_S, showError, t };
 export const byId = (id) => document.getElementById(id);
-
-export function showError(error) {
-  byId("error").textContent = error?.message ?? "";
-  byId("error").hidden = !error;
-}
 
 export const survey = await api("api/survey").catch((error) => {
   showError(error);
