@@ -16,6 +16,7 @@ from analysis.reading.time_labels import TimeLabels
 from analysis.reading.vocabulary import NOT_READ, QUANTITIES, SPAN, UNKNOWN, UNNAMED
 
 MOST_ROWS_NAMED, MOST_ROWS_QUOTED, MOST_QUOTED_LETTERS = 40, 8, 40
+_SUMMED_BY = {"counts": "direction", "turning": "from_arm"}
 
 
 @dataclass
@@ -92,14 +93,11 @@ class Account:
         is_single = kind == "speeds" and frame["single"].all()
         what = note("read-kind", kind="single" if is_single else kind)
         self.remarks.append(note("read-intervals", what=what, count=len(spans), first=first, last=last))
-        if kind == "counts":
-            for direction, totals in frame.groupby("direction", sort=False)[CLASSES].sum(min_count=1).iterrows():
+        if key := _SUMMED_BY.get(kind):
+            for direction, totals in frame.groupby(key, sort=False)[CLASSES].sum(min_count=1).iterrows():
                 sums = [note("read-sum", name=name, count=int(total)) for name, total in totals.dropna().items()]
-                self.remarks.append(
-                    note(
-                        "read-sums/all" if direction == UNNAMED else "read-sums", direction=direction, sums=tuple(sums)
-                    )
-                )
+                form = "/arm" if kind == "turning" else "/all" if direction == UNNAMED else ""
+                self.remarks.append(note(f"read-sums{form}", direction=direction, sums=tuple(sums)))
 
     def warn(self, warning: Note) -> None:
         self.warnings += [warning] if warning not in self.warnings else []

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 
 from analysis.reading import cells
 from analysis.reading.grid import Cell, Grid, cell_at, text_of
+from analysis.reading.own_rows import is_own_row
 from analysis.reading.titles import Titles, is_form_line
 from analysis.reading.vocabulary import WHEN_COLUMNS
 from analysis.reading.words import Meaning, Vocabulary
 
 MOST_HEADING_ROWS = 8
+_TIMES = ("time", "start", "date")
 _GROUP_CODE = re.compile(r"[1-8] ?[abc]?", re.IGNORECASE)
 
 
@@ -47,9 +49,11 @@ class _Splitter:
 
     def take(self, number: int, values: list[Cell]) -> None:
         row = Row(number, values, self._titles)
-        if self._heading and self._numbers_the_columns(values):
+        if is_own_row(self._grid, values):
+            self._add_to_body(row)
+        elif self._heading and self._numbers_the_columns(values):
             return
-        if (level := self._numbered_level(values)) is not None:
+        elif (level := self._numbered_level(values)) is not None:
             self._heading.append(Row(number, level, self._titles))
         elif self._is_in_body(values):
             self._add_to_body(row)
@@ -153,12 +157,12 @@ class _Splitter:
             return False
         return len(values) == 1 or not self._meanings(values[1:], only_known=True)
 
-    def _time_positions(self) -> list[int]:
+    def _positions_of(self, names: Sequence[str]) -> list[int]:
         return [
             position
             for row in self._heading
             for position, cell in enumerate(row.cells)
-            if self._vocabulary.meaning(cell).name in ("time", "start", "date")
+            if self._vocabulary.meaning(cell).name in names
         ]
 
     def _numbers_the_columns(self, values: list[Cell]) -> bool:
@@ -166,7 +170,7 @@ class _Splitter:
         first = [text_of(cell).lower() for cell in values[:3]]
         if [text.strip("()[]-") for text in first] not in (["1", "2", "3"], ["a", "b", "c"]):
             return False
-        return first[0] != "1" or any(at < 3 for at in self._time_positions())
+        return first[0] != "1" or any(at < 3 for at in self._positions_of(_TIMES))
 
     def _numbered_level(self, values: list[Cell]) -> list[Cell] | None:
         """A heading row of figures: Bina Marga's groups, or the numbers of the vehicles timed."""
@@ -175,8 +179,9 @@ class _Splitter:
         texts = [text_of(cell) for cell in values]
         if {"5a", "5b"} <= {text.lower().replace(" ", "") for text in texts}:
             return [f"Gol {text}" if _GROUP_CODE.fullmatch(text) else text for text in texts]
-        figures, times = [text for text in texts if cells.is_number(text)], self._time_positions()
-        if figures[:2] == ["1", "2"] and times and cell_at(values, times[0]) == "":
+        figures, times = [text for text in texts if cells.is_number(text)], self._positions_of(_TIMES)
+        is_timed = any(re.search(r"\d", text_of(cell_at(values, at))) for at in self._positions_of(WHEN_COLUMNS))
+        if figures[:2] == ["1", "2"] and times and cell_at(values, times[0]) == "" and not is_timed:
             return [f"sample {text}" if cells.is_number(text) else text for text in texts]
         return None
 

@@ -10,6 +10,7 @@ from analysis.reading import cells
 from analysis.reading.blocks import Block, Row
 from analysis.reading.grid import cell_at
 from analysis.reading.headings import Column
+from analysis.reading.own_rows import is_own_row
 from analysis.reading.totals import RunningTotals, figure
 from analysis.reading.vocabulary import MEASURES, NAME_COLUMNS, NOT_READ, UNKNOWN, WHEN_COLUMNS
 
@@ -47,7 +48,10 @@ def sort_rows(block: Block, columns: list[Column]) -> Body:
         figures = [figure(cell_at(row.cells, at)) for at in counts]
         is_untimed = bool(clocks) and not any(re.search(r"\d", texts[at]) for at in clocks)
         is_named = continues and any(texts[at] for at in names)
-        if texts[0].startswith("#") and 0 not in names:
+        if is_own_row(block.grid, row.cells) and len(row.cells) <= width:
+            body.data.append(row)
+            running.add(figures)
+        elif texts[0].startswith("#") and 0 not in names:
             body.others.append(row)
         elif (label or (is_untimed and not is_named)) and running.rows_summed(figures) > (0 if label else 1):
             has_more = any(cells.is_number(cell_at(row.cells, at)) for at in unread)

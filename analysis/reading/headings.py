@@ -1,5 +1,6 @@
 """What each column of a table holds, from the whole stack of cells above it and from what stands in it."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -178,6 +179,8 @@ def _by_content(column: Column, sample: list[Cell], before: list[Column], vocabu
 
     if column.name == "weekday" and not mostly([bool(cells.split_date(cell)[0]) for cell in sample]):
         return replace(column, name=UNKNOWN)
+    if arm := _arm_column(column, sample, before):
+        return replace(column, name=arm, keys={})
     is_open = column.name in (UNKNOWN, TOTAL)
     previous = next((other.name for other in reversed(before) if other.name != SPARE), "")
     is_end = previous in ("time", "start", "period") and (not column.levels or column.levels == before[-1].levels)
@@ -202,6 +205,14 @@ def _by_content(column: Column, sample: list[Cell], before: list[Column], vocabu
     keys = (key for key in ("direction", "movement") if mostly([key in meaning.keys for meaning in meanings]))
     name = next(keys, column.name)
     return column if any(other.name == name for other in before) else replace(column, name=name)
+
+
+def _arm_column(column: Column, sample: list[Cell], before: list[Column]) -> str:
+    """From and To head times or arms. Arms have names."""
+    word = squeezed(column.levels[-1]) if column.levels else ""
+    if word in ("dari", "from") and sample and not any(re.search(r"\d", str(cell)) for cell in sample):
+        return "from_arm"
+    return "to_arm" if word in ("ke", "to") and before and before[-1].name == "from_arm" else ""
 
 
 def _may_be_a_time(cell: Cell) -> bool:

@@ -97,6 +97,8 @@ class Sheet:
         mark = cells.decimal_mark(set(values))
         if not whole:
             mark = mark or cells.decimal_mark(self._measured) or ("." if self._delimiter == "," else None)
+            if not mark and most < 1000:  # a speed of 38,157 has no thousands
+                mark = "," if any("," in str(cell) for cell in values) else "."
         elif all(re.search(r"[.,]\d{3}$|^$", str(cell)) for cell in self._measured):
             mark = next((str(cell)[-4] for cell in values if str(cell).endswith("000")), None)  # 12.000 throughout
 

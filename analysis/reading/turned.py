@@ -6,6 +6,7 @@ from itertools import zip_longest
 from analysis.base.wording import note
 from analysis.reading import cells
 from analysis.reading.grid import Cell, Grid, cell_at
+from analysis.reading.own_rows import is_own_row
 from analysis.reading.words import Vocabulary
 
 MOST_TITLE_ROWS = 40
@@ -15,7 +16,8 @@ _Rows = list[list[Cell]]
 def upright(grid: Grid, vocabulary: Vocabulary) -> Grid:
     """The grid itself, if its times run down already. Else the numbers of its rows become those of columns."""
     rows = grid.rows
-    if not any(_first_time(rows, index) for index in range(min(len(rows), MOST_TITLE_ROWS))):
+    opening = range(min(len(rows), MOST_TITLE_ROWS))
+    if not any(_first_time(rows, index) for index in opening if not is_own_row(grid, rows[index])):
         return grid
     turned = replace(grid, name=note("turned", source=grid.name), rows=[], numbers=[], delimiter="", merged={})
     heading: _Rows = []

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 from analysis import AnalysisError, analyze, read_counts
 from analysis.reading import cells, grid
+from analysis.reading.tables import read_tables
+from analysis.site.keys import Options
 from tests.analysis.tables import codes
 
 HEAD = "date,start,end,LV,HV,MC\n"
@@ -83,6 +85,25 @@ def test_decimal_commas(saved):
     text = "Arus (smp/jam);Kecepatan (km/jam)\n1.172,4;36,150\n817,2;38,157\n1.500;30,000"
     flow = analyze(saved(text)).flow
     assert flow[["flow_pcu_h", "speed_kmh"]].to_numpy().tolist() == [[1172.4, 36.15], [817.2, 38.157], [1500, 30]]
+
+
+@pytest.mark.parametrize("mark", ",.")
+def test_a_speed_has_no_thousands(saved, mark):
+    text = "Arus (smp/jam);Kecepatan (km/jam)\n972;36,150\n817;38,157\n500;41,002".replace(",", mark)
+    assert analyze(saved(text)).flow["speed_kmh"].tolist() == [36.15, 38.157, 41.002]
+
+
+@pytest.mark.parametrize("heading", ["Dari;Ke", "FROM;TO"])
+def test_from_and_to_head_arms_where_they_hold_names(saved, heading):
+    rows = [("Utara", "Timur", 10), ("Utara", "Barat", 5), ("Timur", "Barat", 7)]
+    text = f"Waktu;{heading};LV;HV;MC\n" + "".join(f"07.00-07.15;{a};{b};{n};1;20\n" for a, b, n in rows)
+    tables = read_tables([saved(text)], Options())
+    assert list(tables.frames["turning"][["from_arm", "to_arm", "LV"]].itertuples(False, None)) == rows
+    assert "Vehicles from Utara: LV 15; HV 2; MC 40." in map(str, tables.accounts[0].remarks)
+
+
+def test_from_and_to_head_times_where_they_hold_times(saved):
+    assert rows_of(saved(CLEAN.replace("start,end", "Dari,To"))) == ROWS
 
 
 def test_a_hand_count_may_have_one_class_and_a_protected_name(saved):
