@@ -15,6 +15,7 @@ from analysis.capacity.meeting import (
     assessed_hours,
     doubts_about_counts,
     grown,
+    lacking,
     performance_finding,
     traffic_mix,
 )
@@ -74,8 +75,8 @@ def _obstacle(site: Junction) -> Note | None:
         return note("junction-not-covered/arms")
     if site.edition == "pkji-2014":
         return note("junction-not-covered")
-    keys = tuple(dict.fromkeys(missing_for_signals(site) if site.phases else missing_for_priority(site)))
-    return note("junction-incomplete", keys=keys) if keys else None
+    keys = list(missing_for_signals(site) if site.phases else missing_for_priority(site))
+    return note("junction-incomplete", **lacking(keys)) if keys else None
 
 
 def _without_signals(site: Junction, hour: TurningHour, options: Options, result: Assessment) -> list[Row]:

@@ -1,7 +1,7 @@
 """What roundabouts and junctions share: the hours assessed, the surroundings, and doubts about the counts."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -151,3 +151,10 @@ def doubts_about_counts(
         yield note("no-unmotorised")
     if options.emp:
         yield note("ring-emp")
+
+
+def lacking(keys: Iterable[str]) -> dict[str, tuple]:
+    """The keys that a site file lacks, and the same in words."""
+    once = tuple(dict.fromkeys(keys))
+    parts = (key.removeprefix("approaches.").rpartition(".") for key in once)
+    return {"keys": once, "facts": tuple(note(f"lacking:{key}", name=name) for name, _, key in parts)}

@@ -24,6 +24,7 @@ from analysis.capacity.meeting import (
     doubts_about_counts,
     graded,
     grown,
+    lacking,
     outside_ranges,
     performance_finding,
     traffic_mix,
@@ -155,7 +156,7 @@ def _doubts_about_method(site: Roundabout, sections: list[Row], mix: dict[str, f
         keys = [key for name in site.section_names for key, value in site.geometry(name).items() if value is None]
         keys += ["city_population"] * math.isnan(sections[0]["Fcs"])
         keys += ["environment", "side_friction"] * math.isnan(sections[0]["Frsu"])
-        yield note("ring-incomplete", keys=tuple(dict.fromkeys(keys)))
+        yield note("ring-incomplete", **lacking(keys))
         return
     if site.factors:
         yield note("overridden", names=tuple(site.factors))

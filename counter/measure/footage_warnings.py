@@ -24,7 +24,11 @@ def footage_warnings(recordings: Sequence[Recording], timeline: Timeline) -> Ite
         if index.is_cut_short:
             yield note("cut-short", file=recording.name, seconds=index.duration_s, promised=index.video.duration_s)
     if (lost_s := spans.total_s(spans.subtract(timeline.periods, timeline.covered))) > NOTED_LOSS_S:
-        yield note("missing-footage", seconds=lost_s)
+        yield note(
+            "missing-footage" if lost_s < 120 else "missing-footage/long",
+            seconds=lost_s,
+            length=clock_text(round(lost_s)),
+        )
     if assumed := timeline.flags.get(ASSUMED_EMPTY):
         yield note("assumed-empty", length=clock_text(round(spans.total_s(assumed))))
     for word in (*FAULTS, "glare"):

@@ -7,6 +7,9 @@ from typing import Any
 from analysis.base.wording import LANGUAGES, Wording, catalogue
 
 _FLAG = re.compile(r"--[a-z][a-z-]*")
+_FACT = re.compile(
+    r"(road|roundabout|junction|analysis)(?:(\.sections|\.approaches|\.phases)\.?(.+))?\.((?:emp\.)?\w+)"
+)
 _FLAG_WORDS = {"since": "from", "until": "to"}
 
 
@@ -35,8 +38,21 @@ class WindowWording(Wording):
 
     def get_value(self, key: int | str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
         value = super().get_value(key, args, kwargs)
+        if key == "key" and isinstance(value, str):
+            return self._field_of(value)
         is_a_flag = key in ("option", "place") and isinstance(value, str) and _FLAG.match(value)
         return self._labelled(value) if is_a_flag else value
+
+    def _field_of(self, key: str) -> str:
+        """A key of the site file by its label, with the section, approach or phase that it is of."""
+        if not (parts := _FACT.fullmatch(key)):
+            return key
+        table, group, owner, name = parts.groups("")
+        labels = catalogue("setup-page") | catalogue("app-page")
+        for prefix in ("approach",) * (group == ".approaches") + (table, "fact"):
+            if label := labels.get(f"{prefix}.{name}"):
+                return f"“{label[LANGUAGES.index(self.lang)]}”" + f" ({owner.strip('[]')})" * bool(owner)
+        return key
 
     def _labelled(self, text: str) -> str:
         return _FLAG.sub(lambda flag: self._labels.get(flag[0], flag[0]), text)

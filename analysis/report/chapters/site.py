@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analysis.base.clock import HOUR_S
-from analysis.base.record import SurveyRecord
+from analysis.base.clock import HOUR_S, clock_text
+from analysis.base.record import Settings, SurveyRecord
 from analysis.base.wording import Note, note
 from analysis.capacity.segment import type_name
 from analysis.findings import method, segment_rows
@@ -116,6 +116,7 @@ def _write_survey(draft: Draft, drawn: list[Drawn]) -> None:
         scope(draft.result),
         note("survey-intervals", lengths=list(map(_length, minutes[:MOST_STRETCHES]))),
         note("times-of-video") if is_undated and any(map(_has_no_clock, background.records)) else None,
+        *(sentence for record in background.records for sentence in _corrections_of_time(record.settings)),
         cite("see-survey-times", draft.details(*tables)),
     )
     draft.paragraph(*_how_counted(draft, drawn))
@@ -130,6 +131,15 @@ def _write_survey(draft: Draft, drawn: list[Drawn]) -> None:
 
 def _has_no_clock(record: SurveyRecord) -> bool:
     return not record.settings.start and len(record.inputs) == 1 and record.inputs[0].start_s == 0
+
+
+def _corrections_of_time(settings: Settings) -> Iterator[Note]:
+    if offset_s := settings.clock_offset_s:
+        yield note("clock-moved" if offset_s > 0 else "clock-moved/back", length=clock_text(abs(offset_s)))
+    if settings.start_of:
+        yield note("starts-typed", count=len(settings.start_of))
+    if settings.speed_up != 1:
+        yield note("footage-sped-up", factor=settings.speed_up)
 
 
 def _how_counted(draft: Draft, drawn: list[Drawn]) -> Iterator[Note]:

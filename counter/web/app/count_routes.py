@@ -61,7 +61,7 @@ def _count_view(opened: OpenStudy) -> Json:
         return view | {"flow": opened.running_flow()[-MOST_BARS:]}
     counts = study.folder / "counts.csv"
     return view | {
-        "is_outdated": study.has_footage and study.count_terms() != study.saved.counted_with,
+        "is_outdated": study.is_count_outdated(),
         "warnings": [in_plain_words(warning.note) for warning in record.warnings],
         **_results(counts, counts.stat().st_mtime_ns if counts.exists() else 0, record.settings.interval_s),
     }

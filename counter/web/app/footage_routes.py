@@ -10,10 +10,10 @@ from flask import Flask, Response, request
 from analysis.base.clock import DAY_S
 from analysis.base.errors import InputError
 from analysis.base.validation import checked
-from analysis.base.wording import note
+from analysis.base.wording import listed, note
 from counter.archive import schedule
 from counter.archive.archive_file import ArchiveFile, Status
-from counter.archive.file_warnings import file_warnings
+from counter.archive.file_warnings import FILES_NAMED, file_warnings
 from counter.archive.when import Window, parse_dated
 from counter.survey.saved import Strict
 from counter.video import spans
@@ -46,7 +46,7 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
                     raise InputError(note("camera-is-settled"))
                 choices = CountChoices(camera=choices.camera, fps=choices.fps, speed_up=choices.speed_up)
             study.choose(choices)
-            pages.close(SITE)
+            pages.close(opened, SITE)
 
     @app.post("/api/studies/<study_id>/choices")
     def change_choices(study_id: str) -> Json:
@@ -73,7 +73,7 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
             if opened.study.saved.kind != kind_of(source):
                 raise InputError(note("other-kind-of-footage"), at=source)
             opened.study.save(source=str(source))
-            pages.close()
+            pages.close(opened)
             opened.overview(anew=True)
         return {}
 
@@ -94,7 +94,7 @@ def add_footage_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
         view = _recording_view(opened.camera(), number)
         if opened.shown != number:
             opened.shown = number
-            pages.close(SITE)
+            pages.close(opened, SITE)
         return view
 
     @app.post("/api/studies/<study_id>/recordings/<int:number>/time")
@@ -140,6 +140,8 @@ def _footage_view(opened: OpenStudy) -> Json:
     overview, camera, request = opened.overview(), opened.camera(), opened.study.request()
     undated = camera.with_status(Status.NO_TIME)
     warnings = [each for each in file_warnings(list(camera.files.values()), request.dating) if each.code != "no-time"]
+    if strays := overview.without_a_camera():
+        warnings.append(note("of-no-camera", files=listed(strays, FILES_NAMED)))
     shown = opened.shown if opened.shown in camera.files else None
     return {
         "cameras": [

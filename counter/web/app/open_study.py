@@ -21,7 +21,9 @@ class OpenStudy:
         self.counting: CommandRun | None = None
         self.analysing: CommandRun | None = None
         self.shown: int | None = None  # the recording that the user has last looked at
+        self.has_refused_tables = self.was_on_disk = False
         self._overview: Overview | None = None
+        self._analysing_terms = ""
 
     @property
     def is_counting(self) -> bool:
@@ -30,6 +32,11 @@ class OpenStudy:
     @property
     def is_analysing(self) -> bool:
         return bool(self.analysing and self.analysing.is_running)
+
+    @property
+    def analysis_error(self) -> str:
+        """Only until the user changes what was analysed."""
+        return self.analysing.error if self.analysing and self._analysing_terms == self.study.analysis_terms() else ""
 
     @property
     def count_state(self) -> str:
@@ -72,7 +79,8 @@ class OpenStudy:
         self.counting = CommandRun([*study.count_words(), "--lang", lang], self._end_count, self._keep_flow)
 
     def begin_analysis(self, lang: str) -> None:
-        study, terms = self.study, self.study.analysis_terms()
+        study = self.study
+        terms = self._analysing_terms = study.analysis_terms()
 
         def end(outcome: str) -> None:
             if outcome == "done":

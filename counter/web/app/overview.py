@@ -69,6 +69,11 @@ class Overview:
             raise InputError(jpeg.about(path), at=path)
         return jpeg
 
+    def without_a_camera(self) -> list[str]:
+        """The names of recordings that no choice of camera would count."""
+        placed = {number for numbers in self.cameras.values() for number in numbers}
+        return [each.name for number, each in enumerate(self.entries) if number not in placed and each.header]
+
     def dated(self, camera: str, request: Request) -> "DatedCamera":
         """By the request's clock. A camera that is not there stands for the first."""
         self.wait()

@@ -58,7 +58,7 @@ def add_report_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
         opened, order = studies.find(study_id), asked(_Order)
         with studies.lock:
             studies.check_idle(opened)
-            pages.close(REVIEW)  # so that the tables have every correction
+            pages.close(opened, REVIEW)  # so that the tables have every correction
             opened.study.save(indonesian_excel=order.indonesian_excel)
             opened.begin_analysis(page_language())
         return {}
@@ -81,14 +81,13 @@ def add_report_routes(app: Flask, studies: Studies, pages: StepPages) -> None:
 def _report_view(opened: OpenStudy) -> Json:
     from counter.web.setup.checking import CHOICES  # it loads the video libraries
 
-    study, run, tables = opened.study, opened.analysing, opened.study.site_tables()
+    study, tables = opened.study, opened.study.site_tables()
     is_analysing, report = opened.is_analysing, study.folder / "report.html"
-    is_ours = bool(study.saved.analysed_with)
     return {
         "is_running": is_analysing,
-        "error": run.error if run else "",
+        "error": opened.analysis_error,
         "made": report.stat().st_mtime_ns // 10**6 if report.is_file() and not is_analysing else None,
-        "is_outdated": is_ours and study.analysis_terms() != study.saved.analysed_with,
+        "is_outdated": study.is_report_outdated(),
         "has_word_file": (study.folder / "report.docx").is_file(),
         "indonesian_excel": study.saved.indonesian_excel,
         "site": as_json({key: tables[key] for key in ("name", "speed_limit_kmh", *ANALYSIS_KEYS) if key in tables}),

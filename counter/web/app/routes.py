@@ -1,11 +1,11 @@
 """The app: its first screen, each study's steps, and the two pages that are steps too."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from flask import Flask, Response, request
+from flask import Flask, Response, redirect, request
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from analysis.base.errors import InputError
@@ -66,7 +66,13 @@ def _add_step_pages(app: Flask, studies: Studies, pages: StepPages) -> None:
     @app.route(f"/studies/<study_id>/<any({SITE}, {REVIEW}):step>/", defaults={"rest": ""})
     @app.route(f"/studies/<study_id>/<any({SITE}, {REVIEW}):step>/<path:rest>", methods=["GET", "POST"])
     def step_page(study_id: str, step: str, rest: str) -> Response:
-        page = _page_app(app, pages, studies.find(study_id), step, request.script_root)
+        try:
+            opened = studies.find(study_id)
+        except InputError:
+            if rest:
+                raise
+            return redirect(f"{request.script_root}/#{study_id}/count")  # type: ignore[return-value]  # which says why
+        page = _page_app(app, pages, opened, step, request.script_root)
         place = {"SCRIPT_NAME": f"{request.script_root}/studies/{study_id}/{step}", "PATH_INFO": f"/{rest}"}
         return Response.from_app(page, request.environ | place)  # type: ignore[return-value]
 
@@ -105,16 +111,23 @@ def _add_home_routes(app: Flask, studies: Studies) -> None:
 def _study_view(opened: OpenStudy) -> Json:
     """Each step with whether it can be opened and whether it is done. `step` is the one to go on at."""
     study, kind = opened.study, opened.study.saved.kind
-    try:
+    count, outdated = "failed", ""
+    with suppress(InputError):  # its steps name the cause
         count = opened.count_state
-    except InputError:  # its steps name the cause
-        count = "failed"
+        outdated = "count" if study.is_count_outdated() else "report" if study.is_report_outdated() else ""
     is_drawn, is_counted, is_reported = study.site.exists(), count == "done", (study.folder / "report.html").exists()
+    is_reported &= not outdated
     if kind == "tables":
-        steps = [("tables", True, bool(study.tables)), ("report", bool(study.tables), is_reported)]
+        steps = [
+            ("tables", True, bool(study.tables) and not opened.has_refused_tables),
+            ("report", bool(study.tables), is_reported),
+        ]
     else:
         steps = [("footage", True, is_drawn), (SITE, count != "running", is_drawn)] * study.has_footage
-        steps += [("count", is_drawn or kind == "survey", is_counted), (REVIEW, is_counted, False)]
+        steps += [
+            ("count", is_drawn or kind == "survey", is_counted and outdated != "count"),
+            (REVIEW, is_counted, False),
+        ]
         steps += [("report", is_counted, is_reported and is_counted)]
     undone = (name for name, is_open, is_done in steps if is_open and not is_done and name != REVIEW)
     return {
@@ -125,6 +138,7 @@ def _study_view(opened: OpenStudy) -> Json:
         "source": study.saved.source,
         "choices": study.saved.choices.model_dump(),
         "count": count,
+        "outdated": outdated,
         "changed": study.changed().isoformat(" ", "minutes"),
         "steps": steps,
         "step": next(undone, "report"),

@@ -1,4 +1,4 @@
-"""The setup page and the review page as steps of a study. Each is an app of its own. One of each is open."""
+"""The setup page and the review page as steps of a study. Each is an app of its own."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -14,6 +14,7 @@ from counter.web.app.open_study import OpenStudy
 from counter.web.server import create_app
 
 SITE, REVIEW = "site", "review"
+MOST_OPEN = 4  # each holds a sample of the footage, or a survey's crossings
 
 
 @dataclass
@@ -28,7 +29,6 @@ class PageChoices:
 
 @dataclass(frozen=True)
 class _OpenPage:
-    study_id: str
     app: Flask
     close: Callable[[], None]
     is_writing: Callable[[], bool] = lambda: False
@@ -36,15 +36,17 @@ class _OpenPage:
 
 class StepPages:
     def __init__(self, choices: PageChoices) -> None:
-        self._choices, self._lock, self._pages = choices, threading.RLock(), dict[str, _OpenPage]()
+        self._choices, self._lock, self._pages = choices, threading.RLock(), dict[tuple[str, str], _OpenPage]()
 
     def app(self, opened: OpenStudy, step: str) -> Flask:
         with self._lock:
-            if step not in self._pages or self._pages[step].study_id != opened.study.id:
-                self.close(step)
+            if not (page := self._pages.pop(key := (opened.study.id, step), None)):
+                if len(self._pages) == MOST_OPEN:
+                    self._pages.pop(next(iter(self._pages))).close()
                 choices = self._choices if self._choices.study_id == opened.study.id else PageChoices()
-                self._pages[step] = (_site_page if step == SITE else _review_page)(opened, choices)
-            return self._pages[step].app
+                page = (_site_page if step == SITE else _review_page)(opened, choices)
+            self._pages[key] = page  # last, as the latest in use
+            return page.app
 
     def app_or_refusal(self, opened: OpenStudy, step: str) -> Flask:
         """A page that cannot be opened still loads, and shows why."""
@@ -56,12 +58,12 @@ class StepPages:
     def is_writing(self) -> bool:
         return any(page.is_writing() for page in list(self._pages.values()))
 
-    def close(self, *steps: str) -> None:
-        """The review's tables are up to date on return."""
+    def close(self, opened: OpenStudy | None = None, only_step: str = "") -> None:
+        """One study's pages, or all. The review's tables are up to date on return."""
         with self._lock:
-            for step in steps or (SITE, REVIEW):
-                if page := self._pages.pop(step, None):
-                    page.close()
+            for study_id, step in list(self._pages):
+                if (not opened or opened.study.id == study_id) and only_step in ("", step):
+                    self._pages.pop((study_id, step)).close()
 
 
 def _site_page(opened: OpenStudy, choices: PageChoices) -> _OpenPage:
@@ -82,7 +84,7 @@ def _site_page(opened: OpenStudy, choices: PageChoices) -> _OpenPage:
         opened.settle_choices()  # which also makes the study's folder
     shown = SampledVideo(video, (choices.model or Model()).detector, camera, start)
     shown.begin()
-    return _OpenPage(study.id, create_setup_app(shown, saved, choices.commands), shown.close)
+    return _OpenPage(create_setup_app(shown, saved, choices.commands), shown.close)
 
 
 def _review_page(opened: OpenStudy, choices: PageChoices) -> _OpenPage:
@@ -92,7 +94,7 @@ def _review_page(opened: OpenStudy, choices: PageChoices) -> _OpenPage:
     survey = OpenSurvey(opened.study.folder)
     writer, source = survey.table_writer, Path(opened.study.saved.source)
     footage = choices.footage or (source if opened.study.has_footage and source.exists() else None)
-    return _OpenPage(opened.study.id, create_review_app(survey, footage), writer.close, lambda: writer.is_behind)
+    return _OpenPage(create_review_app(survey, footage), writer.close, lambda: writer.is_behind)
 
 
 def _refusing(step: str, error: InputError) -> Flask:

@@ -50,7 +50,12 @@ class Studies:
             self.all()
         if study_id not in self._open:
             raise InputError(note("no-such-study"))
-        return self._open[study_id]
+        opened = self._open[study_id]
+        if is_study(opened.study.folder):
+            opened.was_on_disk = True
+        elif opened.was_on_disk and not opened.is_counting:  # which must still be stoppable
+            raise InputError(note("study-gone"), at=opened.study.folder)
+        return opened
 
     def open(self, folder: Path) -> OpenStudy:
         if not is_study(folder):

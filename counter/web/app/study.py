@@ -172,6 +172,13 @@ class Study:
         tables = [(path.name, path.stat().st_size, path.stat().st_mtime_ns) for path in self.tables]
         return digest_of(repr((self.site_tables(), tables, SurveyFolder(self.folder).written())).encode())
 
+    def is_count_outdated(self) -> bool:
+        return self.has_footage and self.saved.count == "done" and self.count_terms() != self.saved.counted_with
+
+    def is_report_outdated(self) -> bool:
+        """Of one that a command made, this is not known."""
+        return bool(self.saved.analysed_with) and self.analysis_terms() != self.saved.analysed_with
+
     def is_counted(self) -> bool:
         record = SurveyFolder(self.folder).record()
         return bool(record and record.finished)

@@ -36,7 +36,9 @@ def add_table_routes(app: Flask, studies: Studies) -> None:
     def understanding(study_id: str) -> Json:
         study = study_of_tables(study_id)
         analysis = study.site_tables().get("analysis", {})
-        return {"tables": [_table_view(study, path) for path in study.tables], "analysis": as_json(analysis)}
+        views = [_table_view(study, path) for path in study.tables]
+        studies.find(study_id).has_refused_tables = any(view["error"] for view in views)
+        return {"tables": views, "analysis": as_json(analysis)}
 
     @app.post("/api/studies/<study_id>/tables")
     def add(study_id: str) -> Json:

@@ -33,6 +33,7 @@ def survey(tmp_path_factory):
     }
     pd.DataFrame(vehicles).to_csv(folder / "vehicles.csv", index=False)
     record = {"format": 1, "corrections": 7, "warnings": [{"code": "dark", "text": "It was <b>dark</b>."}]}
+    record["settings"] = {"clock_offset_s": -150, "speed_up": 2, "start_of": {"a.mp4": "2026-03-02 06:00"}}
     (folder / "survey.json").write_text(json.dumps(record))
     (folder / "accuracy.csv").write_text(
         "source,line,direction,vehicle_class,minutes,hand,counted,error_pct,ci_low_pct,ci_high_pct,geh_under_5_share\n"
@@ -123,3 +124,9 @@ def test_imports_stay_light():
         "del sys.modules['counter']; analysis.analyze; assert not {'counter', 'cv2', 'av'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_corrections_of_the_clock_are_disclosed(survey):
+    page = (survey / "report.html").read_text(encoding="utf-8")
+    assert "00:02:30 (h:min:s) was taken from its times" in page
+    assert "by the surveyor for 1 of the recordings" in page and "play 2 times as fast as life" in page

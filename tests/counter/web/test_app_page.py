@@ -2,6 +2,8 @@
 
 import io
 import shlex
+import shutil
+import tomllib
 import zipfile
 from contextlib import contextmanager, suppress
 
@@ -12,8 +14,11 @@ import pytest
 from playwright.sync_api import expect
 
 from counter import bundled
+from counter.web.app.study import SavedStudy, Study
+from tests.analysis.tables import turns
 from tests.counter.archive.footage import LINE, blank, cut, record, snapshot, stored_parts, traffic, wait_until
 from tests.counter.web.mouse import drag
+from tests.source import ROOT
 
 LONG_MS = 180_000
 STRETCHES_S = {"060000": (0, 8), "060010": (8, 20), "060030": (0, 11), "060050": (11, 24), "060110": (0, 24)}
@@ -156,6 +161,90 @@ def test_from_a_spreadsheet_with_a_corrected_column_to_word_in_indonesian(page, 
     press(page, "Keluar")
     expect(page.get_by_role("dialog")).to_be_visible()
     assert serving.processes[0].wait(60) == 0
+
+
+def open_turning_counts(page, serving, tmp_path):
+    turns(dict.fromkeys("ABCD", ((100, 10, 200), (300, 20, 500), (120, 10, 240)))).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    page.goto(serving("app", "--studies", tmp_path / "studies", "--lang", "en"))
+    page.locator("input[type=file]").set_input_files(tmp_path / "a.csv")
+    press(page, "Next: the report", "link")
+
+
+def saved_facts(page, tmp_path):
+    with page.expect_response("**/facts"):
+        press(page, "Make the report")
+    return tomllib.loads(next(tmp_path.glob("studies/*/site.toml")).read_text())
+
+
+def test_each_section_of_a_roundabout_has_fields_and_typing_is_kept(page, serving, tmp_path):
+    open_turning_counts(page, serving, tmp_path)
+    page.get_by_label("Kind of site").select_option("roundabout")
+    page.get_by_label("Arms as in your table").press_sequentially("A, B, C, D")
+    page.locator('[name="roundabout.weaving_width_m"]').fill("9")
+    page.get_by_text("Sections that differ").click()
+    page.get_by_role("group", name="Section DA").get_by_label("Weaving width").fill("8,5")
+    press(page, "Indonesia")
+    page.get_by_text("Jalinan yang berbeda").wait_for()
+    press(page, "English")
+    page.reload()
+    ring = {"arms": list("ABCD"), "weaving_width_m": 9, "sections": {"DA": {"weaving_width_m": 8.5}}}
+    assert saved_facts(page, tmp_path)["roundabout"] == ring
+    assert "not known: the entry width; the circulating width;" in words_of(downloaded(page, "Download Word"))
+
+    expect(page.get_by_text("have changed since this report")).to_be_hidden()
+    page.get_by_label("Arms as in your table").fill("A, B, C, E.1")
+    expect(page.get_by_text("have changed since this report")).to_be_visible()
+    page.get_by_text("Sections that differ").click()
+    page.get_by_role("group", name="Section C-E.1").get_by_label("Entry width").fill("7")
+    assert saved_facts(page, tmp_path)["roundabout"]["sections"] == {"C-E.1": {"entry_width_m": 7}}
+
+
+def test_typed_turning_counts_get_signals_from_the_form(page, serving, tmp_path):
+    open_turning_counts(page, serving, tmp_path)
+    page.get_by_label("Kind of site").select_option("junction")
+    page.get_by_label("Arms as in your table").fill("A, B, C, D")
+    page.get_by_label("Width of each approach").fill("7")
+    page.get_by_label("Surroundings").select_option("restricted")
+    page.get_by_label("City population").fill("650.000")
+    page.get_by_label("Signals").select_option("4")
+    for number, arm in enumerate("ABCD", start=1):
+        for label, text in {"Arms that have green": arm, "Green (s)": f"2{number}", "Amber": "5"}.items():
+            page.get_by_role("group", name=f"Phase {number}").get_by_label(label).fill(text)
+    page.get_by_text("Approaches that differ").click()
+    page.get_by_role("group", name="Approach B").get_by_label("Approach width").fill("6")
+    junction = saved_facts(page, tmp_path)["junction"]
+    assert junction["approaches"] == {"B": {"width_m": 6}}
+    assert junction["phases"][3] == {"green": ["D"], "green_s": 24, "intergreen_s": 5}
+    assert "cycle of 110 s, approach B has the highest" in words_of(downloaded(page, "Download Word"))
+
+    page.get_by_role("group", name="Phase 2").get_by_label("Green (s)").fill("30")
+    assert [phase["green_s"] for phase in saved_facts(page, tmp_path)["junction"]["phases"]] == [21, 30, 23, 24]
+
+
+def test_every_screen_says_that_a_count_is_outdated_or_its_folder_gone(page, serving, tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "released" / "format-1", tmp_path / "studies" / "old")
+    study = Study(folder, SavedStudy(kind="video", source=str(tmp_path / "moved.mp4"), count="done"))
+    study.save(counted_with=study.count_terms())
+    page.goto(serving("app", "--studies", folder.parent, "--lang", "en"))
+    press(page, "Open", "link")
+    page.get_by_role("button", name="Make the report").wait_for()
+    expect(page.get_by_role("link", name="Count", exact=True)).to_contain_text("✓")
+    study.site.write_text("lines = [{points = [[1, 20], [30, 20]]}]")
+    page.evaluate("dispatchEvent(new Event('focus'))")
+    expect(page.get_by_text("A report has the old counts until you count again")).to_be_visible()
+    expect(page.get_by_role("link", name="Count", exact=True)).not_to_contain_text("✓")
+
+    press(page, "Site", "link")
+    expect(page.locator("#notice")).to_contain_text("moved.mp4")
+    address = page.url
+    page.get_by_role("link", name="All studies").click()
+    expect(page.get_by_role("row").filter(has_text="old")).to_contain_text("Changed since the count")
+    folder.rename(tmp_path / "elsewhere")
+    page.goto(address)
+    expect(page.get_by_role("alert")).to_contain_text("folder is not there any more")
+    assert not folder.exists()
 
 
 def test_starting_it_again_leads_to_the_one_that_runs(serving, tmp_path):

@@ -13,7 +13,7 @@ import pytest
 from analysis.reading.tables import read_tables
 from analysis.site.keys import Options
 from counter.web.app.routes import BESIDE_A_PAGE, open_at, running_app
-from counter.web.app.step_pages import REVIEW, SITE
+from counter.web.app.step_pages import MOST_OPEN, REVIEW, SITE
 from tests.counter.archive.footage import blank, snapshot, wait_until
 from tests.source import ROOT
 
@@ -258,6 +258,7 @@ def test_the_sample_is_counted_with_a_running_flow_and_says_when_its_count_is_ou
     assert not user.ask(f"{study}/count").json["is_outdated"]
     user.ask(f"{study}/choices", {"changes": {"interval": "5s"}})
     assert user.ask(f"{study}/count").json["is_outdated"]
+    assert [user.ask(study).json[key] for key in ("outdated", "step")] == ["count", "count"]
 
 
 def test_a_failed_analysis_says_why_without_advice_for_the_terminal(user):
@@ -266,6 +267,38 @@ def test_a_failed_analysis_says_why_without_advice_for_the_terminal(user):
     user.ask(f"{study}/report", {})
     view = wait_until(lambda: not (view := user.ask(f"{study}/report").json)["is_running"] and view)
     assert view["error"].endswith("its arms in clockwise order.") and view["made"] is None
+    user.ask(f"{study}/tables?name=turns.csv", data=b"time,LV\n06.00-06.15,1\n")
+    assert user.ask(f"{study}/report").json["error"] == ""
+    assert user.ask(f"{study}/tables").json["tables"][0]["error"]
+    assert user.ask(study).json["steps"][0] == ["tables", True, False]
+
+
+@pytest.mark.parametrize(("changes", "opening"), [
+    ({"roundabout": {"arms": list("ABC"), "city_population": 3}}, "“City population” "),
+    ({"roundabout": {"arms": list("ABC"), "sections": {"AB": {"entry_width_m": -1}}}}, "“Entry width (m)” (AB) "),
+    ({"junction": {"arms": list("ABC"), "approaches": {"A": {"width_m": "x"}}}}, "“Approach width (m)” (A) "),
+    ({"junction": {"arms": list("ABC"), "phases": [{"green": ["A"], "green_s": 0}]}}, "“Green (s)” (1) "),
+    ({"analysis": {"emp": {"HV": -1}}}, "“Fixed emp of HV” "),
+    ({"analysis": {"grwth": 1}}, "analysis.grwth "),
+])  # fmt: skip
+def test_a_refused_fact_is_named_as_its_field_is(user, changes, opening):
+    assert user.ask(f"{user.begin('tables', 'a.csv')}/facts", {"changes": changes}).json["error"].startswith(opening)
+
+
+def test_a_recording_of_no_camera_is_named(user, tmp_path):
+    for number, name in enumerate(("ch01_20260302060000.mp4", "ch02_20260302060000.mp4", "afternoon.mp4")):
+        blank(tmp_path / "disk" / name, 2, number)
+    (tmp_path / "disk" / "notes.txt").write_text("no video")
+    (warning,) = user.footage(user.begin("footage", tmp_path / "disk"))["warnings"]
+    assert "will not be counted: afternoon.mp4." in warning
+
+
+def test_two_studies_keep_their_pages_side_by_side_and_the_least_used_gives_way(user, tmp_path):
+    first, *others, last = [user.studies.open(shutil.copytree(STORED, tmp_path / str(n))) for n in range(MOST_OPEN + 1)]
+    pages = [user.pages.app(opened, REVIEW) for opened in (first, *others)]
+    assert user.pages.app(first, REVIEW) is pages[0]
+    user.pages.app(last, REVIEW)
+    assert user.pages.app(first, REVIEW) is pages[0] and user.pages.app(others[0], REVIEW) is not pages[1]
 
 
 @pytest.mark.parametrize(("content", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format": 99}', "99")])

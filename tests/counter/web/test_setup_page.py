@@ -221,6 +221,17 @@ def test_a_signalised_junction_is_described_and_follows_a_renamed_arm(page, serv
     assert junction["approaches"] == {"south": {"width_m": 3.5, "factors": {"FG": 0.98}}}
 
 
+def test_a_roundabouts_sections_follow_a_renamed_arm(page, serving, short_clip, tmp_path):
+    lines = ", ".join(
+        f'{{name = "{name}", points = [[9, {y}], [99, {y}]]}}' for name, y in zip("ABC", (9, 50, 99), strict=True)
+    )
+    ring = 'arms = ["A", "B", "C"]\nsections = {BC = {entry_width_m = 6}, CA = {entry_width_m = 7}}'
+    (path := tmp_path / "site.toml").write_text(f"lines = [{lines}]\n[roundabout]\n{ring}")
+    page.goto(serving("setup", short_clip))
+    page.get_by_role("textbox").first.fill("north")
+    assert save(page, path)["roundabout"]["sections"] == {"B-C": {"entry_width_m": 6}, "C-north": {"entry_width_m": 7}}
+
+
 def test_a_zone_is_drawn_and_needs_its_length(page, serving, short_clip, tmp_path):
     corners = [(150, 60), (330, 60), (450, 250), (30, 250)]
     page.goto(serving("setup", short_clip))

@@ -20,6 +20,7 @@ import {
   select,
   spacer,
   tick,
+  urging,
   warning,
 } from "./parts.js";
 
@@ -100,14 +101,7 @@ function results(visit, count) {
   ];
   const src = visit.address(`files/preview.jpg?at=${Date.now()}`);
   return page(
-    count.is_outdated &&
-      el(
-        "div",
-        { class: "row warning" },
-        el("span", {}, t("count.outdated")),
-        spacer(),
-        startButton(visit, "count.again", "primary"),
-      ),
+    count.is_outdated && urging(t("count.outdated"), startButton(visit, "count.again", "primary")),
     row(el("h1", {}, t("count.done")), spacer(), ways),
     count.warnings.map(warning),
     el(

@@ -24,6 +24,7 @@ import {
   spacer,
   stack,
   tick,
+  urging,
   warning,
 } from "./parts.js";
 import { timeline } from "./timeline.js";
@@ -177,11 +178,8 @@ export async function footageScreen(visit) {
   const undated =
     isArchive &&
     footage.undated.length > 0 &&
-    el(
-      "div",
-      { class: "row warning" },
-      el("span", {}, t("footage.undated", { n: footage.undated.length })),
-      spacer(),
+    urging(
+      t("footage.undated", { n: footage.undated.length }),
       button(t("footage.show"), () => showRecording(footage.undated[0])),
     );
   const summary = t("footage.summary", {
@@ -189,6 +187,7 @@ export async function footageScreen(visit) {
     days: footage.days.length,
     gaps: footage.gaps,
   });
+  const offsetS = study.choices.clock_offset;
   const canGoOn = !isArchive || footage.footage_s > 0;
   await showRecording(footage.shown);
   visit.show(
@@ -202,6 +201,7 @@ export async function footageScreen(visit) {
           card(
             t("footage.when"),
             footage.days.length ? [el("p", {}, summary), days] : help(t("footage.no-days")),
+            Boolean(offsetS) && help(t(offsetS > 0 ? "footage.later" : "footage.earlier", { length: duration(Math.abs(offsetS)) })),
             undated,
             footage.warnings.map(warning),
             optionsForm(visit),

@@ -3,7 +3,7 @@
 import { api, el, t } from "../common/page.js";
 import { stepAddress } from "../common/steps.js";
 import { chooseOnDisk } from "./chooser.js";
-import { attempt, button, card, help, link, row, spacer } from "./parts.js";
+import { attempt, button, card, help, link, row, spacer, urging } from "./parts.js";
 import { filePicker, sendTables } from "./tables.js";
 
 const UNFINISHED = ["interrupted", "stopped"];
@@ -20,6 +20,7 @@ async function beginWithTables(files) {
 }
 
 function stateOf(study) {
+  if (study.outdated && (study.count === "done" || study.kind === "tables")) return `outdated-${study.outdated}`;
   if (study.steps.at(-1)[2]) return "reported";
   return study.kind === "tables" ? "tables" : study.count;
 }
@@ -39,8 +40,7 @@ function offerToGoOn(study) {
     await api(`api/studies/${study.id}/count/start`, {});
     location.href = stepAddress(study.id, "count");
   };
-  const sentence = el("span", {}, t("home.unfinished", { name: study.name }));
-  return el("div", { class: "row warning" }, sentence, spacer(), button(t("count.resume"), goOn, "primary"));
+  return urging(t("home.unfinished", { name: study.name }), button(t("count.resume"), goOn, "primary"));
 }
 
 export async function homeScreen(visit) {

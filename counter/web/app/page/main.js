@@ -12,12 +12,13 @@ import { tablesScreen } from "./tables.js";
 const SCREENS = { footage: footageScreen, count: countScreen, tables: tablesScreen, report: reportScreen };
 const screen = document.getElementById("screen");
 let visits = 0;
+let latest = null;
 
 /** A screen gets a visit: its study, a way to ask about it and to show things, and whether it is still the one shown. */
 async function show() {
   const number = ++visits;
   const [, id, step] = location.hash.match(/^#(\w+)\/(\w+)$/) ?? [];
-  const visit = {
+  const visit = (latest = {
     isOn: () => number === visits,
     show: (...content) => visit.isOn() && fill(screen, content),
     address: (route) => `api/studies/${id}/${route}`,
@@ -27,7 +28,7 @@ async function show() {
       visit.study = await api(`api/studies/${id}`);
       if (visit.isOn()) drawSteps(visit.study, step);
     },
-  };
+  });
   try {
     if (Object.hasOwn(SCREENS, step ?? "")) {
       await visit.refresh();
@@ -49,5 +50,6 @@ addEventListener("hashchange", () => {
   show();
 });
 addEventListener("pageshow", (event) => event.persisted && show());
+addEventListener("focus", () => latest.onReturn?.().catch(showError));
 t.onChange(show);
 show();

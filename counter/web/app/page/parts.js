@@ -30,6 +30,7 @@ export const spacer = () => el("span", { class: "spacer" });
 export const card = (title, ...children) => el("section", { class: "card" }, title && el("h2", {}, title), children);
 export const help = (text) => el("p", { class: "muted" }, text);
 export const failure = (text) => (text ? el("p", { class: "error" }, text) : null);
+export const urging = (text, control) => el("div", { class: "row warning" }, el("span", {}, text), spacer(), control);
 export const button = (label, action, kind) =>
   el("button", { type: "button", class: kind, onclick: attempt(action) }, label);
 export const link = (label, href, kind = "") => el("a", { class: `button ${kind}`, href }, label);

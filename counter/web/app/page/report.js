@@ -1,8 +1,9 @@
 // The report: the facts that it needs, the page itself, and its files.
 
 import { el, t, textOr } from "../common/page.js";
+import { stepAddress } from "../common/steps.js";
 import { factsForm } from "./facts-form.js";
-import { attempt, card, command, failure, fill, help, link, pause, row, tick, warning } from "./parts.js";
+import { attempt, card, command, failure, fill, help, link, pause, row, tick, urging, warning } from "./parts.js";
 
 const DOWNLOADS = { "report.docx": "word", "analysis.xlsx": "excel", "tables.zip": "csv" };
 
@@ -13,7 +14,6 @@ function outcome(visit, report) {
     link(t(`report.${key}`), visit.address(`files/${name}`), key === "word" ? "primary" : "");
   return [
     failure(report.error),
-    report.is_outdated && warning(t("report.outdated")),
     row(
       Object.entries(DOWNLOADS)
         .slice(report.has_word_file ? 0 : 1)
@@ -27,11 +27,26 @@ function outcome(visit, report) {
 
 export async function reportScreen(visit) {
   const report = await visit.ask("report");
-  const facts = factsForm(report, visit.study.kind === "tables");
+  const { id, kind, outdated } = visit.study;
+  const notice = el("div", { class: "notice" });
+  const facts = factsForm(report, id, kind === "tables", tell);
+  function tell() {
+    const isBehind = report.made && (report.is_outdated || facts.isEdited());
+    const toCount = link(t("report.to-count"), stepAddress(id, "count"), "primary");
+    fill(notice, outdated === "count" ? urging(t("report.old-count"), toCount) : isBehind && warning(t("report.outdated")));
+  }
+  tell();
+  visit.onReturn = async () => {
+    // Another tab may have corrected a crossing, or moved a line.
+    const [now] = await Promise.all([visit.ask("report"), visit.refresh()]);
+    const hasChanged = visit.study.outdated !== outdated || now.made !== report.made;
+    if (hasChanged && visit.isOn()) await visit.again();
+  };
   const make = attempt(async ({ target }) => {
     const { missing } = await visit.ask("facts", { changes: facts.changes() });
     if (missing)
       throw new Error(t("facts.missing", { name: textOr(`fact.${missing}`, textOr(`report.${missing}`, missing)) }));
+    facts.forget();
     await visit.ask("report", { indonesian_excel: target.elements.indonesian_excel.checked });
     await visit.again();
   });
@@ -46,7 +61,7 @@ export async function reportScreen(visit) {
     help(t("report.language")),
   );
   const shown = el("section");
-  fill(shown, outcome(visit, report));
+  fill(shown, notice, outcome(visit, report));
   visit.show(el("div", { class: "report" }, form, shown));
   if (!report.is_running) return;
   form.inert = true;

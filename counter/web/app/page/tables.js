@@ -95,6 +95,7 @@ function tableCard(visit, table, headings) {
       stack(
         help(t("tables.first-rows")),
         el("div", { class: "sheet" }, el("table", {}, rows)),
+        table.remarks.length > 0 && help(t("tables.compare")),
         table.remarks.map((text) => el("p", {}, text)),
       ),
       stack(help(t("tables.columns")), el("div", { class: "columns" }, table.columns.map(meaning))),
@@ -104,6 +105,7 @@ function tableCard(visit, table, headings) {
 
 export async function tablesScreen(visit) {
   const { tables, analysis } = await visit.ask("tables");
+  await visit.refresh(); // only now is it known whether they can be read
   const add = attempt(
     async ({ target }) => (await sendTables(visit.address("tables"), [...target.files]), visit.again()),
   );

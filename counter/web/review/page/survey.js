@@ -2,12 +2,14 @@
 import { DAY_S } from "../common/numbers.js";
 import { api, el, request, t } from "../common/page.js";
 import { showError } from "../common/parts.js";
+import { showSteps } from "../common/steps.js";
 
 export { DAY_S, showError, t };
 export const byId = (id) => document.getElementById(id);
 
 export const survey = await api("api/survey").catch((error) => {
   showError(error);
+  showSteps();
   return new Promise(() => {}); // without a survey there is no page to go on with
 });
 

@@ -1,5 +1,6 @@
 // The arms of [junction] or [roundabout] in the draft. An arm is known by its line's id, so that renaming carries through.
 
+import { sectionNames } from "../common/facts.js";
 import { toNumber, toWholeNumber, typed } from "../common/numbers.js";
 
 export const UNSEEN = -1; // the id of the arm that is out of view
@@ -35,6 +36,10 @@ export function toArms(tables, lines) {
     phases: list(phases).map(({ green, green_s, intergreen_s }) => (
       { green: list(green).map(String).map(idOf), green_s: typed(green_s), intergreen_s: typed(intergreen_s) }
     )),
+    // These have no field here, but follow their arms through a renaming.
+    sections: sectionNames(names)
+      .map((name, at) => ({ name, ends: String([names[at], names[at + 1] ?? names[0]].map(idOf)), own: tables.roundabout.sections?.[name] }))
+      .filter(({ own }) => own),
     // One that serves only part of an arm is known by its name, and is edited in the file.
     approaches: written.map(([name, table]) => ({ id: idOf(name), name, arm: table.arm && idOf(table.arm), ...toApproach(table) })),
   };
@@ -59,8 +64,16 @@ export function approachOf({ approaches }, id) {
 export function armChanges(draft, facts) {
   const { meeting, writtenMeeting } = draft;
   const arms = armsOf(draft).map(({ name }) => name);
-  const own = { arms: arms.length ? arms : null, ...facts[meeting], ...(meeting === "junction" && junctionChanges(draft)) };
+  const own = { arms: arms.length ? arms : null, ...facts[meeting], ...(meeting === "junction" ? junctionChanges : sectionChanges)(draft) };
   return { [writtenMeeting]: null, [meeting]: own };
+}
+
+function sectionChanges(draft) {
+  const arms = armsOf(draft);
+  const names = sectionNames(arms.map(({ name }) => name));
+  const ends = arms.map(({ id }, at) => String([id, (arms[at + 1] ?? arms[0]).id]));
+  const kept = draft.sections.filter((each) => ends.includes(each.ends)).map((each) => [names[ends.indexOf(each.ends)], each.own]);
+  return { sections: Object.fromEntries([...draft.sections.map(({ name }) => [name, null]), ...kept]) };
 }
 
 function junctionChanges(draft) {

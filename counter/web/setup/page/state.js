@@ -1,12 +1,14 @@
 // All that the page knows, who wants to hear of changes to it, and undo.
 
 import { api } from "../common/page.js";
+import { showSteps } from "../common/steps.js";
 import { toChanges, toDraft } from "./tables.js";
 
 const MOST_UNDOS = 200;
 
 export const opened = await api("api/site").catch((error) => {
   Object.assign(document.getElementById("notice"), { textContent: error.message, hidden: false });
+  showSteps();
   return new Promise(() => {}); // with no site to edit, nothing else on the page may start
 });
 
