@@ -57,7 +57,7 @@ def count_video(
         speed_up: The footage plays this many times as fast as life. All times in the tables are those of life.
         model: Your own detector, as an ONNX or Ultralytics .pt file.
         device: "auto", "cpu", "gpu" or "cuda:N".
-        accurate: Detect larger and more often, which is about three times as slow.
+        accurate: Detect larger and more often, which is two to three times as slow.
         annotate: Also write annotated.mp4.
         replace: Move a survey of other footage in `out` aside, instead of refusing.
         workers: The number of cores to use; all by default.

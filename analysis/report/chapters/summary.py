@@ -32,6 +32,7 @@ def write_summary(draft: Draft) -> None:
         *(capacities or findings_of(result, "found-peak")),
         *_about_the_hour(result),
         *findings_of(result, "found-no-road"),
+        *(warning for warning in result.warnings if warning.code in ("ring-incomplete", "junction-incomplete")),
     )
     draft.paragraph(*findings_of(result, "found-estimated", "found-no-speeds"), *_about_models(result))
     topics = [note(f"limit-name:{topic}") for topic in topics_of(result)]

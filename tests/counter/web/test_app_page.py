@@ -191,7 +191,8 @@ def test_each_section_of_a_roundabout_has_fields_and_typing_is_kept(page, servin
     page.reload()
     ring = {"arms": list("ABCD"), "weaving_width_m": 9, "sections": {"DA": {"weaving_width_m": 8.5}}}
     assert saved_facts(page, tmp_path)["roundabout"] == ring
-    assert "not known: the entry width; the circulating width;" in words_of(downloaded(page, "Download Word"))
+    words = words_of(downloaded(page, "Download Word"))
+    assert "not known: the entry width; the circulating width;" in words and "[roundabout]" not in words
 
     expect(page.get_by_text("have changed since this report")).to_be_hidden()
     page.get_by_label("Arms as in your table").fill("A, B, C, E.1")
