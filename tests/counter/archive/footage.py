@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import av
 import cv2
 import numpy as np
 import pandas as pd
+import psutil
 
 from tests.counter.recordings import write_video
 from videos.render import empty_road, frame
@@ -83,6 +85,12 @@ def wait_until(condition, limit_s=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return result
+
+
+def has_ended(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() == psutil.STATUS_ZOMBIE
+    return True
 
 
 def snapshot(folder):

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 
+import psutil
 import pytest
 
 from counter import count_archive
@@ -17,6 +18,7 @@ from tests.counter.archive.footage import (
     LINE,
     LINE_TEXT,
     files_in,
+    has_ended,
     no_traffic,
     record,
     start_count,
@@ -26,7 +28,6 @@ from tests.counter.archive.footage import (
     wait_until,
 )  # fmt: skip
 
-psutil = pytest.importorskip("psutil", reason="it comes with the extra `cluster`")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX signals and limits")
 
 
@@ -48,12 +49,6 @@ def arguments(disk, out):
     return "batch", disk, "--line", LINE_TEXT, "--out", out, "--workers", 1
 
 
-def is_gone(process):
-    with contextlib.suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
-
-
 def check_resumes(archive, out, run_count):
     (disk, reference), kept = archive, stored_parts(out)
     assert run_count(*arguments(disk, out))[0] == 0
@@ -72,7 +67,7 @@ def test_a_run_that_is_killed_leaves_no_worker_and_goes_on(archive, tmp_path, ru
         code, _, error = run_count(*arguments(disk, out))
         run.kill()
     assert code == 2 and "another run is working" in error
-    assert workers and wait_until(lambda: all(map(is_gone, workers)))
+    assert workers and wait_until(lambda: all(map(has_ended, workers)))
     assert not (out / "counts.csv").exists()
     check_resumes(archive, out, run_count)
 

@@ -16,7 +16,17 @@ from playwright.sync_api import expect
 from counter import bundled
 from counter.web.app.study import SavedStudy, Study
 from tests.analysis.tables import turns
-from tests.counter.archive.footage import LINE, blank, cut, record, snapshot, stored_parts, traffic, wait_until
+from tests.counter.archive.footage import (
+    LINE,
+    blank,
+    cut,
+    has_ended,
+    record,
+    snapshot,
+    stored_parts,
+    traffic,
+    wait_until,
+)
 from tests.counter.web.mouse import drag
 from tests.source import ROOT
 
@@ -52,12 +62,6 @@ def held_midway(app_process, study):
     finally:
         with suppress(psutil.NoSuchProcess):
             count.resume()
-
-
-def has_ended(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.status() == psutil.STATUS_ZOMBIE
-    return True
 
 
 @pytest.mark.long

@@ -4,10 +4,13 @@ import io
 import json
 import re
 import shutil
+import threading
 import zipfile
+from contextlib import suppress
 
 import cv2
 import numpy as np
+import psutil
 import pytest
 
 from analysis.reading.tables import read_tables
@@ -283,6 +286,29 @@ def test_a_failed_analysis_says_why_without_advice_for_the_terminal(user):
 ])  # fmt: skip
 def test_a_refused_fact_is_named_as_its_field_is(user, changes, opening):
     assert user.ask(f"{user.begin('tables', 'a.csv')}/facts", {"changes": changes}).json["error"].startswith(opening)
+
+
+def test_a_count_stops_although_a_worker_is_stuck(user, tmp_path):
+    blank(tmp_path / "disk" / "ch01_20260302060000.mp4", 2)
+    user.footage(study := user.begin("footage", tmp_path / "disk"))
+    user.ask(f"{study}/count/prepare", {})
+    (user.folder_of(study) / "site.toml").write_text('lines = [{name = "1", points = [[9, 20], [50, 20]]}]')
+    user.ask(f"{study}/count/start", {})
+    (count,) = [child for child in psutil.Process().children() if "batch" in child.cmdline()]
+
+    def first_worker():
+        with suppress(psutil.NoSuchProcess):  # libraries run short commands as they load
+            return next((child for child in count.children() if "serve()" in " ".join(child.cmdline())), None)
+
+    worker = wait_until(first_worker)
+    worker.suspend()  # as on a disk that no longer answers
+    stopping = threading.Thread(target=user.ask, args=(f"{study}/count/stop", {}))
+    stopping.start()
+    try:
+        stopping.join(60)
+        assert user.ask(f"{study}/count").json["state"] == "stopped"
+    finally:
+        worker.kill()
 
 
 def test_a_recording_of_no_camera_is_named(user, tmp_path):
