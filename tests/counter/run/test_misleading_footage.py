@@ -26,6 +26,7 @@ def whole(tmp_path_factory):
     return video, count_video(video, folder / "out", start=START, **OPTIONS)
 
 
+@pytest.mark.long
 def test_a_gopros_chapters_follow_one_another(whole, tmp_path):
     for name, start_s, end_s, second in (
         ("010042", 0, 2, 0),
@@ -50,6 +51,7 @@ def test_different_pictures_for_one_time_are_never_dropped_in_silence(whole, tmp
 
 
 @pytest.mark.parametrize("kind", ["mpegts", "fmp4"])
+@pytest.mark.long
 def test_a_lost_segment_of_a_web_stream_is_a_gap(tmp_path, kind):
     (disk := tmp_path / "disk").mkdir()
     muxing = {"hls_time": "2", "hls_list_size": "0", "hls_segment_type": kind}
@@ -80,6 +82,7 @@ def test_fast_footage_counts_as_life(whole, tmp_path):
         count_video(fast, tmp_path / "out", speed_up=0, **OPTIONS)
 
 
+@pytest.mark.long
 def test_gaps_are_empty_only_if_the_user_says_so(whole, tmp_path):
     day = tmp_path / "disk" / "2026-03-02" / "001"
     cut(whole[0], day / "02.01.00-02.01.04[M].mp4", 0, 4)
@@ -117,6 +120,7 @@ def test_glare_on_a_line_is_flagged(tmp_path):
     assert set(survey.counts["flags"]) == {"glare"} and "glare" in codes(survey)
 
 
+@pytest.mark.long
 def test_a_line_is_placed_within_one_camera_of_a_split_screen(tmp_path):
     others = [np.full_like(no_traffic(1)[0], shade) for shade in (20, 220)]
     split = [np.vstack([np.hstack([others[0], p]), np.hstack([p[:, ::-1], others[1]])]) for p in traffic(8, 14)]
@@ -126,6 +130,7 @@ def test_a_line_is_placed_within_one_camera_of_a_split_screen(tmp_path):
     assert "split-screen" in codes(count_video(video, tmp_path / "drawn", lines=[(80, 200, 900, 200)], workers=1))
 
 
+@pytest.mark.long
 def test_a_surveys_own_site_remembers_its_view(whole, tmp_path):
     site, disk = whole[1].folder / "site.toml", tmp_path / "disk"
     zoomed = [cv2.resize(picture[20:240, 50:440], SIZE) for picture in traffic(8, 16)]

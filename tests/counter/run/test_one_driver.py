@@ -61,6 +61,7 @@ def test_one_video_takes_its_time_from_its_name_unless_told(video, tmp_path, run
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it looks at the workers' open files")
+@pytest.mark.long
 def test_a_long_video_survives_the_death_of_its_workers(video, tmp_path, run_count, monkeypatch):
     monkeypatch.setattr(request, "LONG_VIDEO_S", 5)
     over = threading.Event()

@@ -163,6 +163,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.long
 def test_a_cluster_that_loses_a_worker_gives_the_local_tables(archive, cluster, tmp_path, run_count):
     (disk, reference), (address, workers), out = archive, cluster, tmp_path / "out"
     parts_at_the_kill = []

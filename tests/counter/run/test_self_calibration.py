@@ -38,6 +38,7 @@ def error_of(survey):
     return harmonic_mean(survey.vehicles["speed_kmh"].dropna()) / harmonic_mean(TRUTH["spot_kmh"]) - 1
 
 
+@pytest.mark.long
 def test_speeds_come_without_marks_and_say_everywhere_that_they_are_estimates(video, tmp_path, run_count):
     line, out = ",".join(str(number) for point in LINE for number in point), tmp_path / "out"
     status, said = run_count(video, "--line", line, "--self-calibrate", "--out", out)[:2]
@@ -75,6 +76,7 @@ def test_a_road_width_and_a_speed_gun_sharpen_it(video, tmp_path):
         ("known = [{points = [[1, 1], [9000, 1]], length_m = 7}]", r"known\[1\].points"),
     ],
 )
+@pytest.mark.long
 def test_a_wrong_hint_is_named(video, tmp_path, hints, message):
     with pytest.raises(InputError, match=message):
         count_video(video, tmp_path / "out", site=site(tmp_path, hints), self_calibrate=True)

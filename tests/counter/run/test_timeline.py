@@ -70,6 +70,7 @@ def test_new_files_cost_only_their_own_time_and_a_gap_is_no_zero(whole, counted_
     assert counts.loc["00:00:20", [*CLASSES, "flags"]].tolist() == [0, 0, 0, 0, ""]
 
 
+@pytest.mark.long
 def test_a_changed_file_is_detected_again_and_the_old_tables_are_kept(whole, counted_copy):
     disk, out = counted_copy
     count(disk, out)
@@ -110,6 +111,7 @@ def test_a_survey_of_other_footage_is_not_overwritten(whole, tmp_path):
         count(disk, shutil.copytree(whole[1].folder, tmp_path / "out"))
 
 
+@pytest.mark.long
 def test_every_kind_of_file_from_the_field(tmp_path):
     """Each file holds a car that crosses the line 1 s after it begins, in an interval of its own."""
     disk, car = tmp_path / "disk", traffic(9.1, 11.1)

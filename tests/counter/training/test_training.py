@@ -14,9 +14,12 @@ from videos import render
 from videos.scene import sample
 from videos.stills import write_stills
 
-pytestmark = pytest.mark.skipif(
-    importlib.util.find_spec("ultralytics") is None and not os.environ.get("CI"), reason="needs the extra `train`"
-)
+pytestmark = [
+    pytest.mark.long,
+    pytest.mark.skipif(
+        importlib.util.find_spec("ultralytics") is None and not os.environ.get("CI"), reason="needs the extra `train`"
+    ),
+]
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +71,6 @@ def test_a_box_that_names_only_its_class_teaches_neither_kind_against_the_other(
     assert taught == [{"HV"}, {"truck", "bus"}, {"truck", "bus"}]
 
 
-@pytest.mark.long
 def test_training_gives_a_model_that_counts(dataset, short_clip, tmp_path, run_count):
     model = tmp_path / "mine.onnx"
     code, said, _ = run_count("train", dataset, "--out", model, "--steps", 2)

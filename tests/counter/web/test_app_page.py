@@ -182,6 +182,7 @@ def saved_facts(page, tmp_path):
     return tomllib.loads(next(tmp_path.glob("studies/*/site.toml")).read_text())
 
 
+@pytest.mark.long
 def test_each_section_of_a_roundabout_has_fields_and_typing_is_kept(page, serving, tmp_path):
     open_turning_counts(page, serving, tmp_path)
     page.get_by_label("Kind of site").select_option("roundabout")
@@ -206,6 +207,7 @@ def test_each_section_of_a_roundabout_has_fields_and_typing_is_kept(page, servin
     assert saved_facts(page, tmp_path)["roundabout"]["sections"] == {"C-E.1": {"entry_width_m": 7}}
 
 
+@pytest.mark.long
 def test_typed_turning_counts_get_signals_from_the_form(page, serving, tmp_path):
     open_turning_counts(page, serving, tmp_path)
     page.get_by_label("Kind of site").select_option("junction")

@@ -46,6 +46,7 @@ def settled(page, corrections):
     expect(page.locator("#status")).to_have_text(f"Corrections: {corrections} · the tables are up to date")
 
 
+@pytest.mark.long
 def test_an_estimated_movement_is_found_and_corrected(page, serving, counted):
     site = (
         SITE
@@ -122,6 +123,7 @@ def test_watch_correct_remove_add_and_undo(page, serving, counted):
     expect(page.locator(".crossing .mark")).to_have_text("→ HV")
 
 
+@pytest.mark.long
 def test_tally_a_minute_blind(page, serving, counted):
     folder = counted()
     page.goto(serving("review", folder))
@@ -170,6 +172,7 @@ def test_gaps_lost_footage_and_stale_corrections_are_told(page, serving, counted
     assert "HV" not in totals(folder)
 
 
+@pytest.mark.long
 def test_events_are_corrected_and_tallied_as_crossings_are(page, serving, counted):
     folder = counted(site=SITE + ZONE, events=[(3, "PED", 50, 60), (4, "PSV", 120, 60)])
     page.goto(serving("review", folder))

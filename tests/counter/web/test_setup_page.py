@@ -129,6 +129,7 @@ def test_a_reopened_file_keeps_its_keys_and_comments(page, serving, short_clip, 
     assert path.read_text() == "# mine\n"
 
 
+@pytest.mark.long
 def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip, tmp_path):
     page.goto(serving("setup", short_clip))
     page.get_by_role("button", name="Indonesia").click()
@@ -185,6 +186,7 @@ def test_calibration_area_arms_and_road_in_indonesian(page, serving, short_clip,
     assert save(page, tmp_path / "site.toml")["calibration"] == {"image": calibration["image"], "lat_lon": lat_lon}
 
 
+@pytest.mark.long
 def test_a_signalised_junction_is_described_and_follows_a_renamed_arm(page, serving, short_clip, tmp_path):
     page.goto(serving("setup", short_clip))
     expect(page.get_by_text("Drag across the road")).to_be_visible()
@@ -232,6 +234,7 @@ def test_a_roundabouts_sections_follow_a_renamed_arm(page, serving, short_clip, 
     assert save(page, path)["roundabout"]["sections"] == {"B-C": {"entry_width_m": 6}, "C-north": {"entry_width_m": 7}}
 
 
+@pytest.mark.long
 def test_a_zone_is_drawn_and_needs_its_length(page, serving, short_clip, tmp_path):
     corners = [(150, 60), (330, 60), (450, 250), (30, 250)]
     page.goto(serving("setup", short_clip))
