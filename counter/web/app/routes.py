@@ -80,8 +80,8 @@ def _add_step_pages(app: Flask, studies: Studies, pages: StepPages) -> None:
 def _add_home_routes(app: Flask, studies: Studies) -> None:
     @app.get("/api/studies")
     def all_studies() -> Json:
-        views = sorted(map(_study_view, studies.all()), key=lambda view: view["changed"], reverse=True)
-        return {"home": str(studies.home), "studies": views}
+        latest_first = sorted(studies.all(), key=lambda opened: opened.study.changed(), reverse=True)
+        return {"home": str(studies.home), "studies": [_study_view(opened) for opened in latest_first]}
 
     @app.get("/api/studies/<study_id>")
     def one_study(study_id: str) -> Json:

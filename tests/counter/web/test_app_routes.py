@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import shutil
 import threading
@@ -325,6 +326,16 @@ def test_two_studies_keep_their_pages_side_by_side_and_the_least_used_gives_way(
     assert user.pages.app(first, REVIEW) is pages[0]
     user.pages.app(last, REVIEW)
     assert user.pages.app(first, REVIEW) is pages[0] and user.pages.app(others[0], REVIEW) is not pages[1]
+
+
+def test_the_latest_study_comes_first_even_within_a_minute(user, tmp_path):
+    noon_s = 1_772_452_800
+    for name, later_s in {"second": 20, "first": 30, "third": 10}.items():
+        folder = shutil.copytree(STORED, tmp_path / "studies" / name)
+        for path in folder.iterdir():
+            os.utime(path, (noon_s + later_s, noon_s + later_s))
+        user.begin("earlier", folder)
+    assert [study["name"] for study in user.ask("api/studies").json["studies"]] == ["first", "second", "third"]
 
 
 @pytest.mark.parametrize(("content", "cause"), [("{", "damaged"), ("[]", "damaged"), ('{"format": 99}', "99")])
